@@ -1,0 +1,32 @@
+"""What differs between runs."""
+
+from collections.abc import Sequence
+from string import ascii_uppercase
+
+from engine.inputs.data import TABLES
+from engine.inputs.settings_file import flatten
+from engine.run import Run, input_files
+
+
+def differences(runs: Sequence[Run]) -> list[list[str]]:
+    """Rows of a name and each run's value: the data and settings that are not the same in all."""
+    rows = []
+    files = [input_files(run.data, run.settings) for run in runs]
+    for table in TABLES:
+        contents = [own.get(f"{table}.csv") for own in files]
+        versions = list(dict.fromkeys(contents))
+        rows.append([f"{table} data", *(f"version {ascii_uppercase[versions.index(own) % 26]}" for own in contents)])
+    settings = [flatten(run.settings) for run in runs]
+    starts = [sum(key.endswith(".start") for key in own) for own in settings]
+    rows.append(["start values", *(f"{count} given" if count else "default" for count in starts)])
+    for key in dict.fromkeys(key for own in settings for key in own):
+        if key not in ("name", "notes") and not key.endswith(".start"):
+            rows.append([key, *(_text(own.get(key, "default")) for own in settings)])
+    rows.append(["Lengthwise version", *(run.version for run in runs)])
+    return [row for row in rows if len(set(row[1:])) > 1]
+
+
+def _text(value: object) -> str:
+    if isinstance(value, list):
+        return f"[{', '.join(map(_text, value))}]"
+    return f"{value:.10g}" if isinstance(value, float) else str(value)

@@ -1,0 +1,75 @@
+"""Changing settings through a model's controls, and seeing the result without a fit."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.assessment import Prepared, prepare
+from engine.fitting.parameters import UnknownParameterError
+from engine.inputs.data import Data
+from engine.inputs.settings import Settings
+from engine.inputs.settings_file import changed
+from engine.models.contract import M_FORM, Control, Slider
+from engine.run import Run
+
+_USUAL_M = 0.2
+
+
+@dataclass(frozen=True)
+class Preview:
+    """What the start values predict."""
+
+    prepared: Prepared
+    fitted: pd.DataFrame
+    curves: pd.DataFrame
+
+
+def preview(prepared: Prepared) -> Preview:
+    model = prepared.model
+    values = model.parameters.by_block(model.parameters.start)
+    with np.errstate(all="ignore"):
+        return Preview(prepared, model.fitted(values), model.curves(values))
+
+
+def start_keys(controls: list[Control]) -> dict[str, str]:
+    """For each slider, the setting that would hide its movement: a start value copied from a run."""
+    return {
+        control.key: f"parameters.{control.parameter}.start"
+        for control in controls
+        if isinstance(control, Slider) and control.parameter
+    }
+
+
+def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
+    """The settings with controls' new values, by key. The same edits can be applied again to no effect."""
+    changes = dict(edits)
+    form, current = changes.pop(M_FORM, None), settings.biology.natural_mortality
+    if form == "lorenzen":
+        changes["biology.natural_mortality"] = form
+    elif form == "constant" and not isinstance(current, float):
+        changes.setdefault("biology.natural_mortality", _USUAL_M)
+    return changed(settings, changes)
+
+
+def prepare_pruned(data: Data, settings: Settings) -> tuple[Prepared, Settings, list[str]]:
+    """Prepare a fit, first dropping the settings of parameters that it does not have. Also names those."""
+    try:
+        return prepare(data, settings), settings, []
+    except UnknownParameterError as error:
+        kept = {name: given for name, given in settings.parameters.items() if name not in error.names}
+        pruned = settings.model_copy(update={"parameters": kept})
+        return prepare(data, pruned), pruned, list(error.names)
+
+
+def starting_from(run: Run) -> Settings:
+    """The run's settings with its estimates as start values. Its guesses stay the centres of the priors."""
+    changes: dict[str, Any] = {}
+    estimated = run.parameters[run.parameters["status"] != "fixed"]
+    for name, estimate in zip(estimated["name"], estimated["estimate"], strict=True):
+        given = run.settings.parameters.get(name) or run.settings.parameters.get(name.rpartition("_")[0])
+        factor = (given and given.factor) or 1.0  # which also scales a start value
+        changes[f"parameters.{name}.start"] = float(f"{estimate / factor:.6g}")
+    return changed(run.settings, changes)

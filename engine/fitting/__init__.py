@@ -1,0 +1,1 @@
+"""Fitting any model that keeps the contract: parameters, objective, optimiser and uncertainty."""

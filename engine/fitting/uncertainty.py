@@ -1,0 +1,95 @@
+"""Standard errors from the curvature at the optimum, carried to the series by the delta method."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.linalg import cholesky, solve_triangular
+
+from engine.derivatives import Array, Traced
+from engine.fitting.objective import Objective, Point
+from engine.models.contract import Model
+
+Z95 = 1.959964
+UNDETERMINED_SD = 3.0  # on the log scale: a 95% interval that spans five orders of magnitude
+_RIDGE = 1e-6  # gives a direction that nothing determines a huge variance instead of an infinite one
+
+
+@dataclass(frozen=True)
+class Uncertainty:
+    """The covariance of the logs of the estimated parameters and of the fixed ones that are in doubt."""
+
+    objective: Objective
+    point: Point
+    covariance: Array  # if the model is right
+    model_error: Array  # the further covariance from its probes
+    curves_upwards: bool  # if not, the covariance rests on the Gauss-Newton matrix
+
+    def log_sd(self, result: Traced, *, with_model_error: bool = False) -> Array:
+        """The standard deviation of the log of something computed from `point.values`; 0 where it is 0."""
+        values = result.value.reshape(-1, 1)
+        slopes = self.point.slopes([result]) / np.where(values > 0, values, np.inf)
+        covariance = self.covariance + with_model_error * self.model_error
+        return np.sqrt(np.maximum(np.sum(slopes @ covariance * slopes, axis=1), 0))
+
+
+def interval(estimate: Array, log_sd: Array) -> tuple[Array, Array]:
+    """The lognormal 95% interval, empty where the data do not determine the estimate."""
+    factor = np.exp(Z95 * np.where(log_sd < UNDETERMINED_SD, log_sd, np.nan))
+    return estimate / factor, estimate * factor
+
+
+def measure(model: Model, values: Array, report: Callable[[float], None]) -> Uncertainty:
+    """Measure the curvature at `values`. `report` hears the share done."""
+    doubt = np.array([member.fixed_sd * member.fixed * (member.start > 0) for member in model.parameters])
+    objective = Objective(model, values, model.parameters.free | (doubt > 0))
+    point = objective.at(objective.start)
+    free, doubt = model.parameters.free[objective.moving], doubt[objective.moving]
+    inner = np.ix_(free, free)
+
+    curvature = _hessian(objective, point, report)
+    curves_upwards = bool(np.isfinite(curvature).all() and np.all(np.linalg.eigvalsh(curvature[inner]) > -1e-4))
+    if not curves_upwards:
+        curvature = point.gauss_newton
+    bends, directions = np.linalg.eigh(curvature[inner])
+    inverse = directions / np.maximum(bends, _RIDGE) @ directions.T
+    variance = np.where(bends > _RIDGE, _residual_variance(model, point), 1) / np.maximum(bends, _RIDGE)
+
+    # Had a fixed guess been different, the estimates would have moved with it by this much.
+    shift = np.zeros((free.size, np.count_nonzero(~free)))
+    shift[~free] = np.diag(doubt[~free])
+    shift[free] = -inverse @ curvature[np.ix_(free, ~free)] * doubt[~free]
+    probe = np.array([member.probe for member in objective.members if member.fixed], dtype=bool)
+    covariance = shift[:, ~probe] @ shift[:, ~probe].T
+    covariance[inner] += directions * variance @ directions.T
+    return Uncertainty(objective, point, covariance, shift[:, probe] @ shift[:, probe].T, curves_upwards)
+
+
+def _residual_variance(model: Model, point: Point) -> float:
+    """1 for a likelihood. Plain least squares has no variance until its residuals supply one."""
+    if model.least_squares_unit is None:
+        return 1.0
+    count = sum(term.value.size for name, term in point.terms.items() if name != "priors")
+    return 2 * point.value / max(count - int(model.parameters.free.sum()), 1)
+
+
+def _hessian(objective: Objective, point: Point, report: Callable[[float], None]) -> Array:
+    """Differences of the exact gradient.
+
+    They are taken along directions that the Gauss-Newton matrix makes independent and equally
+    curved, so that the error in a steep direction cannot swamp a flat one. Direction j leaves the
+    parameters before j alone, which lets a model reuse the work that depends only on those.
+    """
+    size = point.x.size
+    if not size:
+        return np.zeros((0, 0))
+    metric = point.gauss_newton + np.diag(1e-4 + 1e-11 * np.diag(point.gauss_newton))
+    root = cholesky(metric[::-1, ::-1])[::-1, ::-1]
+    directions = solve_triangular(root, np.eye(size), lower=True)
+    changes = np.empty((size, size))
+    for j, direction in enumerate(directions.T):
+        report(j / size)
+        step = 1e-4 / max(1.0, float(np.abs(direction).max()))
+        changes[:, j] = (objective.at(point.x + step * direction).gradient - point.gradient) / step
+    whitened = directions.T @ changes
+    return root.T @ (whitened + whitened.T) @ root / 2

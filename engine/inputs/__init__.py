@@ -1,0 +1,1 @@
+"""From bytes to validated tables and settings: the only place that doubts its input."""

@@ -1,0 +1,61 @@
+"""First guesses at the settings, from the survey's lengths and rules of thumb. The user must review them."""
+
+from collections.abc import Collection
+
+from engine.inputs.classes import length_table
+from engine.inputs.data import Data
+from engine.inputs.settings import Settings
+from engine.inputs.settings_file import read_settings
+from engine.messages import Notice
+
+# The guesses that the data cannot check, and on which the stock's size depends most.
+TO_REVIEW = {
+    "biology.linf": "asymptotic length",
+    "biology.k": "growth rate",
+    "biology.natural_mortality": "natural mortality",
+    "biology.weight_a": "weight at length",
+    "biology.maturity_l50": "maturity",
+    "fishery.selectivity_l50": "fishery L50",
+}
+
+
+def unreviewed(keys: Collection[str]) -> list[Notice]:
+    """The warning for a fit in which these keys still hold a proposal."""
+    names = [name for key, name in TO_REVIEW.items() if key in keys]
+    message = (
+        f"These are still rules of thumb for a fish of this size, not values for your stock: {', '.join(names)}. "
+        "The stock's size depends on them. Enter your own on the Model page."
+    )
+    return [Notice("unreviewed", message)] if names else []
+
+
+def propose(data: Data, unit: str = "cm", label: str = "lower") -> Settings:
+    """Settings for a typical fish of the surveyed size. A unit that the file states overrides `unit`."""
+    assert data.survey is not None
+    unit, label = data.length_unit or unit, "lower" if data.lower_edges else label
+    survey = length_table(data.survey, label)
+    linf, cm = max(survey.quantile(0.998), 1.0), 1.0 if unit == "cm" else 0.1
+    k = min(max(0.25 * (linf * cm / 55) ** -0.6, 0.05), 0.6)  # larger species grow more slowly
+    l50 = 0.5 * linf
+
+    def rounded(value: float) -> float:
+        return float(f"{value:.3g}" if value >= 100 else f"{value:.2g}")
+
+    return read_settings(
+        {
+            "data": {"length_unit": unit, "length_label": label},
+            "biology": {
+                "linf": rounded(linf),
+                "k": rounded(k),
+                "weight_a": rounded(0.01 * cm**3),
+                "weight_b": 3.0,
+                "natural_mortality": rounded(1.5 * k),  # Jensen's (1996) ratio
+                "maturity_l50": rounded(0.6 * linf),
+            },
+            "fishery": {
+                "selectivity_l50": rounded(l50),
+                "minimum_landing_size": rounded(1.1 * l50),
+                "fbar_lengths": [rounded(l50), rounded(0.8 * linf)],
+            },
+        }
+    )

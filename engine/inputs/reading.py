@@ -1,0 +1,82 @@
+"""What goes into the reading of a table, and what comes out."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from typing import Literal
+
+import pandas as pd
+
+from engine.messages import InputError, Notice
+
+NO_COLUMN = "none"
+
+
+@dataclass(frozen=True, kw_only=True)
+class ReadOptions:
+    """Answers to what a file does not say for itself. docs/input.md describes each."""
+
+    sheet: str | None = None
+    columns: Mapping[str, str] = field(default_factory=dict)  # a header or column number, by meaning
+    decimal: Literal[".", ","] | None = None
+    sum_repeats: bool = False
+    species: str | None = None
+    quarter: int | None = None
+    area: float | None = None  # km²; asks for DATRAS numbers summed, with the swept fraction
+    edits: Mapping[tuple[int, int], str] = field(default_factory=dict)  # new text by row and column, from 1
+
+
+@dataclass
+class Reading:
+    """The account of one reading, kept as it goes, so that a failed one can still be put right."""
+
+    name: str
+    options: ReadOptions
+    notes: list[str] = field(default_factory=list)  # how the file was read
+    warnings: list[Notice] = field(default_factory=list)
+    choices: dict[str, dict[str, str]] = field(default_factory=dict)  # by option: labels by value
+    rows: list[list[str | float]] = field(default_factory=list)  # the cells as found, for correcting
+    meanings: dict[str, str] = field(default_factory=dict)  # the column number taken for each meaning
+
+    def note(self, text: str) -> None:
+        if text not in self.notes:
+            self.notes.append(text)
+
+    def warn(self, code: str, text: str) -> None:
+        notice = Notice(code, f"{self.name}: {text}")
+        if notice not in self.warnings:
+            self.warnings.append(notice)
+
+    def error(self, text: str) -> InputError:
+        return InputError(f"{self.name}: {text}")
+
+    def choose(self, option: str, available: dict[str, str], wanted: str | None) -> str:
+        """The one value of an option that the file and the user's choice leave."""
+        self.choices[option] = available
+        if wanted is None and len(available) == 1:
+            return next(iter(available))
+        for value, label in available.items():
+            if wanted is not None and wanted.strip().casefold() in (value.casefold(), label.casefold()):
+                return value
+        listed = ", ".join(list(available.values())[:12]) + (", ..." if len(available) > 12 else "")
+        fault = f"there is more than one {option}" if wanted is None else f'there is no {option} "{wanted}"'
+        raise self.error(f"{fault}. Choose one (--{option} on the command line) of: {listed}.")
+
+
+class CellError(InputError):
+    """An error in one cell, at a row and column counted from 1."""
+
+    def __init__(self, message: str, row: int = 0, column: int = 0) -> None:
+        super().__init__(message)
+        self.row, self.column = row, column
+
+
+@dataclass(frozen=True)
+class Table:
+    """A table as it was understood."""
+
+    frame: pd.DataFrame
+    notes: tuple[str, ...] = ()
+    warnings: tuple[Notice, ...] = ()
+    length_unit: str | None = None  # if the file states one
+    lower_edges: bool = False  # the file states that its lengths are lower edges
+    sampled: bool = False  # one row per measured animal

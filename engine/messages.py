@@ -1,0 +1,50 @@
+"""What the engine tells its user: errors that stop the work, and notices that travel with the results."""
+
+from collections.abc import Iterable
+from dataclasses import dataclass
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The data or settings cannot be used. The message says where, what, and what to do."""
+
+
+@dataclass(frozen=True)
+class Notice:
+    """A warning. Programs may rely on the code; the message is for people."""
+
+    code: str
+    message: str
+
+
+def year_list(years: Iterable[int]) -> str:
+    """Years with their runs closed up: "1990-1993, 1997"."""
+    runs: list[list[int]] = []
+    for year in sorted({int(year) for year in years}):
+        if runs and year == runs[-1][1] + 1:
+            runs[-1][1] = year
+        else:
+            runs.append([year, year])
+    return ", ".join(str(first) if first == last else f"{first}-{last}" for first, last in runs)
+
+
+def some_of(names: Iterable[str], most: int = 6) -> str:
+    """A list short enough for a sentence."""
+    listed = list(names)
+    rest = f" and {len(listed) - most} more" if len(listed) > most else ""
+    return ", ".join(listed[:most]) + rest
+
+
+def suggest(word: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known word, or lists them when none is near."""
+    choices = list(known)
+    nearest = get_close_matches(word.lower(), choices, n=1)
+    return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {some_of(choices, 20)}."
+
+
+def significant(value: float, digits: int = 3) -> str:
+    """A number as it would be said: 1,230 or 0.0457. Empty for NaN."""
+    if value != value:
+        return ""
+    rounded = float(f"{value:.{digits}g}")
+    return f"{rounded:,.12g}" if rounded == 0 or 1e-4 <= abs(rounded) < 1e12 else f"{rounded:.{digits}g}"

@@ -1,0 +1,1 @@
+"""Population models. Each keeps `contract.Model` and is listed in `registry`."""

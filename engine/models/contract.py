@@ -1,0 +1,125 @@
+"""What every population model provides. The fitter and the pages are written against this alone."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Mapping
+from dataclasses import dataclass
+from typing import ClassVar
+
+import numpy as np
+import pandas as pd
+
+from engine.derivatives import Array, Traced
+from engine.fitting.parameters import Parameters, Values
+from engine.inputs.data import Data
+from engine.inputs.settings import Settings
+from engine.messages import Notice
+
+SERIES = {
+    "biomass": "Total biomass",
+    "ssb": "Spawning biomass",
+    "fbar": "Fishing mortality",
+    "recruits": "Recruitment",
+}
+
+M_FORM = "mortality_form"  # the key of a choice that sets the form of biology.natural_mortality
+
+
+@dataclass(frozen=True)
+class Slider:
+    """A number that the user may set, at a dotted settings key."""
+
+    key: str
+    label: str
+    unit: str
+    help: str
+    value: float
+    low: float
+    high: float
+    group: str
+    parameter: str | None = None  # the block that its lock fixes; None for a plain input
+    fixed: bool = False
+    advanced: bool = False
+
+
+@dataclass(frozen=True)
+class Span:
+    """A pair of numbers, such as the first and last year."""
+
+    key: str
+    label: str
+    unit: str
+    help: str
+    value: tuple[float, float]
+    group: str
+    advanced: bool = False
+
+
+@dataclass(frozen=True)
+class Choice:
+    """One of some options, or any number of them if `value` is a tuple."""
+
+    key: str
+    label: str
+    help: str
+    value: str | tuple[str, ...]
+    options: Mapping[str, str]  # labels by value
+    group: str
+    advanced: bool = False
+
+
+Control = Slider | Span | Choice
+
+
+class Model(ABC):
+    """A model bound to one data set and one set of settings. Construction raises InputError."""
+
+    name: ClassVar[str]
+    needs: ClassVar[tuple[str, ...]]  # the tables of `Data` that it cannot do without
+
+    years: Array
+    parameters: Parameters
+    notices: list[Notice]  # what it left out of the data, or had to assume about them
+    assumptions: list[str]  # stated with every result
+    labels: dict[str, str]  # for each source, curve and curve axis
+    units: dict[str, str]  # for those and for each series
+    scale_advice: str  # what would pin down the stock's absolute size
+    least_squares_unit: float | None = None  # for plain least squares: what residuals were divided by
+
+    @abstractmethod
+    def __init__(self, data: Data, settings: Settings) -> None: ...
+
+    @abstractmethod
+    def residuals(self, values: Values) -> dict[str, Traced]:
+        """Standardised residuals by source, and penalties. Half their sum of squares is the objective."""
+
+    @abstractmethod
+    def other_starts(self) -> list[Array]:
+        """Further values to search from, where the declared start values may lead to a local optimum."""
+
+    @abstractmethod
+    def series(self, values: Values) -> dict[str, Traced]:
+        """Each of SERIES, by year."""
+
+    @abstractmethod
+    def fitted(self, values: Values) -> pd.DataFrame:
+        """`source, year, length, width, observed, fitted, residual`; annual sources have no length."""
+
+    @abstractmethod
+    def simulate(self, values: Values, random: np.random.Generator | None = None) -> Data:
+        """The data that these values would give where the real data exist, with noise if `random` is given."""
+
+    @abstractmethod
+    def curves(self, values: Values) -> pd.DataFrame:
+        """`curve, axis, year, x, value`; a curve that is constant over time has no year."""
+
+    @abstractmethod
+    def at_length(self, values: Values) -> pd.DataFrame:
+        """`year, length, numbers, f`, at class midpoints."""
+
+    @abstractmethod
+    def controls(self) -> list[Control]:
+        """What the Model page offers."""
+
+    @abstractmethod
+    def review(self, values: Values) -> list[Notice]:
+        """Warnings about fitted values that only this model can give."""

@@ -1,0 +1,123 @@
+"""From parameters to a stock, its catch and its survey. Arrays are (year, length)."""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from engine.derivatives import Array, Traced, concatenate, exp, log
+from engine.fitting.parameters import Values
+from engine.models.survey_landings.structure import Structure, hats
+from engine.processes.gamma import upper_tail
+from engine.processes.growth import mean_increment, transition
+from engine.processes.mortality import fraction_caught
+from engine.processes.population import Growth, project
+from engine.processes.recruitment import recruit_shares
+from engine.processes.selectivity import dome, logistic
+from engine.remembered import Remembered
+
+
+@dataclass(frozen=True)
+class Stock:
+    numbers: Traced  # at the start of the year
+    fishing: Traced
+    landings: Traced  # tonnes, by year
+    discards: Traced  # tonnes, by year
+    survey: Traced  # what a survey that swept the whole area would catch
+
+
+class Dynamics:
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self._transition = Remembered(partial(transition, width=structure.width, round_down=structure.options.thesis))
+        self._recruit_tail = Remembered(upper_tail)
+
+    def run(self, values: Values) -> Stock:
+        structure = self.structure
+        fishing = values["f"][:, None] * self.selectivity(values, "selectivity")
+        total = fishing + self.natural(values)
+        numbers = project(
+            exp(-total),
+            self.growth(values),
+            self.arrivals(values),
+            from_equilibrium=structure.options.first_year == "equilibrium",
+        )
+        caught = fraction_caught(fishing, total) * numbers
+        tonnes = caught * (structure.weight * exp(log(values["probe_step"]) * structure.half_year_gain))
+        landings = (tonnes * self.kept(values)).total()
+        ripple = exp(log(values["probe_survey"]) @ structure.ripples)
+        at_survey = numbers * exp(total * -structure.timing) if structure.timing else numbers
+        return Stock(
+            numbers=numbers,
+            fishing=fishing,
+            landings=landings,
+            discards=tonnes.total() - landings,
+            survey=at_survey * (self.selectivity(values, "survey") * values["catchability"] * ripple),
+        )
+
+    def natural(self, values: Values) -> Traced:
+        return values["m_factor"] * self.structure.natural
+
+    def selectivity(self, values: Values, gear: str) -> Traced:
+        """The curve of the fishery ("selectivity") or of the survey ("survey")."""
+        lengths, thesis = self.structure.lengths, self.structure.options.thesis
+        l50, width = values[f"{gear}_l50"], values[f"{gear}_width"]
+        if f"{gear}_fall_l50" not in values:
+            return logistic(lengths, l50, width)
+        fall = values[f"{gear}_fall_l50"]
+        # The thesis's two limbs share one intercept, which ties the second width to the other three.
+        fall_width = width * fall / l50 if thesis else values[f"{gear}_fall_width"]
+        return dome(lengths, (l50, width), (fall, fall_width), peak_on_class=thesis)
+
+    def kept(self, values: Values) -> Traced:
+        """The share of the catch that is landed."""
+        if "retention_l50" not in values:
+            return Traced(np.ones((1, 1)))
+        l50 = _yearly(values, "retention_l50")[:, None]
+        return values["retention_max"] * logistic(self.structure.lengths, l50, values["retention_width"])
+
+    def linf(self, values: Values) -> Traced:
+        """By year, or one value for all. Between knots its log changes in a straight line."""
+        if "linf_change" not in values:
+            return values["linf"][None]
+        between = hats(self.structure.years, self.structure.knots)
+        return values["linf"] * exp(log(values["linf_change"]) @ between)
+
+    def increment(self, values: Values, lengths: Array) -> Traced:
+        return mean_increment(lengths, self.linf(values)[:, None], values["k"], values.get("linf_spread"))
+
+    def growth(self, values: Values) -> Growth:
+        increment, spread = self.increment(values, self.structure.lengths), values["growth_spread"]
+        return Growth(increment, spread, self._transition(increment.value, float(spread.value)))
+
+    def recruit_lengths(self, values: Values) -> Traced:
+        structure, mean = self.structure, _yearly(values, "recruit_length")
+        return recruit_shares(
+            structure.edges,
+            mean,
+            values["recruit_spread"],
+            normalise=not structure.options.thesis,
+            upper_tail=self._recruit_tail,
+        )
+
+    def arrivals(self, values: Values) -> Traced:
+        """Recruits at length, in the historical years and then in the fitted ones."""
+        recruits, shares = all_recruits(values), self.recruit_lengths(values)
+        count, history = recruits.value.size, self.structure.options.historical_years
+        if history and self.structure.options.first_year == "thesis":
+            # There the last historical recruitment is never aged: it arrives with the first year's.
+            history -= 1
+            arrives = np.arange(count) - (np.arange(count) > history)
+            recruits = recruits @ np.eye(count - 1)[arrives]
+        year = np.clip(np.arange(recruits.value.size) - history, 0, len(shares.value) - 1)
+        return recruits[:, None] * shares[year]
+
+
+def all_recruits(values: Values) -> Traced:
+    return concatenate([values[block] for block in ("historical_recruits", "recruits") if block in values])
+
+
+def _yearly(values: Values, block: str) -> Traced:
+    """A parameter times its change in each year; one value for all years if it does not vary."""
+    change = values.get(f"{block}_change")
+    return values[block][None] if change is None else values[block] * change

@@ -1,0 +1,79 @@
+"""The survey-landings model, behind the model contract."""
+
+import numpy as np
+import pandas as pd
+
+from engine.derivatives import Array, Traced
+from engine.fitting.parameters import Values
+from engine.inputs.data import Data
+from engine.inputs.settings import Settings
+from engine.messages import Notice
+from engine.models.contract import Control, Model
+from engine.models.survey_landings import statements, tables, terms
+from engine.models.survey_landings.controls import controls
+from engine.models.survey_landings.dynamics import Dynamics
+from engine.models.survey_landings.observations import observe
+from engine.models.survey_landings.parameters import declare, other_starts
+from engine.models.survey_landings.simulation import simulate
+from engine.models.survey_landings.structure import arrange
+
+
+class SurveyLandings(Model):
+    name = "survey-landings"
+    needs = ("survey", "catch")
+
+    def __init__(self, data: Data, settings: Settings) -> None:
+        self.settings = settings
+        self.observed = observed = observe(data, settings)
+        self.structure = structure = arrange(observed, settings)
+        self.dynamics = Dynamics(structure)
+        self.years = observed.years
+        self.parameters = declare(self.dynamics, observed, settings)
+        self.notices = observed.notices + statements.cautions(observed, structure, settings)
+        self.assumptions = statements.assumptions(observed, structure, self.parameters)
+        self.scale_advice = statements.scale_advice(observed)
+        self.labels, self.units = tables.labels_and_units(observed, settings)
+        if structure.options.least_squares:
+            seen = [observed.landings, observed.discards, structure.compared.numbers.ravel()]
+            self.least_squares_unit = 0.1 * float(np.sqrt(np.nanmean(np.concatenate(seen) ** 2)))
+
+    def residuals(self, values: Values) -> dict[str, Traced]:
+        stock, weights = self.dynamics.run(values), self.settings.weights
+        if self.least_squares_unit:
+            raw = terms.raw_differences(stock, self.observed, self.structure)
+            residuals = {name: term / self.least_squares_unit for name, term in raw.items()}
+        else:
+            residuals = terms.likelihood(stock, self.observed, self.structure, weights)
+        if self.structure.options.penalties:
+            residuals |= terms.penalties(values, weights)
+        return residuals | terms.anchors(values)
+
+    def other_starts(self) -> list[Array]:
+        return other_starts(self.parameters, self.dynamics, self.observed, self.settings)
+
+    def series(self, values: Values) -> dict[str, Traced]:
+        stock, structure = self.dynamics.run(values), self.structure
+        return {
+            "biomass": stock.numbers @ structure.weight,
+            "ssb": stock.numbers @ (structure.weight * structure.maturity),
+            "fbar": stock.fishing @ structure.in_fbar,
+            "recruits": values["recruits"],
+        }
+
+    def fitted(self, values: Values) -> pd.DataFrame:
+        return tables.fitted(self.dynamics.run(values), self.observed, self.structure, self.settings.weights)
+
+    def simulate(self, values: Values, random: np.random.Generator | None = None) -> Data:
+        return simulate(self.dynamics.run(values), self.observed, self.structure, self.settings, random)
+
+    def curves(self, values: Values) -> pd.DataFrame:
+        return tables.curves(self.dynamics, values)
+
+    def at_length(self, values: Values) -> pd.DataFrame:
+        return tables.at_length(self.dynamics.run(values), self.structure)
+
+    def controls(self) -> list[Control]:
+        return controls(self.parameters, self.observed, self.structure, self.settings)
+
+    def review(self, values: Values) -> list[Notice]:
+        return statements.review(self.dynamics, values, self.observed)

@@ -1,0 +1,185 @@
+"""Everything about the model that no parameter changes: its options, length grid and fixed biology."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.derivatives import Array
+from engine.inputs.classes import LengthTable
+from engine.inputs.settings import Settings
+from engine.messages import InputError
+from engine.models.survey_landings.observations import Observations
+from engine.processes.growth import tonnes_at_length
+from engine.processes.mortality import natural_mortality
+from engine.processes.selectivity import logistic
+
+# The default grid has between these numbers of classes, whatever the survey's own width.
+_FEWEST_CLASSES, _MOST_CLASSES = 40, 130
+_MOST_THESIS_CLASSES = 300
+_YEARS_FOR_LINF_TREND = 15
+_YEARS_BETWEEN_KNOTS = 10
+_RIPPLES = 7
+
+
+@dataclass(frozen=True)
+class Options:
+    """The settings' choices, with those left open filled in from the preset and the data."""
+
+    thesis: bool
+    least_squares: bool
+    penalties: bool
+    first_year: str
+    historical_years: int
+    fishery_dome: bool
+    survey_dome: bool
+    time_varying: tuple[str, ...]
+
+
+@dataclass(frozen=True)
+class Structure:
+    options: Options
+    years: Array
+    edges: Array
+    lengths: Array  # where curves are evaluated: midpoints, or the thesis's lower edges
+    weight: Array  # tonnes
+    natural: Array
+    maturity: Array
+    in_fbar: Array  # weights that average F over the chosen lengths
+    timing: float
+    knots: Array  # the years at which linf may change direction
+    compared: LengthTable  # the survey in the classes in which it is fitted
+    pooling: Array  # (model class, compared class)
+    ripples: Array  # (ripple, length): overlapping bumps across the surveyed lengths
+    half_year_gain: Array  # the log of the weight gained in half a year, by the user's growth curve
+
+    @property
+    def width(self) -> float:
+        return float(self.edges[1] - self.edges[0])
+
+    @property
+    def midpoints(self) -> Array:
+        return self.edges[:-1] + self.width / 2
+
+
+def arrange(observed: Observations, settings: Settings) -> Structure:
+    options, biology = _options(observed, settings), settings.biology
+    if options.thesis:
+        edges, compared = _survey_grid(observed.lengths), observed.lengths
+    else:
+        edges = _own_grid(observed.lengths, biology.linf)
+        compared = _within(observed.lengths, edges)
+    midpoints = (edges[:-1] + edges[1:]) / 2
+    lengths = np.maximum(edges[:-1], 1e-3) if options.thesis else midpoints
+    maturity = logistic(lengths, biology.maturity_l50, biology.maturity_width or 0.15 * biology.linf)
+    grown = midpoints + np.maximum(biology.linf - midpoints, 0) * -np.expm1(-biology.k / 2)
+    years = observed.years
+    knots = np.linspace(years[0], years[-1], max(round(len(years) / _YEARS_BETWEEN_KNOTS), 1) + 1)
+    return Structure(
+        options=options,
+        years=years,
+        edges=edges,
+        lengths=lengths,
+        weight=tonnes_at_length(lengths, biology.weight_a, biology.weight_b),
+        natural=natural_mortality(lengths, biology),
+        maturity=maturity.value,
+        in_fbar=_fbar_weights(midpoints, settings),
+        timing=0.0 if options.thesis else settings.data.survey_timing,
+        knots=knots.round().astype(int),
+        compared=compared,
+        pooling=_overlap(edges, compared.edges),
+        ripples=hats(lengths, np.linspace(compared.quantile(0.005), compared.quantile(0.998), _RIPPLES)),
+        half_year_gain=biology.weight_b * np.log(grown / midpoints),
+    )
+
+
+def hats(points: Array, knots: Array) -> Array:
+    """Weights (knot, point) that join values at the knots by straight lines."""
+    return np.array([np.interp(points, knots, unit) for unit in np.eye(len(knots))])
+
+
+def _options(observed: Observations, settings: Settings) -> Options:
+    fit, thesis = settings.fit, settings.fit.preset == "thesis"
+    least_squares = fit.objective == "least-squares" if fit.objective else thesis
+    penalties = not least_squares if fit.penalties is None else fit.penalties
+    if least_squares and penalties:
+        raise InputError(
+            "Settings: [fit] penalties cannot be weighed against plain least squares. "
+            'Set objective = "likelihood", or remove penalties.'
+        )
+
+    def free(name: str) -> bool:
+        return name not in settings.parameters or not settings.parameters[name].fixed
+
+    suits = {
+        "linf": len(observed.years) >= _YEARS_FOR_LINF_TREND and free("linf"),
+        "recruit_length": free("recruit_length"),
+        "retention": free("retention_l50"),
+    }
+    varying = fit.time_varying
+    chosen = [name for name in suits if (suits[name] and penalties if varying is None else name in varying)]
+    shape = "dome" if thesis else "logistic"
+    return Options(
+        thesis=thesis,
+        least_squares=least_squares,
+        penalties=penalties,
+        first_year=fit.first_year or ("thesis" if thesis else "equilibrium"),
+        historical_years=fit.historical_years,
+        fishery_dome=(settings.fishery.selectivity or shape) == "dome",
+        survey_dome=(settings.survey.selectivity or shape) == "dome",
+        time_varying=tuple(name for name in chosen if name != "retention" or observed.has_discards),
+    )
+
+
+def _survey_grid(survey: LengthTable) -> Array:
+    if not np.allclose(np.diff(survey.edges), survey.width) or len(survey.edges) > _MOST_THESIS_CLASSES:
+        raise InputError(
+            f"The thesis preset needs at most {_MOST_THESIS_CLASSES} length classes, all of one width. "
+            "Use the default preset for this survey."
+        )
+    return survey.edges
+
+
+def _own_grid(survey: LengthTable, linf: float) -> Array:
+    """Equal classes in step with the survey's, placed by quantiles so that no stray animal moves them."""
+    bottom, top = 0.5 * survey.quantile(0.01), max(1.4 * linf, 1.25 * survey.quantile(0.99))
+    width, count = survey.width, (top - bottom) / survey.width
+    if count < _FEWEST_CLASSES:
+        width /= np.ceil(_FEWEST_CLASSES / count)
+    else:
+        width *= np.ceil(count / _MOST_CLASSES)
+    anchor = survey.edges[np.searchsorted(survey.edges, survey.quantile(0.5), "right") - 1]
+    first = max(np.floor((bottom - anchor) / width), np.ceil(-anchor / width - 1e-9))
+    return np.maximum(anchor + width * np.arange(first, np.ceil((top - anchor) / width) + 1), 0)
+
+
+def _within(survey: LengthTable, grid: Array) -> LengthTable:
+    """Pool the survey where its classes are finer than the grid's, or lie beyond it or the last animal."""
+    occupied = np.flatnonzero(survey.numbers.sum(axis=0))
+    low, high = max(survey.edges[occupied[0]], grid[0]), min(survey.edges[occupied[-1] + 1], grid[-1])
+    width, edges = grid[1] - grid[0], [low]
+    for edge in survey.edges[(survey.edges > low + 1e-9) & (survey.edges < high - 1e-9)]:
+        on_grid = np.abs(grid - edge).min() < 1e-6 * width
+        if on_grid or edge - edges[-1] > width * (1 - 1e-6):
+            edges.append(edge)
+    pooled = np.array([*edges, high])
+    if len(pooled) < 4:
+        raise InputError("The survey has animals in fewer than three length classes. Use finer classes.")
+    return LengthTable(survey.years, pooled, survey.numbers @ _overlap(survey.edges, pooled))
+
+
+def _overlap(source: Array, target: Array) -> Array:
+    """The share of each source class in each target class. The end classes take all that lies beyond."""
+    below = np.clip((target - source[:-1, None]) / np.diff(source)[:, None], 0, 1).round(9)
+    below[:, 0], below[:, -1] = 0, 1
+    return np.diff(below)
+
+
+def _fbar_weights(midpoints: Array, settings: Settings) -> Array:
+    low, high = settings.fishery.fbar_lengths
+    chosen = (midpoints >= low - 1e-9) & (midpoints <= high + 1e-9)
+    if not chosen.any():
+        raise InputError(
+            f"Settings: [fishery] fbar_lengths = [{low:g}, {high:g}] holds no class midpoint. These run from "
+            f"{midpoints[0]:g} to {midpoints[-1]:g} in steps of {midpoints[1] - midpoints[0]:g}. Widen the range."
+        )
+    return chosen / chosen.sum()

@@ -1,0 +1,1 @@
+"""The biology and the fishery, as small pure functions. Axes are always (year, length)."""

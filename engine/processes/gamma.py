@@ -1,0 +1,56 @@
+"""The gamma distribution's upper tail, with the derivative by shape that SciPy lacks."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import special
+
+from engine.derivatives import Array
+
+# Beyond this the series needs too many terms to be the quicker way.
+_LONGEST_SERIES = 250.0
+
+
+class Tail(NamedTuple):
+    """For a unit-scale gamma variable X. Each array is (*shape's axes, point)."""
+
+    above: Array  # P(X > z)
+    above_by_shape: Array
+    kernel: Array  # z times the density at z
+    kernel_by_shape: Array
+
+
+def reach(shape: Array) -> float:
+    """The point that not even the largest shape exceeds, to one part in 1e13."""
+    return float(special.gammainccinv(max(float(shape.max()), 1e-3), 1e-13))
+
+
+def upper_tail(shape: Array, points: Array) -> Tail:
+    """The tail for every positive shape at every one of the ascending points."""
+    tail = Tail(*np.zeros((4, *shape.shape, points.size)))
+    inside = slice(np.searchsorted(points, 0, "right"), np.searchsorted(points, reach(shape)))
+    tail.above[..., : inside.start] = 1
+    z, a = points[inside], shape[..., None]
+    if not z.size:
+        return tail
+    kernel = np.exp(a * np.log(z) - z - special.gammaln(a))
+    score = np.log(z) - special.digamma(a)
+    tail.kernel[..., inside] = kernel
+    tail.kernel_by_shape[..., inside] = kernel * score
+    if z[-1] > _LONGEST_SERIES:
+        step = 1e-5 * np.minimum(a, np.sqrt(a))
+        rise = special.gammaincc(a + step, z) - special.gammaincc(a - step, z)
+        tail.above[..., inside] = special.gammaincc(a, z)
+        tail.above_by_shape[..., inside] = rise / (2 * step)
+        return tail
+    # P(X <= z) = kernel * sum over n of z^n / (a (a + 1) ... (a + n)). The terms factor into a part in
+    # a and a part in z, so thousands of shapes cost one matrix product. n! keeps both parts in range.
+    n = np.arange(int(z[-1] + 8.5 * np.sqrt(z[-1]) + 12))
+    factors = np.maximum(n, 1)
+    inverse = 1 / (a + n)
+    of_shape = np.cumprod(factors * inverse, axis=-1)
+    of_point = np.cumprod(np.where(n[:, None], z / factors[:, None], 1.0), axis=0)
+    below = kernel * (of_shape @ of_point)
+    tail.above[..., inside] = 1 - below
+    tail.above_by_shape[..., inside] = kernel * ((of_shape * inverse.cumsum(axis=-1)) @ of_point) - below * score
+    return tail

@@ -1,0 +1,78 @@
+"""Von Bertalanffy growth with gamma-distributed increments (Sullivan et al. 1990)."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.derivatives import Array, Traced, exp, positive_part, softplus
+from engine.processes import gamma
+
+GRAMS_PER_TONNE = 1e6
+
+
+def tonnes_at_length(lengths: Array, a: float, b: float) -> Array:
+    """One animal's weight in tonnes, from grams = a * length^b. The only conversion of weight."""
+    return a * lengths**b / GRAMS_PER_TONNE
+
+
+def mean_increment(lengths: Array, linf: Traced, k: Traced, linf_spread: Traced | None) -> Traced:
+    """A year's mean growth: max(linf - length, 0) * (1 - e^-k).
+
+    With `linf_spread` it is averaged over animals whose own linf is logistic with that scale. This
+    rounds off the corner at linf, and lets the largest animals go on growing slowly.
+    """
+    room = linf - lengths
+    room = positive_part(room) if linf_spread is None else softplus(room / linf_spread) * linf_spread
+    return room * (1 - exp(-k))
+
+
+@dataclass(frozen=True)
+class Transition:
+    """The chance of growing from one class to another in a year. Arrays are (year, from, to)."""
+
+    matrix: Array
+    by_increment: Array  # derivative by the mean increment of the class left
+    by_spread: Array
+
+
+def transition(increment: Array, spread: float, width: float, *, round_down: bool = False) -> Transition:
+    """Growth matrices for mean increments (year, length) whose variance is `spread` times their mean.
+
+    Animals lie evenly within their class, which keeps the mean increment exact at any class width.
+    With `round_down` they all sit on its lower edge, as in Bakhshi (2017), and lose half a class a
+    year. Nothing shrinks, and the last class takes the tail.
+    """
+    shape = np.maximum(increment / spread, 1e-30)
+    jumps = min(increment.shape[-1], int(gamma.reach(shape) * spread / width) + 3)
+    z = np.arange(jumps) * width / spread
+    tail = gamma.upper_tail(shape, z)
+    a = shape[..., None]
+    # The chance of jumping at least 1, 2, ... classes, and its derivatives by shape and by scale.
+    if round_down:
+        at_least, by_shape = tail.above[..., 1:], tail.above_by_shape[..., 1:]
+        by_scale = tail.kernel[..., 1:] / spread
+    else:
+        # Averaging the tail over a class is differencing E[max(X - z, 0)] = (a - z) above + kernel.
+        gap, per_class = a - z, -spread / width
+        at_least = per_class * np.diff(gap * tail.above + tail.kernel)
+        by_shape = per_class * np.diff(tail.above + gap * tail.above_by_shape + tail.kernel_by_shape)
+        by_scale = np.diff(a * tail.above + tail.kernel) / -width
+    by_increment = by_shape / spread
+    return Transition(
+        matrix=np.maximum(_by_destination(at_least, 1.0), 0),
+        by_increment=_by_destination(by_increment, 0.0),
+        by_spread=_by_destination(by_scale - a * by_increment, 0.0),
+    )
+
+
+def _by_destination(at_least: Array, at_least_none: float) -> Array:
+    """Turn "jumps at least d classes" (year, from, d) into "lands in this class" (year, from, to)."""
+    years, classes, jumps = at_least.shape
+    matrix = np.zeros((years, classes, classes))
+    for source in range(classes):
+        row, chances = matrix[:, source, source:], at_least[:, source, : classes - 1 - source]
+        reached = min(jumps, classes - 1 - source)
+        row[:, 0] = at_least_none
+        row[:, 1 : reached + 1] = chances
+        row[:, :reached] -= chances
+    return matrix

@@ -1,0 +1,221 @@
+"""A fitted run, in memory and as a folder of open files. docs/runs.md describes the format."""
+
+import hashlib
+import io
+import json
+import os
+import secrets
+import shutil
+from collections.abc import Mapping
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from engine.inputs.data import TABLES, Data
+from engine.inputs.settings import Settings
+from engine.inputs.settings_file import parse_settings, to_toml
+from engine.inputs.text import read_bytes
+from engine.messages import InputError, Notice
+from engine.models.contract import SERIES
+from engine.reference import REFERENCE
+from engine.version import __version__
+
+FORMAT_VERSION = 1
+MANIFEST, SETTINGS = "run.json", "settings.toml"
+_TEXT_COLUMNS = ("name", "label", "unit", "status", "source", "curve", "axis")
+# The columns that each table must have. Later versions may add more.
+_COLUMNS = {
+    "survey": ["year", "length", "number"],
+    "catch": ["year", "landings"],
+    "summary": ["year", *(name + end for name in SERIES for end in ("", "_lo", "_hi"))],
+    "parameters": ["name", "label", "unit", "status", "estimate", "lo", "hi", "log_sd", "start", "prior"],
+    "covariance": ["name"],
+    "fitted": ["source", "year", "length", "width", "observed", "fitted", "residual"],
+    "at_length": ["year", "length", "numbers", "f"],
+    "curves": ["curve", "axis", "year", "x", "value"],
+}
+_RESULTS = [name for name in _COLUMNS if name not in TABLES]
+FILE_NAMES = (MANIFEST, SETTINGS, REFERENCE, *(f"{name}.csv" for name in _COLUMNS))
+
+
+class _Manifest(BaseModel):
+    """run.json, apart from the format's version. Keys that this version does not know are passed over."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    version: str
+    converged: bool
+    objective: float
+    objective_parts: dict[str, float]
+    max_gradient: float
+    iterations: int
+    seconds: float
+    mean_ssb_range: tuple[float, float] | None
+    warnings: tuple[Notice, ...]
+    assumptions: tuple[str, ...]
+    units: dict[str, str]
+    labels: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """The results of one fit, with all that is needed to repeat it."""
+
+    data: Data
+    settings: Settings
+    converged: bool
+    objective: float
+    objective_parts: dict[str, float]
+    max_gradient: float
+    iterations: int
+    seconds: float
+    mean_ssb_range: tuple[float, float] | None  # 95%, with the model's known errors; None if undetermined
+    warnings: tuple[Notice, ...]
+    assumptions: tuple[str, ...]
+    units: dict[str, str]
+    labels: dict[str, str]
+    summary: pd.DataFrame
+    parameters: pd.DataFrame
+    covariance: pd.DataFrame
+    fitted: pd.DataFrame
+    at_length: pd.DataFrame
+    curves: pd.DataFrame
+    version: str = __version__
+
+    def __repr__(self) -> str:
+        codes = [notice.code for notice in self.warnings]
+        return f"<Run {self.settings.name!r}: converged={self.converged}, warnings={codes}>"
+
+    def save(self, folder: str | Path) -> Path:
+        """Write the run's folder, whole or not at all. It may replace a run, but nothing else."""
+        return write_folder(Path(folder), self.files())
+
+    def files(self) -> dict[str, bytes]:
+        """The contents of the run's folder, by file name."""
+        manifest = _Manifest(**{key: getattr(self, key) for key in _Manifest.model_fields}).model_dump(mode="json")
+        files = input_files(self.data, self.settings)
+        files[MANIFEST] = json.dumps({"format_version": FORMAT_VERSION, **manifest}, indent=2).encode()
+        for name in _RESULTS:
+            files[f"{name}.csv"] = to_csv(getattr(self, name), index=name == "covariance").encode()
+        return files
+
+
+def to_csv(table: pd.DataFrame, *, index: bool = False) -> str:
+    """With every digit that is needed to get the same numbers back, and no more."""
+
+    def shortest(number: Any) -> str:
+        return repr(float(number)).removesuffix(".0")
+
+    return table.to_csv(index=index, lineterminator="\n", float_format=shortest)
+
+
+def input_files(data: Data, settings: Settings) -> dict[str, bytes]:
+    tables = {name: getattr(data, name) for name in TABLES}
+    files = {f"{name}.csv": to_csv(table).encode() for name, table in tables.items() if table is not None}
+    return files | {SETTINGS: to_toml(settings).encode()}
+
+
+def fingerprint(data: Data, settings: Settings, version: str = __version__) -> str:
+    """Equal for two fits only if they must give the same run."""
+    digest = hashlib.sha256(f"{version} {data.length_unit} {data.lower_edges} {data.warnings}".encode())
+    for name, content in input_files(data, settings).items():
+        digest.update(f"{name} {len(content)}".encode() + content)
+    return digest.hexdigest()
+
+
+def check_target(folder: Path) -> None:
+    """Refuse to write over anything but an empty folder or an earlier run."""
+    if folder.exists() and not (folder.is_dir() and ((folder / MANIFEST).is_file() or not any(folder.iterdir()))):
+        raise InputError(f"{folder} exists and is not a run. Choose a new folder.")
+    strangers = sorted(path.name for path in folder.glob("*") if path.name not in FILE_NAMES and path.name[0] != ".")
+    if strangers:
+        raise InputError(f"{folder} holds {strangers[0]}, which a new run would replace. Choose a new folder.")
+
+
+def write_folder(folder: Path, files: Mapping[str, bytes]) -> Path:
+    folder = folder.resolve()
+    check_target(folder)
+    draft, earlier = (folder.with_name(f".{folder.name}.{secrets.token_hex(4)}") for _ in range(2))
+    try:
+        draft.mkdir(parents=True)
+        for name, content in files.items():
+            write_durably(draft / name, content)
+        if folder.exists():
+            folder.rename(earlier)
+        draft.rename(folder)
+    except OSError:
+        if earlier.exists():
+            earlier.rename(folder)
+        raise
+    finally:
+        shutil.rmtree(draft, ignore_errors=True)
+    shutil.rmtree(earlier, ignore_errors=True)
+    return folder
+
+
+def write_durably(path: Path, content: bytes) -> None:
+    with path.open("wb") as stream:
+        stream.write(content)
+        stream.flush()
+        os.fsync(stream.fileno())
+
+
+def load_run(folder: str | Path) -> Run:
+    """Open a run's folder. Raises InputError if it is damaged or from a newer format."""
+    folder = Path(folder)
+    return parse_run({name: read_bytes(folder / name) for name in FILE_NAMES if (folder / name).is_file()}, folder.name)
+
+
+def parse_run(files: Mapping[str, bytes], name: str) -> Run:
+    """A run from its files' contents. Nothing in them is executed."""
+    if MANIFEST not in files:
+        raise InputError(f"{name} is not a Lengthwise run: it has no {MANIFEST}.")
+    current = MANIFEST
+    try:
+        record = json.loads(files[MANIFEST])
+        if record["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{name} is in run format {record['format_version']}, and this Lengthwise reads up to "
+                f"{FORMAT_VERSION}. Upgrade Lengthwise to open it."
+            )
+        manifest = _Manifest.model_validate(record)
+        current = SETTINGS
+        settings = parse_settings(files[SETTINGS], f"{name}/{SETTINGS}")
+        tables: dict[str, Any] = {}
+        for table in _COLUMNS:
+            current = f"{table}.csv"
+            if table in _RESULTS or current in files:
+                tables[table] = _parse_table(files[current], table)
+        current = MANIFEST
+        for key in [
+            *SERIES,
+            *tables["fitted"]["source"].unique(),
+            *tables["curves"][["curve", "axis"]].stack().unique(),
+        ]:
+            _ = manifest.units[key], manifest.labels[key]
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, ValidationError, RecursionError) as error:
+        raise InputError(f"{name} is damaged: its {current} is missing or unreadable. Use another copy.") from error
+    data = Data(
+        survey=tables.pop("survey", None),
+        catch=tables.pop("catch", None),
+        length_unit=settings.data.length_unit,
+    )
+    tables["covariance"] = tables["covariance"].set_index("name")
+    return Run(data=data, settings=settings, **dict(manifest), **tables)
+
+
+def _parse_table(content: bytes, table: str) -> pd.DataFrame:
+    frame = pd.read_csv(io.BytesIO(content), float_precision="round_trip", keep_default_na=False, na_values=[""])
+    if not content.endswith(b"\n") or (frame.empty and table != "covariance") or set(_COLUMNS[table]) - set(frame):
+        raise ValueError("cut short")
+    for column in frame:
+        if column in _TEXT_COLUMNS:
+            frame[column] = frame[column].fillna("").astype(str)
+        else:
+            frame[column] = frame[column].astype(float if column != "year" else "Int64" if table == "curves" else int)
+    return frame

@@ -1,0 +1,59 @@
+import numpy as np
+import pytest
+
+from engine import derivatives as d
+from engine.processes.growth import mean_increment, transition
+from engine.processes.mortality import fraction_caught
+from engine.processes.population import Growth, project
+from engine.processes.recruitment import recruit_shares
+from engine.processes.selectivity import dome, logistic
+from tests.helpers import numeric_jacobian
+
+LENGTHS = np.arange(0.5, 12)
+
+
+def projected(x, years, round_down=False, from_equilibrium=False):
+    linf = (x[0] * 8 + np.arange(years) * x[4])[:, None]
+    increment = mean_increment(LENGTHS, linf, x[1] * 0.3, None if round_down else x[2])
+    growth = Growth(increment, x[2], transition(increment.value, float(x[2].value), 1.0, round_down=round_down))
+    survival = d.exp(-(x[1:4, None] * np.linspace(0.2, 0.6, 12)))
+    recruits = x[:, None] * np.exp(-LENGTHS / 2)
+    return project(survival, growth, recruits, from_equilibrium=from_equilibrium)
+
+
+FUNCTIONS = {
+    "arithmetic": lambda x: (2 - x) * x[0] / (x + 1) + 3 / x - (-x),
+    "broadcasting": lambda x: x[:, None] * x[None, :3] + x[1] - np.ones((2, 5, 3)),
+    "elementwise": lambda x: d.exp(x) + d.log(x) + d.sqrt(x) + d.softplus(x - 1) + d.positive_part(x - 1),
+    "exprel": lambda x: d.exprel(x - 1.3),
+    "sums": lambda x: (x[:, None] * x).total() + x.mean() + x @ np.arange(25.0).reshape(5, 5),
+    "picking twice": lambda x: d.concatenate([x[np.array([0, 0, 3])], x[1:] * x[:-1]]),
+    "logistic": lambda x: logistic(LENGTHS, x[:2, None] * 5, x[2] * 3),
+    "dome": lambda x: dome(LENGTHS, (x[0] * 3, x[1] * 3), (x[2] * 14, x[3] * 2)),
+    "dome, by class": lambda x: dome(LENGTHS, (x[0] * 3, x[1] * 3), (x[2] * 14, x[3]), peak_on_class=True),
+    "Baranov": lambda x: fraction_caught(x, x + x[0]),
+    "recruit shares": lambda x: recruit_shares(np.arange(13.0), x[:2] * 4, x[2]),
+    "narrow recruit shares": lambda x: recruit_shares(np.arange(13.0), x[:2] * 6.1, x[2] / 40),
+    "projection": lambda x: projected(x, 1),
+    "projection, yearly growth": lambda x: projected(x, 3, from_equilibrium=True),
+    "projection, thesis growth": lambda x: projected(x, 3, round_down=True),
+}
+
+
+@pytest.mark.parametrize("name", FUNCTIONS)
+def test_both_directions_match_finite_differences(name):
+    function, at = FUNCTIONS[name], np.array([1.3, 0.8, 0.6, 1.7, 0.4])
+    x = d.Traced(at, varies=True)
+    result = function(x)
+    expected = numeric_jacobian(lambda point: function(d.Traced(point)).value, at)
+    weights = np.random.default_rng(0).normal(size=result.value.shape)
+
+    assert np.abs(expected).max() > 0.01
+    np.testing.assert_allclose(d.jacobian([result], x), expected, atol=2e-6)
+    np.testing.assert_allclose(d.gradient([result], [weights], x), weights.ravel() @ expected, atol=1e-5)
+
+
+def test_constants_record_nothing_and_have_zero_derivatives():
+    x, constant = d.Traced(np.ones(30), varies=True), d.exp(np.ones(2)) * 2
+    assert not constant.links
+    np.testing.assert_array_equal(d.jacobian([constant, x * 2], x), np.vstack([np.zeros((2, 30)), 2 * np.eye(30)]))
