@@ -1,0 +1,189 @@
+"""The lengthwise command. Exit 0 is success, 2 is bad input, and 3 is a fit that did not converge."""
+
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import typer
+
+import engine
+from engine import InputError, Progress, ReadOptions
+from engine.examples import EXAMPLES, example_files
+from engine.inputs.settings_file import changed
+from engine.messages import Notice, significant
+from engine.reference import REFERENCE
+from engine.run import check_target, to_csv, write_folder
+
+BAD_INPUT, NOT_CONVERGED = 2, 3
+
+cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+DataDir = Annotated[
+    Path | None,
+    typer.Option(envvar="LENGTHWISE_DATA_DIR", help="Where stocks and runs are kept.", show_default=False),
+]
+NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")]
+Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
+Species = Annotated[str | None, typer.Option(help="The species' code or name, if the survey has several.")]
+Quarter = Annotated[int | None, typer.Option(help="The quarter, if the survey has several.")]
+Area = Annotated[
+    float | None,
+    typer.Option(help="The stock's area in km2: sums DATRAS hauls and gives the swept fraction."),
+]
+
+
+def say(text: str) -> None:
+    print(text, file=sys.stderr)
+
+
+def warn(notices: tuple[Notice, ...]) -> None:
+    for notice in notices:
+        say(f"Warning ({notice.code}): {notice.message}")
+
+
+def progress_printer() -> Callable[[Progress], None]:
+    last = -1.0
+
+    def show(progress: Progress) -> None:
+        nonlocal last
+        if time.monotonic() - last >= 1:
+            last = time.monotonic()
+            say(f"{progress.fraction:4.0%}  {progress.message}")
+
+    return show
+
+
+@cli.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: the first free from 8050.")] = None,
+    data_dir: DataDir = None,
+    no_browser: NoBrowser = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Stock assessment from survey lengths and landings. With no command, opens your own dashboard."""
+    if version:
+        print(engine.__version__)
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        from app.serving import run_server  # Dash is slow to import, and the other commands do without it
+
+        run_server("127.0.0.1", port, data_dir, workers=None, shared=False, browser=not no_browser)
+
+
+@cli.command()
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 8050,
+    data_dir: DataDir = None,
+    workers: Annotated[
+        int | None, typer.Option(min=1, max=256, help="Fits at once. Default: the cores, up to 4.")
+    ] = None,
+    no_browser: NoBrowser = False,
+) -> None:
+    """Serve the dashboard to several people, with a private workspace for each browser."""
+    from app.serving import run_server
+
+    run_server(host, port, data_dir, workers=workers, shared=True, browser=not no_browser)
+
+
+@cli.command()
+def fit(
+    out: Annotated[Path, typer.Option(help="The folder to write the run to.")],
+    example: Annotated[str | None, typer.Option(help=f"One of: {', '.join(EXAMPLES)}.")] = None,
+    survey: Annotated[list[Path] | None, typer.Option(help="Numbers at length. Repeat it for DATRAS files.")] = None,
+    catch: Annotated[Path | None, typer.Option(help="Annual landings.")] = None,
+    settings: Annotated[
+        Path | None, typer.Option(help="A TOML file. With --example, it replaces the example's.")
+    ] = None,
+    model: Annotated[str | None, typer.Option(help="Overrides the settings' model.")] = None,
+    species: Species = None,
+    quarter: Quarter = None,
+    area: Area = None,
+) -> None:
+    """Fit a model, and write the run to a folder."""
+    check_target(out)
+    extras = {}
+    if example and (survey or catch):
+        raise InputError("--example brings its own data. Leave it out to use --survey and --catch.")
+    if example:
+        given = engine.load_example(example)
+        data, chosen = given.data, engine.read_settings(settings or given.settings)
+        chosen = changed(chosen, {"notes": chosen.notes or given.settings.notes})
+        extras = {name: content for name, content in example_files(example).items() if name == REFERENCE}
+    elif settings:
+        options = ReadOptions(species=species, quarter=quarter, area=area)
+        chosen = engine.read_settings(settings)
+        tables = (
+            engine.read_survey(survey, options) if survey else None,
+            engine.read_catch(catch) if catch else None,
+        )
+        for path, table in zip((survey[0] if survey else None, catch), tables, strict=True):
+            if path and table:
+                say(f"{path.name}: {' '.join(table.notes)}")
+        data = engine.read_data(*tables)
+    else:
+        raise InputError("Give --example NAME, or --survey FILE --catch FILE --settings FILE.")
+    if chosen.notes:
+        say(chosen.notes)
+    run = engine.fit(data, changed(chosen, {"model": model or chosen.model}), progress=progress_printer())
+    write_folder(out, run.files() | extras)
+    warn(run.warnings)
+    last = run.summary.iloc[-1]
+    print(f"{'Converged' if run.converged else 'Did not converge'} in {run.seconds:.1f} s. The run is in {out}.")
+    for name in ("ssb", "fbar"):
+        low, high = (significant(last[name + end]) for end in ("_lo", "_hi"))
+        limits = f"95% interval {low} to {high}" if low else "no interval"
+        print(f"{run.labels[name]} in {last['year']:.0f}: {significant(last[name])} {run.units[name]} ({limits})")
+    if not run.converged:
+        raise typer.Exit(NOT_CONVERGED)
+
+
+@cli.command()
+def read(
+    kind: Annotated[Literal["survey", "catch"], typer.Argument(metavar="(survey|catch)")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One file, or several from DATRAS.")],
+    species: Species = None,
+    quarter: Quarter = None,
+    area: Area = None,
+    sheet: Sheet = None,
+    column: Annotated[list[str] | None, typer.Option(metavar="MEANING=HEADER", help="Map a column.")] = None,
+    decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, if it is ambiguous.")] = None,
+    sum_repeats: Annotated[bool, typer.Option("--sum-repeats", help="Add up duplicated rows.")] = False,
+) -> None:
+    """Print a table as it is understood, as CSV. How it was read goes to standard error."""
+    columns: dict[str, Any] = {}
+    for mapping in column or []:
+        meaning, equals, columns[meaning] = mapping.partition("=")
+        if not equals:
+            raise InputError(f'--column {mapping} should be MEANING=HEADER, such as --column "year=Survey year".')
+    options = ReadOptions(
+        sheet=sheet,
+        columns=columns,
+        decimal=decimal,
+        sum_repeats=sum_repeats,
+        species=species,
+        quarter=quarter,
+        area=area,
+    )
+    table = (engine.read_survey if kind == "survey" else engine.read_catch)(files, options)
+    for note in table.notes:
+        say(note)
+    warn(table.warnings)
+    sys.stdout.write(to_csv(table.frame))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # an old console must not fail on "Húnaflói"
+    try:
+        cli(prog_name="lengthwise")
+    except InputError as error:
+        say(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        say(f"Error: {error.filename or 'a file'}: {error.strerror}. Check the path, its permissions and the disk.")
+        sys.exit(BAD_INPUT)

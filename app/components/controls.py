@@ -1,0 +1,142 @@
+"""A model's controls as sliders, boxes and menus. assets/controls.js gathers their changes."""
+
+import math
+from itertools import groupby
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import html
+
+from engine.models.contract import Choice, Control, Slider, Span
+
+
+def part(role: str, key: Any) -> dict[str, Any]:
+    return {"role": role, "key": key}
+
+
+def lock_key(slider: Slider) -> str:
+    return f"parameters.{slider.parameter}.fixed"
+
+
+def _rounded(value: float) -> float:
+    return float(f"{value:.5g}")
+
+
+def shown_values(controls: list[Control]) -> dict[str, Any]:
+    """What each field holds when drawn, by the key in its id."""
+    values: dict[str, Any] = {}
+    for control in controls:
+        if isinstance(control, Slider):
+            values[control.key] = _rounded(control.value)
+            values |= {lock_key(control): control.fixed} if control.parameter else {}
+        elif isinstance(control, Span):
+            values |= {f"{control.key}#{end}": value for end, value in enumerate(control.value)}
+        else:
+            values[control.key] = control.value
+    return values
+
+
+def outline(controls: list[Control]) -> list[Any]:
+    """Changes only when the controls must be drawn again: when there are others, or a menu has moved."""
+    return [
+        [c.key, list(c.value) if isinstance(c.value, tuple) else c.value] if isinstance(c, Choice) else c.key
+        for c in controls
+    ]
+
+
+def control_panel(controls: list[Control], proposed: list[str], *, unfolded: bool) -> list[Any]:
+    def groups(advanced: bool) -> list[Any]:
+        chosen = [control for control in controls if control.advanced == advanced]
+        return [
+            html.Fieldset([html.Legend(group), *(_field(control, control.key in proposed) for control in members)])
+            for group, members in groupby(chosen, key=lambda control: control.group)
+        ]
+
+    return [
+        *groups(False),
+        html.Details([html.Summary("Advanced"), *groups(True)], open=unfolded, id="advanced"),
+    ]
+
+
+def _field(control: Control, proposed: bool) -> html.Div:
+    if isinstance(control, Slider):
+        body = _slider(control)
+    elif isinstance(control, Span):
+        ends = [
+            _box(f"{control.key}#{end}", value, f"{control.label}, {('from', 'to')[end]}")
+            for end, value in enumerate(control.value)
+        ]
+        body = [html.Div([_label(control.label, control.unit), *ends], className="control-head")]
+    else:
+        body = [_choice(control)]
+    marks: dict[str, Any] = {
+        "className": "control proposed" if proposed else "control",
+        "data-key": control.key,
+    }
+    return html.Div([*body, html.P(control.help, className="hint")], **marks)
+
+
+def _label(text: str, unit: str) -> html.Span:
+    return html.Span([text, html.Span(unit, className="unit")], className="control-label")
+
+
+def _box(key: str, value: float, label: str, role: str = "value", step: float = 1) -> dmc.NumberInput:
+    return dmc.NumberInput(
+        id=part(role, key),
+        value=value,
+        step=step,
+        allowNegative=False,
+        allowedDecimalSeparators=[".", ","],
+        hideControls=True,
+        debounce=True,
+        size="xs",
+        w=86,
+        **{"aria-label": label},
+    )
+
+
+def _slider(slider: Slider) -> list[Any]:
+    value = _rounded(slider.value)
+    low, high = min(slider.low, value), max(slider.high, value)
+    places = 2 - math.floor(math.log10(high - low) - 0.3)
+    step = 10.0**-places
+    track = dmc.Slider(
+        id=part("slider", slider.key),
+        value=value,
+        min=round(math.ceil(low / step) * step, places),
+        max=round(high, places),
+        step=step,
+        precision=max(places, 0),
+        updatemode="drag",
+        label=None,
+        thumbLabel=slider.label,
+        size="sm",
+    )
+    lock = None
+    if slider.parameter:
+        lock = dmc.Checkbox(
+            id=part("lock", lock_key(slider)),
+            label="Fix",
+            checked=slider.fixed,
+            size="xs",
+            **{"aria-label": f"Fix {slider.label}"},
+        )
+    head = [_label(slider.label, slider.unit), lock, _box(slider.key, value, slider.label, "number", step)]
+    return [html.Div(head, className="control-head"), track]
+
+
+def _choice(choice: Choice) -> Any:
+    options = [{"value": value, "label": label} for value, label in choice.options.items()]
+    if isinstance(choice.value, tuple):
+        boxes = dmc.Group([dmc.Checkbox(size="xs", **option) for option in options], gap="xs", mt=4)
+        return dmc.CheckboxGroup(
+            boxes, id=part("value", choice.key), label=choice.label, value=list(choice.value), size="xs"
+        )
+    return dmc.Select(
+        id=part("value", choice.key),
+        label=choice.label,
+        data=options,
+        value=choice.value,
+        allowDeselect=False,
+        size="xs",
+    )

@@ -1,0 +1,78 @@
+"""What surrounds every page: the step bar, and the current stock and run."""
+
+from typing import Any
+from urllib.parse import parse_qs
+
+import dash
+import dash_mantine_components as dmc
+from dash import Input, Output, callback, dcc, html
+
+from app.components.ids import Frame
+from app.components.messages import empty_state
+from app.figures.theme import FONT
+from app.visitors import workspace
+
+_BLUES = [
+    "#e8f3fa",
+    "#d0e5f3",
+    "#a1cbe7",
+    "#6fb0da",
+    "#4498cf",
+    "#1f84c3",
+    "#0072b2",
+    "#00629a",
+    "#005383",
+    "#00446b",
+]
+_THEME = {"colors": {"blue": _BLUES}, "primaryColor": "blue", "fontFamily": FONT, "defaultRadius": "sm"}
+
+
+def layout() -> dmc.MantineProvider:
+    brand: list[Any] = [html.Img(src=dash.get_asset_url("logo.svg"), alt=""), "Lengthwise"]
+    header = [
+        dcc.Link(brand, href=dash.get_relative_path("/"), className="brand"),
+        html.Nav(id=Frame.STEPS, className="steps"),
+        html.Div(id=Frame.CONTEXT, className="context"),
+    ]
+    return dmc.MantineProvider(
+        [
+            dcc.Location(id=Frame.URL),
+            dcc.Location(id=Frame.GO, refresh="callback-nav"),
+            dcc.Store(id=Frame.REFRESH),
+            dmc.NotificationContainer(id=Frame.TOASTS, position="bottom-right"),
+            html.Header(header),
+            html.Main(dash.page_container),
+        ],
+        theme=_THEME,
+        forceColorScheme="light",
+    )
+
+
+def not_found(**_: Any) -> html.Div:
+    return empty_state("There is no such page", "The address may be mistyped.", "Go to Data", "/")
+
+
+@callback(
+    Output(Frame.STEPS, "children"),
+    Output(Frame.CONTEXT, "children"),
+    Input(Frame.URL, "pathname"),
+    Input(Frame.URL, "search"),
+    Input(Frame.REFRESH, "data"),
+)
+def show_place(pathname: str, search: str | None, _: Any) -> tuple[list[dcc.Link], list[html.Div]]:
+    space = workspace()
+    pages = [page for page in dash.page_registry.values() if page["module"] != "not_found_404"]
+    steps = [
+        dcc.Link(
+            [html.Span(number, className="step-number"), page["name"]],
+            href=page["relative_path"],
+            className="step current" if page["relative_path"] == pathname else "step",
+        )
+        for number, page in enumerate(sorted(pages, key=lambda page: page["order"]), 1)
+    ]
+    asked = parse_qs((search or "").lstrip("?")).get("run", [""])[0]
+    stock, run = space.stocks.current(), space.current_run(asked)
+    if run and stock and run.stock != stock.id and not pathname.endswith("/diagnostics"):
+        run = None  # another stock's run would mislead
+    shown = {"Stock": stock.name if stock else "none yet", "Run": run.name if run else "none yet"}
+    return steps, [html.Div([html.Span(label), text], title=text) for label, text in shown.items()]

@@ -1,0 +1,85 @@
+"""Waiting, running and failed jobs, with live progress and Cancel."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+
+from app.components import messages
+from app.components.events import clicked
+from app.jobs.queue import Job
+from app.visitors import workspace
+
+_POLL_MS = 500
+
+
+class Id(StrEnum):
+    TICK = "jobs-tick"
+    SEEN = "jobs-seen"
+
+
+def _part(role: str, job_id: Any) -> dict[str, Any]:
+    return {"role": role, "job": job_id}
+
+
+def _signature(jobs: list[Job]) -> list[str]:
+    return [f"{job.id} {job.status == 'failed'}" for job in jobs]
+
+
+def job_watch(jobs: list[Job]) -> html.Div:
+    """Moves the progress bars, and refreshes the page when one of the workspace's jobs ends."""
+    idle = all(job.status == "failed" for job in jobs)
+    return html.Div(
+        [
+            dcc.Interval(id=Id.TICK, interval=_POLL_MS, disabled=idle),
+            dcc.Store(id=Id.SEEN, data=_signature(jobs)),
+        ]
+    )
+
+
+def _status(job: Job, places: dict[str, int]) -> str:
+    return f"Waiting: number {places[job.id]} in the queue" if job.id in places else job.message
+
+
+def job_list(jobs: list[Job]) -> list[html.Div]:
+    places, shown = workspace().queue.places(), []
+    for job in jobs:
+        failed = job.status == "failed"
+        stop = html.Button("Dismiss" if failed else "Cancel", id=_part("cancel", job.id), className="button")
+        if failed:
+            shown.append(messages.callout("error", html.P(job.message), stop, title=f"{job.name} failed"))
+            continue
+        bar = dmc.Progress(id=_part("bar", job.id), value=100 * job.fraction, animated=True, **{"aria-label": job.name})
+        lines = [
+            html.Strong(job.name),
+            bar,
+            html.Span(_status(job, places), id=_part("status", job.id), className="hint"),
+        ]
+        shown.append(html.Div([html.Div(lines, className="spacer stack"), stop], className="card toolbar job"))
+    return shown
+
+
+@callback(
+    Output(_part("bar", ALL), "value"),
+    Output(_part("status", ALL), "children"),
+    Input(Id.TICK, "n_intervals"),
+    State(Id.SEEN, "data"),
+    prevent_initial_call=True,
+)
+def advance(_: int, seen: list[str]) -> tuple[list[float], list[str]]:
+    space = workspace()
+    jobs, places = space.queue.unfinished(space.name), space.queue.places()
+    if _signature(jobs) != seen:
+        messages.refresh()
+    by_id = {job.id: job for job in jobs}
+    drawn = [by_id.get(bar["id"]["job"]) for bar in ctx.outputs_list[0]]
+    return [100 * job.fraction if job else 100 for job in drawn], [_status(job, places) if job else "" for job in drawn]
+
+
+@callback(Input(_part("cancel", ALL), "n_clicks"), prevent_initial_call=True)
+def cancel(_: Any) -> None:
+    if button := clicked():
+        space = workspace()
+        space.queue.cancel(space.name, button["job"])
+        messages.refresh()

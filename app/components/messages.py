@@ -1,0 +1,55 @@
+"""Alerts, notifications and empty states. Users' text goes in as text, never as markup."""
+
+from collections.abc import Iterable
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import dcc, get_relative_path, html, set_props
+
+from app.components.ids import Frame
+from app.store.database import new_id
+from engine.messages import Notice
+
+
+def toast(text: str, *, error: bool = False) -> None:
+    """Show a notification from within a callback. An error stays until it is closed."""
+    notification = {
+        "id": new_id(),
+        "action": "show",
+        "message": text,
+        "color": "red" if error else "blue",
+        "autoClose": False if error else 6000,
+        "withBorder": True,
+    }
+    set_props(Frame.TOASTS, {"sendNotifications": [notification]})
+
+
+def refresh() -> None:
+    """From within a callback: redraw whatever shows the stocks and runs."""
+    set_props(Frame.REFRESH, {"data": new_id()})
+
+
+def go_to(path: str) -> None:
+    set_props(Frame.GO, {"href": get_relative_path(path)})
+
+
+def callout(tone: str, *children: Any, title: str = "") -> html.Div:
+    """`tone` is good, note, warning or error. A symbol says so too, for those who cannot see the colour."""
+    body = html.Div([html.Strong(title, className="callout-title") if title else None, *children])
+    return html.Div(body, className=f"callout {tone}", role="alert" if tone == "error" else "status")
+
+
+def warnings(notices: Iterable[Notice]) -> list[html.Div]:
+    return [callout("warning", notice.message) for notice in notices]
+
+
+def link_button(text: str, path: str, *, primary: bool = True) -> dcc.Link:
+    return dcc.Link(text, href=get_relative_path(path), className="button primary" if primary else "button")
+
+
+def download_link(text: str, path: str, className: str = "button") -> html.A:
+    return html.A(text, href=get_relative_path(f"/files/{path}"), download="", className=className)
+
+
+def empty_state(title: str, text: str, action: str, path: str) -> html.Div:
+    return html.Div([html.H1(title), dmc.Text(text), link_button(action, path)], className="empty")

@@ -1,0 +1,51 @@
+"""A figure in its card, with its exports."""
+
+import re
+from typing import Any
+
+from dash import dcc, html
+
+from app.figures.theme import Figure
+
+
+def plot(
+    title: str,
+    figure: Figure | None = None,
+    *,
+    id: Any = None,
+    caption: str = "",
+    extra: Any = None,
+    height: int = 280,
+) -> html.Figure:
+    """The two buttons are served by assets/plots.js, from the figure that is on screen."""
+    config: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
+    height = (figure or {}).get("layout", {}).get("meta", {}).get("height", height)
+    exports = [
+        html.Button(kind, className=f"export {kind.lower()}", title=f"Download {what}")
+        for kind, what in (("PNG", "this plot as an image"), ("CSV", "this plot's data"))
+    ]
+    graph = dcc.Graph(
+        figure=figure or {"layout": {"xaxis": {"visible": False}, "yaxis": {"visible": False}}},
+        config=config,
+        style={"height": height} if height else {"height": "100%"},
+        **({"id": id} if id else {}),
+    )
+    return html.Figure(
+        [
+            html.Div([html.H3(title), extra, *exports], className="plot-head"),
+            graph,
+            html.Figcaption(caption) if caption else None,
+        ],
+        className="card plot",
+    )
+
+
+def section(title: str, text: str, *children: Any) -> html.Section:
+    anchor = re.sub(r"\W+", "-", title.lower())
+    return html.Section(
+        [html.H2(title), html.P(text, className="lead") if text else None, *children], id=f"section-{anchor}"
+    )
+
+
+def columns(count: int, children: list[Any]) -> html.Div:
+    return html.Div(children, className=f"columns-{count}")

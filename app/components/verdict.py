@@ -1,0 +1,56 @@
+"""A run's standing, in a badge and in full."""
+
+from typing import Any
+
+from dash import html
+
+from app.components.messages import callout
+from engine import Run
+from engine.messages import significant
+
+# Warnings that report what was done with the data, and cast no doubt on the fit.
+_ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label"}
+
+
+def standing(run: Run) -> tuple[str, str]:
+    """A tone and a few words."""
+    doubts = {notice.code for notice in run.warnings} - _ROUTINE
+    if not run.converged:
+        return "error", "Did not converge"
+    if "scale" in doubts:
+        return "warning", "Converged, but the stock's size is uncertain"
+    if doubts:
+        return "warning", "Converged, with warnings"
+    return "good", "Converged"
+
+
+def badge(tone: str, text: str) -> html.Span:
+    return html.Span(text, className=f"badge {tone}")
+
+
+def verdict(run: Run) -> html.Div:
+    tone, title = standing(run)
+    body: list[Any] = [html.Ul([html.Li(notice.message) for notice in run.warnings])] if run.warnings else []
+    if run.converged and run.mean_ssb_range and "scale" not in {notice.code for notice in run.warnings}:
+        low, high = (significant(limit, 2) for limit in run.mean_ssb_range)
+        text = f"Allowing for the model's known errors, mean spawning biomass is {low} to {high} {run.units['ssb']}."
+        body.append(html.P(text))
+    body.append(
+        html.Details([html.Summary("What the results assume"), html.Ul([html.Li(line) for line in run.assumptions])])
+    )
+    if run.assumptions:
+        body.insert(-1, html.P(run.assumptions[0]))
+    return callout(tone, *body, title=title)
+
+
+def headline_figures(run: Run) -> html.Div:
+    last, cards = run.summary.iloc[-1], []
+    for name in ("ssb", "fbar", "biomass", "recruits"):
+        low, high = significant(last[f"{name}_lo"], 2), significant(last[f"{name}_hi"], 2)
+        lines = [
+            html.Span(f"{run.labels[name]}, {last['year']:.0f}"),
+            html.Strong([significant(last[name]), html.Small(run.units[name])]),
+            html.Span(f"95%: {low} to {high}" if low else "No interval: not determined"),
+        ]
+        cards.append(html.Div(lines, className="card figure"))
+    return html.Div(cards, className="columns-4")

@@ -1,0 +1,71 @@
+"""The Dash application: its frame, its pages, and what happens when a callback fails."""
+
+import logging
+import sqlite3
+from pathlib import Path
+
+import dash
+from flask import Flask
+
+from app import transfers, visitors
+from app.components import frame
+from app.components.messages import toast
+from app.pages import data, diagnostics, model, runs
+from app.store.database import Database
+from engine import InputError
+from engine.inputs import limits
+
+_PACKAGE = Path(__file__).parent
+# A wheel carries the checkout's assets/ inside the package.
+ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
+PAGES = [data, model, runs, diagnostics]
+
+
+def create_server(database: Database, *, shared: bool, loopback: bool) -> Flask:
+    """Dash keeps its callbacks in module state, so this can be called once in a process."""
+    server = Flask(__name__, static_folder=None)
+    server.config["MAX_CONTENT_LENGTH"] = limits.MAX_BYTES + limits.MEGABYTE
+    visitors.install(server, database, shared=shared, loopback=loopback)
+    server.register_blueprint(transfers.routes)
+    app = dash.Dash(
+        __name__,
+        server=server,  # type: ignore[arg-type]
+        use_pages=True,
+        pages_folder="",
+        assets_folder=str(ASSETS),
+        title="Lengthwise",
+        update_title=None,
+        suppress_callback_exceptions=True,
+        include_pages_meta=False,
+        on_error=_explain,
+    )
+    app.index_string = app.index_string.replace("<html>", '<html lang="en">').replace(
+        "{%favicon%}", f'<link rel="icon" href="{app.get_asset_url("logo.svg")}">'
+    )
+    for order, page in enumerate(PAGES):
+        dash.register_page(
+            page.__name__,
+            path=page.PATH,
+            name=page.NAME,
+            order=order,
+            title=f"{page.NAME} · Lengthwise",
+            layout=page.layout,
+        )
+    dash.register_page("not_found_404", title="Lengthwise", layout=frame.not_found)
+    app.layout = frame.layout()
+    return server
+
+
+def _explain(error: Exception) -> None:
+    """No failure is silent, and none leaves a grey screen."""
+    if isinstance(error, InputError):
+        toast(str(error), error=True)
+        return
+    logging.getLogger(__name__).error("A callback failed", exc_info=error)
+    if isinstance(error, OSError | sqlite3.OperationalError):
+        toast(f"The server could not save that ({error}). Your earlier work is intact.", error=True)
+    else:
+        toast(
+            f"Lengthwise has a fault ({type(error).__name__}). Your work is saved; please report it.",
+            error=True,
+        )

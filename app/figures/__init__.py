@@ -1,0 +1,1 @@
+"""Tables to Plotly figures. Figures are plain dictionaries, which are quick to build."""

@@ -1,0 +1,152 @@
+"""Observed against fitted, and the residuals."""
+
+import math
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from app.figures import theme
+from app.figures.theme import Figure
+
+_PANELS_ACROSS = 6
+_PANEL_HEIGHT = 92
+_BUBBLE = 7.0  # pixels across a residual of 1
+
+
+class FitPlots:
+    """Plots of a contract `fitted` table. `word` names the lines: fitted, or predicted."""
+
+    def __init__(self, fitted: pd.DataFrame, labels: Mapping[str, str], units: Mapping[str, str], word: str = "Fitted"):
+        self._sources = {str(source): rows for source, rows in fitted.groupby("source", sort=False)}
+        self.labels, self._units, self._word = labels, units, word
+        self.annual = [source for source, rows in self._sources.items() if rows["length"].isna().all()]
+        self.by_length = [source for source in self._sources if source not in self.annual]
+
+    def _title(self, name: str) -> str:
+        return theme.titled(self.labels[name], self._units[name])
+
+    def _share_title(self) -> str:
+        return theme.literal(f"Proportion per {self._units['length']}")
+
+    def years(self, source: str) -> list[int]:
+        return [int(year) for year in self._sources[source]["year"].unique()]
+
+    def over_years(self, source: str) -> Figure:
+        rows = self._sources[source]
+        traces = [
+            theme.points(rows["year"], rows["observed"], "Observed"),
+            theme.line(rows["year"], rows["fitted"], self._word),
+        ]
+        return theme.figure(traces, theme.year_axis(rows["year"]), theme.axis(self._title(source), rangemode="tozero"))
+
+    def _densities(self, source: str) -> pd.DataFrame:
+        """Per unit of length, so that a wide class does not stand taller than its neighbours."""
+        rows = self._sources[source]
+        return rows.assign(observed=rows["observed"] / rows["width"], fitted=rows["fitted"] / rows["width"])
+
+    def lengths(self, source: str, year: int | None = None) -> Figure:
+        """One year, or the mean of all."""
+        rows = self._densities(source)
+        rows = rows[rows["year"] == year] if year in self.years(source) else rows
+        mean = rows.groupby("length")[["observed", "fitted"]].mean()
+        traces = [
+            theme.points(mean.index, mean["observed"], "Observed"),
+            theme.line(mean.index, mean["fitted"], self._word),
+        ]
+        return theme.figure(
+            traces, theme.axis(self._title("length")), theme.axis(self._share_title(), rangemode="tozero")
+        )
+
+    def lengths_by_year(self, source: str) -> Figure:
+        groups = list(self._densities(source).groupby("year"))
+        down = math.ceil(len(groups) / _PANELS_ACROSS)
+        traces, axes, notes = [], {}, []
+        for place, (year, rows) in enumerate(groups):
+            n = str(place + 1) if place else ""
+            row, column = divmod(place, _PANELS_ACROSS)
+            shared: theme.Trace = {
+                "xaxis": f"x{n}",
+                "yaxis": f"y{n}",
+                "showlegend": not place,
+                "meta": str(year),
+            }
+            traces += [
+                theme.points(rows["length"], rows["observed"], "Observed", size=3, legendgroup="o", **shared),
+                theme.line(rows["length"], rows["fitted"], self._word, width=1.6, legendgroup="f", **shared),
+            ]
+            lowest = place + _PANELS_ACROSS >= len(groups)
+            small = {"showgrid": False, "tickfont": {"size": 10}, "automargin": False}
+            left, top = column / _PANELS_ACROSS, 1 - row / down
+            axes[f"xaxis{n}"] = theme.axis(
+                "",
+                domain=[left + 0.025, left + 0.98 / _PANELS_ACROSS],
+                anchor=f"y{n}",
+                showticklabels=lowest,
+                **small,
+            )
+            axes[f"yaxis{n}"] = theme.axis(
+                "",
+                domain=[max(top - 0.86 / down, 0), top],
+                anchor=f"x{n}",
+                rangemode="tozero",
+                nticks=3,
+                **small,
+            )
+            notes.append(
+                {
+                    "text": f"<b>{year}</b>",
+                    "xref": f"x{n} domain",
+                    "yref": f"y{n} domain",
+                    "x": 1,
+                    "y": 1,
+                    "showarrow": False,
+                }
+            )
+        on_paper = {"xref": "paper", "yref": "paper", "showarrow": False}
+        notes += [
+            {"text": self._title("length"), "x": 0.5, "y": 0, "yanchor": "top", "yshift": -8, **on_paper},
+            {
+                "text": self._share_title(),
+                "x": 0,
+                "y": 0.5,
+                "xanchor": "right",
+                "xshift": -8,
+                "textangle": -90,
+                **on_paper,
+            },
+        ]
+        meta = {"height": down * _PANEL_HEIGHT + 80, "columns": [self._title("length"), self._share_title()]}
+        margin = {"l": 34, "r": 8, "t": 30, "b": 36}
+        return theme.figure(
+            traces, axes.pop("xaxis"), axes.pop("yaxis"), **axes, annotations=notes, margin=margin, meta=meta
+        )
+
+    def residual_bubbles(self, source: str) -> Figure:
+        rows = self._sources[source]
+        traces = []
+        for name, colour, sign in (
+            (f"More than {self._word.lower()}", theme.BLUE, 1),
+            ("Fewer", theme.VERMILION, -1),
+        ):
+            side = rows[sign * rows["residual"] > 0]
+            size = theme.numbers(_BUBBLE * np.sqrt(np.minimum(side["residual"].abs(), 16)))
+            hover: theme.Trace = {
+                "customdata": theme.numbers(side["residual"]),
+                "hovertemplate": "%{x}, %{y}: %{customdata:.2f}",
+            }
+            traces.append(
+                theme.points(side["year"], side["length"], name, theme.translucent(colour, 0.75), size, **hover)
+            )
+        legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"}
+        x, y = theme.year_axis(rows["year"]), theme.axis(self._title("length"))
+        return theme.figure(traces, x, y, legend=legend, meta={"height": 440, "value": "Residual"})
+
+    def annual_residuals(self) -> Figure:
+        symbols = ["circle", "diamond", "square", "triangle-up"]
+        traces = [
+            theme.points(rows["year"], rows["residual"], self.labels[source], theme.PALETTE[i % 6], 7, symbols[i % 4])
+            for i, (source, rows) in enumerate((source, self._sources[source]) for source in self.annual)
+        ]
+        y = theme.axis("Residual (standard deviations)", zeroline=True, zerolinecolor=theme.FAINT)
+        return theme.figure(traces, theme.year_axis(self._sources[self.annual[0]]["year"]), y)

@@ -1,0 +1,81 @@
+"""The data, before any model."""
+
+import numpy as np
+import pandas as pd
+
+from app.figures import theme
+from app.figures.theme import Figure
+from engine.inputs.classes import LengthTable
+
+_HEIGHT = 420
+_LARGEST_BUBBLE = 13.0
+_RIDGE = 2.2  # the tallest ridge of each year, in years
+
+
+def bubbles(survey: LengthTable, unit: str) -> Figure:
+    year, place = np.nonzero(survey.numbers)
+    numbers = survey.numbers[year, place]
+    size = theme.numbers(np.maximum(_LARGEST_BUBBLE * np.sqrt(numbers / np.quantile(numbers, 0.99)), 0.8).clip(max=26))
+    hover: theme.Trace = {
+        "customdata": theme.numbers(numbers),
+        "hovertemplate": "%{x}, %{y}: %{customdata:,}<extra></extra>",
+    }
+    trace = theme.points(
+        survey.years[year],
+        survey.midpoints[place],
+        "Survey",
+        theme.translucent(theme.BLUE, 0.6),
+        size,
+        **hover,
+    )
+    y = theme.axis(theme.titled("Length", unit))
+    return theme.figure([trace], theme.year_axis(survey.years), y, meta={"height": _HEIGHT, "value": "Number"})
+
+
+def ridges(survey: LengthTable, unit: str) -> Figure:
+    traces = []
+    x = np.concatenate([survey.edges[:1], survey.midpoints, survey.edges[-1:]])
+    for year, shares in zip(survey.years, survey.shares / np.diff(survey.edges), strict=True):
+        heights = np.pad(shares, 1)
+        look: theme.Trace = {
+            "fill": "toself",
+            "fillcolor": theme.translucent(theme.SKY, 0.55),
+            "hoverinfo": "name",
+            "showlegend": False,
+        }
+        ridge = year - _RIDGE * heights / (heights.max() or 1)
+        traces.append(theme.line(x, ridge, str(year), width=1, customdata=theme.numbers(heights), **look))
+    across = theme.axis(theme.titled("Length", unit), range=[survey.edges[0], survey.quantile(0.9995)])
+    meta = {"height": _HEIGHT, "value": f"Proportion per {unit}", "omit_y": True}
+    return theme.figure(traces, across, theme.year_axis(survey.years, autorange="reversed"), meta=meta)
+
+
+def catches(catch: pd.DataFrame) -> Figure:
+    traces = [
+        theme.points(catch["year"], catch[column], column.capitalize(), colour, 7, symbol)
+        for column, colour, symbol in (
+            ("landings", theme.INK, "circle"),
+            ("discards", theme.VERMILION, "diamond"),
+        )
+        if column in catch
+    ]
+    return theme.figure(
+        traces,
+        theme.year_axis(catch["year"]),
+        theme.axis("Catch (tonnes)", rangemode="tozero"),
+        showlegend=True,
+    )
+
+
+def abundance(survey: LengthTable, catch: pd.DataFrame | None) -> tuple[str, Figure]:
+    """The series that the model will take for the trend in abundance, and its name."""
+    years, values, name, unit = survey.years, survey.numbers.sum(axis=1), "Survey total", "numbers"
+    if catch is not None and "biomass_index" in catch:
+        years, values, name, unit = (
+            catch["year"].to_numpy(),
+            catch["biomass_index"].to_numpy(),
+            "Biomass index",
+            "index units",
+        )
+    y = theme.axis(theme.titled(name, unit), rangemode="tozero")
+    return name, theme.figure([theme.points(years, values, name, size=7)], theme.year_axis(years), y)

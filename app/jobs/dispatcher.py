@@ -1,0 +1,108 @@
+"""The process that feeds queued jobs to the pool. It lives beside the web server, and ends when that does."""
+
+import logging
+import multiprocessing
+import os
+import signal
+import sqlite3
+import subprocess
+import sys
+import threading
+import time
+from concurrent.futures import Future, ProcessPoolExecutor
+from concurrent.futures.process import BrokenProcessPool
+from pathlib import Path
+
+from app.jobs.queue import Queue
+from app.jobs.work import perform
+from app.store.database import Database
+
+_TICK = 0.05  # seconds
+_HEARTBEAT = 2.0
+
+
+def start(root: Path, workers: int) -> "subprocess.Popen[bytes]":
+    """The dispatcher ends when its standard input closes, which even a killed server does for it."""
+    threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+    # -P keeps an "app" or "engine" in the user's working folder from being taken for ours.
+    command = [sys.executable, "-P", "-m", "app.jobs.dispatcher", str(root), str(workers)]
+    home = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+    return subprocess.Popen(command, stdin=subprocess.PIPE, env={**os.environ, **threads, "PYTHONPATH": home})
+
+
+def _join_pool() -> None:
+    def end_with_parent() -> None:
+        parent = multiprocessing.parent_process()
+        assert parent is not None
+        parent.join()
+        os._exit(0)
+
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, whose end then ends the rest
+    threading.Thread(target=end_with_parent, daemon=True).start()
+    if hasattr(os, "nice"):
+        os.nice(10)  # sliders must stay quick while fits run
+
+
+class Dispatcher:
+    def __init__(self, queue: Queue, workers: int) -> None:
+        self._queue, self._workers = queue, workers
+        # One single-process pool for each slot, so that a crash takes down only its own job.
+        self._pools = [self._new_pool() for _ in range(workers)]
+        self._running: dict[int, tuple[str, Future[None]]] = {}
+        self._vouched = 0.0
+
+    @staticmethod
+    def _new_pool() -> ProcessPoolExecutor:
+        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_join_pool)
+
+    def run(self, stop: threading.Event) -> None:
+        self._pools[0].submit(int)  # start one process now, so that the first fit does not wait for it
+        while not stop.wait(_TICK):
+            try:
+                self._step()
+            except sqlite3.OperationalError:
+                logging.getLogger(__name__).exception("The job queue cannot be written")
+                stop.wait(_HEARTBEAT)
+        for process in multiprocessing.active_children():
+            process.terminate()
+        for pool in self._pools:
+            pool.shutdown(cancel_futures=True)
+        for job_id, _ in self._running.values():
+            self._queue.interrupted(job_id)
+
+    def _step(self) -> None:
+        for slot in range(self._workers):
+            if slot in self._running and self._running[slot][1].done():
+                job_id, future = self._running.pop(slot)
+                if future.exception():
+                    self._queue.interrupted(job_id)
+            if slot not in self._running and (job := self._queue.claim()):
+                try:
+                    future = self._pools[slot].submit(perform, self._queue, job)
+                except BrokenProcessPool:
+                    self._pools[slot] = self._new_pool()
+                    future = self._pools[slot].submit(perform, self._queue, job)
+                self._running[slot] = (job.id, future)
+        if time.monotonic() - self._vouched > _HEARTBEAT:
+            self._vouched = time.monotonic()
+            self._queue.keep_alive([job_id for job_id, _ in self._running.values()])
+
+
+def main(root: str, workers: str) -> None:
+    stop = threading.Event()
+
+    def watch() -> None:
+        # Not a blocking read of standard input itself, which on Windows would stall each new process.
+        os.read(pipe, 1)
+        stop.set()
+
+    pipe = os.dup(0)
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    signal.signal(signal.SIGINT, signal.SIG_IGN)
+    signal.signal(signal.SIGTERM, lambda *_: stop.set())
+    threading.Thread(target=watch, daemon=True).start()
+    Dispatcher(Queue(Database(Path(root))), int(workers)).run(stop)
+
+
+if __name__ == "__main__":
+    main(*sys.argv[1:])

@@ -1,0 +1,58 @@
+"""What a pool process does with one job."""
+
+import logging
+import sqlite3
+import time
+from collections.abc import Callable
+from typing import Any
+
+from app.jobs.queue import Job, Queue
+from app.store.runs import Entry, Runs
+from engine import Data, InputError, Progress, fit
+
+MAX_SECONDS = 30 * 60
+_REPORT_EVERY = 0.2  # seconds
+
+Report = Callable[[Progress], None]
+
+
+class _CancelledError(Exception):
+    pass
+
+
+def perform(queue: Queue, job: Job) -> None:
+    began, reported = time.monotonic(), 0.0
+
+    def report(progress: Progress) -> None:
+        nonlocal reported
+        now = time.monotonic()
+        if now - began > MAX_SECONDS:
+            raise InputError(f"It ran for the limit of {MAX_SECONDS // 60} minutes. Use the command line instead.")
+        if now - reported > _REPORT_EVERY or progress.fraction >= 1:
+            reported = now
+            if not queue.report(job, progress.fraction, progress.message):
+                raise _CancelledError
+
+    try:
+        if payload := queue.payload(job):
+            _KINDS[job.kind](job, payload, Runs(queue.database, job.workspace), report)
+            queue.finish(job)
+    except _CancelledError:
+        pass
+    except InputError as error:
+        queue.finish(job, str(error))
+    except (OSError, sqlite3.OperationalError) as error:
+        queue.finish(job, f"The result could not be saved ({error}). Free some disk space and try again.")
+    except Exception as error:
+        logging.getLogger(__name__).exception("Job %s failed", job.id)
+        queue.finish(job, f"Lengthwise has a fault ({type(error).__name__}). Please report it, with the server's log.")
+
+
+def _fit(job: Job, payload: dict[str, Any], runs: Runs, report: Report) -> None:
+    run = fit(Data.from_record(payload["data"]), payload["settings"], progress=report)
+    report(Progress(1.0, "Saving"))
+    entry = Entry(id=job.run, name=job.name, created=time.time(), fingerprint=job.fingerprint, stock=payload["stock"])
+    runs.add(entry, run.files() | {name: text.encode() for name, text in payload["files"].items()})
+
+
+_KINDS = {"fit": _fit}

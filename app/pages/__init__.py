@@ -1,0 +1,1 @@
+"""The pages: layouts and thin callbacks."""

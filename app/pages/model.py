@@ -1,0 +1,314 @@
+"""Model: move sliders, see what they predict, and launch a fit."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import (
+    ALL,
+    MATCH,
+    ClientsideFunction,
+    Input,
+    Output,
+    State,
+    callback,
+    clientside_callback,
+    ctx,
+    dcc,
+    html,
+    no_update,
+    set_props,
+)
+
+from app.components import messages
+from app.components.controls import control_panel, outline, part, shown_values
+from app.components.ids import Frame
+from app.components.plots import plot
+from app.components.uploads import drop_box
+from app.figures.curves import curve_groups
+from app.figures.fits import FitPlots
+from app.figures.theme import Figure
+from app.store.stocks import Stock
+from app.visitors import workspace
+from app.workspace import KINDS
+from engine import InputError
+from engine.assessment import Prepared
+from engine.editing import preview, start_keys
+from engine.inputs.proposals import TO_REVIEW
+from engine.inputs.settings_file import parse_settings, to_toml
+from engine.messages import some_of
+
+PATH, NAME = "/model", "Model"
+_ALL_YEARS = "all"
+
+
+class Id(StrEnum):
+    BODY = "model-body"
+    STOCK = "model-stock"
+    CONTROLS = "model-controls"
+    DRAWN = "model-drawn"  # what the controls held when they were drawn
+    EDITS = "model-edits"  # every change since then
+    SENT = "model-sent"  # the same, but only as fast as the server answers
+    ANSWERED = "model-answered"
+    YEAR = "model-year"
+    NOTICES = "model-notices"
+    FIT = "model-fit"
+    RESET = "model-reset"
+    ACCEPT = "model-accept"
+    EDIT = "model-edit"
+    EDITOR = "model-editor"
+    TEXT = "model-text"
+    APPLY = "model-apply"
+
+
+def layout(**_: Any) -> html.Div:
+    return html.Div(_body(), id=Id.BODY)
+
+
+def _body() -> Any:
+    space = workspace()
+    stock = space.stocks.current()
+    if stock is None or not all(kind in stock.uploads for kind in KINDS):
+        text = "The model needs survey numbers at length and annual landings. Upload both, or pick an example."
+        return messages.empty_state("First, the data", text, "Go to Data", "/")
+    frame = [dcc.Store(id=Id.STOCK, data=stock.id), _editor(stock)]
+    try:
+        stock, prepared, dropped = space.prepare(stock.id)
+    except InputError as error:
+        fault = messages.callout("error", str(error), title="These data and settings do not make a model")
+        ways = html.Div(
+            [messages.link_button("Back to Data", "/", primary=False), *_settings_buttons()],
+            className="toolbar",
+        )
+        return html.Div([*frame, html.H1("Model"), fault, ways], className="page")
+    figures, years = _figures(prepared, _ALL_YEARS)
+    year = dmc.Select(
+        id=Id.YEAR,
+        data=[
+            {"value": _ALL_YEARS, "label": "All years"},
+            *({"value": str(y), "label": str(y)} for y in years),
+        ],
+        value=_ALL_YEARS,
+        allowDeselect=False,
+        size="xs",
+        w=96,
+        **{"aria-label": "Year of the lengths shown"},
+    )
+    plots = [
+        plot(title, figure, id={"preview": place}, extra=year if place == 0 else None, height=0)
+        for place, (title, figure) in enumerate(figures.items())
+    ]
+    actions = [html.Button("Fit", id=Id.FIT, className="button primary large"), *_settings_buttons()]
+    side = [
+        html.Div(_controls(stock, prepared), id=Id.CONTROLS, className="controls"),
+        html.Div(actions, className="actions"),
+    ]
+    lead = "Lines show what the sliders predict. A rough match is enough: Fit estimates all that is not fixed."
+    main = [
+        html.P(lead, className="lead"),
+        html.Div(_notices(prepared, dropped), id=Id.NOTICES),
+        html.Div(plots, className="previews"),
+    ]
+    stores = [dcc.Store(id=name) for name in (Id.EDITS, Id.SENT, Id.ANSWERED)]
+    return html.Div(
+        [*frame, *stores, html.Aside(side), html.Div(main, className="workbench-main")], className="workbench"
+    )
+
+
+def _settings_buttons() -> list[Any]:
+    reset = dcc.ConfirmDialogProvider(
+        html.Button("Reset", className="button"),
+        id=Id.RESET,
+        message="Put every setting of this stock back to its first value?",
+    )
+    return [html.Button("Settings file", id=Id.EDIT, className="button"), reset]
+
+
+def _editor(stock: Stock) -> dmc.Modal:
+    buttons = [
+        html.Button("Apply", id=Id.APPLY, className="button primary"),
+        drop_box("settings", stock.id, "Load a file", compact=True),
+        messages.download_link("Download", f"settings/{stock.id}.toml"),
+    ]
+    text = dmc.Textarea(
+        id=Id.TEXT,
+        label="Every setting, as TOML",
+        description="Also for bounds, priors and M by length. The same file works on the command line.",
+        autosize=True,
+        minRows=14,
+        maxRows=18,
+        spellCheck=False,
+        className="code",
+    )
+    return dmc.Modal(
+        [text, html.Div(buttons, className="toolbar")],
+        id=Id.EDITOR,
+        title="Settings file",
+        size="lg",
+        closeButtonProps={"aria-label": "Close"},
+    )
+
+
+def _controls(stock: Stock, prepared: Prepared, *, unfolded: bool = False) -> list[Any]:
+    controls = prepared.model.controls()
+    drawn = {"values": shown_values(controls), "starts": start_keys(controls), "outline": outline(controls)}
+    proposed = [key for key in stock.proposed if key in TO_REVIEW]
+    return [dcc.Store(id=Id.DRAWN, data=drawn), *control_panel(controls, proposed, unfolded=unfolded)]
+
+
+def _figures(prepared: Prepared, year: str) -> tuple[dict[str, Figure], list[int]]:
+    """The preview's figures by title, and the years that have lengths."""
+    model, shown = prepared.model, preview(prepared)
+    fits = FitPlots(shown.fitted, model.labels, model.units, "Predicted")
+    chosen = None if year == _ALL_YEARS else int(year)
+    figures = {model.labels[source]: fits.lengths(source, chosen) for source in fits.by_length}
+    figures |= {model.labels[source]: fits.over_years(source) for source in fits.annual}
+    figures |= curve_groups(shown.curves, model.labels, model.units)
+    return figures, fits.years(fits.by_length[0]) if fits.by_length else []
+
+
+def _notices(prepared: Prepared, dropped: list[str]) -> list[Any]:
+    shown: list[Any] = (
+        [messages.callout("note", f"Dropped the settings of {some_of(dropped)}, which this model no longer has.")]
+        if dropped
+        else []
+    )
+    others = [notice for notice in prepared.warnings if notice.code != "unreviewed"]
+    for notice in prepared.warnings:
+        if notice not in others:
+            accept = html.Button("They suit my stock", id={"button": Id.ACCEPT}, className="quiet")
+            shown.append(messages.callout("warning", notice.message.replace(" on the Model page", ""), " ", accept))
+    # What the Data page has said already is folded away, to leave room for the plots.
+    old = [notice for notice in others if notice in prepared.data.warnings or notice.code == "years_left_out"]
+    shown += messages.warnings(notice for notice in others if notice not in old)
+    if prepared.settings.notes or old:
+        title = "About these data" + (f" ({len(old)} warning{'s' * (len(old) > 1)})" if old else "")
+        first = prepared.settings.notes.partition(". ")[0]
+        lines = [prepared.settings.notes, *(notice.message for notice in old)]
+        summary = html.Summary(f"{title}: {first}" if first else title)
+        shown.append(html.Details([summary, html.Ul([html.Li(line) for line in lines if line])], className="about"))
+    return shown
+
+
+clientside_callback(
+    ClientsideFunction("controls", "mirror"),
+    Output(part("slider", MATCH), "value"),
+    Output(part("number", MATCH), "value"),
+    Input(part("slider", MATCH), "value"),
+    Input(part("number", MATCH), "value"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("controls", "gather"),
+    Output(Id.EDITS, "data"),
+    Input(part("number", ALL), "value"),
+    Input(part("value", ALL), "value"),
+    Input(part("lock", ALL), "checked"),
+    State(Id.DRAWN, "data"),
+    State(Id.EDITS, "data"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("controls", "pace"),
+    Output(Id.SENT, "data"),
+    Input(Id.EDITS, "data"),
+    State(Id.SENT, "data"),
+    State(Id.ANSWERED, "data"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("controls", "resume"),
+    Input(Id.ANSWERED, "data"),
+    State(Id.EDITS, "data"),
+    prevent_initial_call=True,
+)
+
+
+@callback(
+    Output({"preview": ALL}, "figure"),
+    Output(Id.NOTICES, "children"),
+    Output(Id.ANSWERED, "data"),
+    Input(Id.SENT, "data"),
+    Input(Id.YEAR, "value"),
+    State(Id.STOCK, "data"),
+    State(Id.DRAWN, "data"),
+    prevent_initial_call=True,
+)
+def predict(
+    sent: dict[str, Any] | None, year: str, stock_id: str, drawn: dict[str, Any]
+) -> tuple[list[Any], list[Any], Any]:
+    count = len(ctx.outputs_list[0])
+    edits = sent["edits"] if sent else {}
+    try:
+        stock, prepared, dropped = workspace().prepare(stock_id, edits)
+    except InputError as error:
+        return (
+            [no_update] * count,
+            [messages.callout("error", str(error), title="The plots show the last settings that worked")],
+            sent,
+        )
+    figures = list(_figures(prepared, year)[0].values())
+    if len(figures) != count:
+        messages.refresh()
+        return [no_update] * count, [], sent
+    if outline(prepared.model.controls()) != drawn["outline"]:
+        advanced = any(control.advanced and control.key in edits for control in prepared.model.controls())
+        set_props(Id.CONTROLS, {"children": _controls(stock, prepared, unfolded=advanced)})
+        set_props(Id.EDITS, {"data": {}})
+    return figures, _notices(prepared, dropped), sent
+
+
+@callback(Output(Id.BODY, "children"), Input(Frame.REFRESH, "data"), prevent_initial_call=True)
+def redraw(_: Any) -> Any:
+    return _body()
+
+
+@callback(
+    Input(Id.FIT, "n_clicks"),
+    State(Id.STOCK, "data"),
+    State(Id.EDITS, "data"),
+    running=[(Output(Id.FIT, "disabled"), True, False)],
+    prevent_initial_call=True,
+)
+def fit(clicks: int | None, stock_id: str, edits: dict[str, Any] | None) -> None:
+    if not clicks:
+        return
+    launch = workspace().launch(stock_id, edits)
+    if launch.stored:
+        messages.toast("These data and settings have been fitted before, so here is the stored run.")
+    messages.go_to(f"/diagnostics?run={launch.run}" if launch.stored else "/runs")
+
+
+@callback(Input({"button": ALL}, "n_clicks"), State(Id.STOCK, "data"), prevent_initial_call=True)
+def accept(clicks: list[int | None], stock_id: str) -> None:
+    if any(clicks):
+        workspace().accept_proposals(stock_id)
+        messages.refresh()
+
+
+@callback(Input(Id.RESET, "submit_n_clicks"), State(Id.STOCK, "data"), prevent_initial_call=True)
+def reset(clicks: int | None, stock_id: str) -> None:
+    if clicks:
+        workspace().reset_settings(stock_id)
+        messages.refresh()
+
+
+@callback(Input(Id.EDIT, "n_clicks"), State(Id.STOCK, "data"), prevent_initial_call=True)
+def open_editor(clicks: int | None, stock_id: str) -> None:
+    settings = workspace().stocks.get(stock_id).settings
+    if clicks and settings:
+        set_props(Id.TEXT, {"value": to_toml(settings), "error": None})
+        set_props(Id.EDITOR, {"opened": True})
+
+
+@callback(Input(Id.APPLY, "n_clicks"), State(Id.TEXT, "value"), State(Id.STOCK, "data"), prevent_initial_call=True)
+def apply_text(clicks: int | None, text: str, stock_id: str) -> None:
+    if not clicks:
+        return
+    try:
+        workspace().use_settings(stock_id, parse_settings(text.encode(), "Settings"))
+    except InputError as error:
+        set_props(Id.TEXT, {"error": str(error)})
+    else:
+        set_props(Id.EDITOR, {"opened": False})
+        messages.refresh()

@@ -1,0 +1,145 @@
+"""One workspace's saved runs."""
+
+import io
+import logging
+import shutil
+import sqlite3
+import time
+import zipfile
+from collections.abc import Mapping
+from pathlib import Path
+
+from pydantic import BaseModel, ValidationError
+
+from app.store.database import Database, checked_id, new_id, replace_file
+from engine.inputs import archives
+from engine.inputs.limits import MEGABYTE
+from engine.inputs.text import File
+from engine.messages import InputError
+from engine.run import FILE_NAMES, parse_run, write_folder
+
+ENTRY = "entry.json"
+MAX_NAME = 120
+MAX_ARCHIVE_BYTES = 200 * MEGABYTE
+
+
+class Entry(BaseModel):
+    """What the dashboard knows about a run beyond its results. It is kept in the run's folder."""
+
+    id: str
+    name: str
+    created: float
+    fingerprint: str = ""  # empty for an imported run, which must never stand in for a fit
+    stock: str = ""
+
+
+def tidy_name(name: str, fallback: str) -> str:
+    return " ".join(name.split())[:MAX_NAME] or fallback
+
+
+def _index(connection: sqlite3.Connection, workspace: str, entry: Entry) -> None:
+    connection.execute(
+        "INSERT OR REPLACE INTO runs (id, workspace, name, created, fingerprint, stock) VALUES (?, ?, ?, ?, ?, ?)",
+        (entry.id, workspace, entry.name, entry.created, entry.fingerprint, entry.stock),
+    )
+
+
+def rebuild_index(database: Database) -> None:
+    """Make the index agree with the run folders, which are the record."""
+    with database.locked() as connection:
+        connection.execute("DELETE FROM runs")
+        for folder in database.root.glob("workspaces/*/runs/[0-9a-f]*"):
+            try:
+                entry = Entry.model_validate_json((folder / ENTRY).read_bytes())
+            except (OSError, ValidationError):
+                logging.getLogger(__name__).warning("%s has no readable %s", folder, ENTRY)
+                entry = Entry(id=folder.name, name="Recovered run", created=folder.stat().st_mtime)
+            _index(connection, folder.parents[1].name, entry.model_copy(update={"id": folder.name}))
+
+
+class Runs:
+    def __init__(self, database: Database, workspace: str) -> None:
+        self._database, self.workspace = database, workspace
+
+    def folder(self, run_id: str) -> Path:
+        return self._database.folder(self.workspace) / "runs" / checked_id(run_id)
+
+    def _select(self, condition: str = "1", *values: str) -> list[Entry]:
+        sql = f"SELECT * FROM runs WHERE workspace = ? AND {condition} ORDER BY created DESC"
+        return [Entry(**row) for row in self._database.query(sql, self.workspace, *values)]
+
+    def entries(self) -> list[Entry]:
+        """Newest first."""
+        return self._select()
+
+    def entry(self, run_id: str) -> Entry:
+        for entry in self._select("id = ?", checked_id(run_id)):
+            return entry
+        raise InputError("That run is not in this workspace. It may have been deleted.")
+
+    def matching(self, fingerprint: str) -> list[Entry]:
+        return self._select("fingerprint = ?", fingerprint)
+
+    def stamp(self, run_id: str) -> str:
+        """Text that changes whenever one of the run's files does."""
+        stats = [(path.name, path.stat()) for path in sorted(self.folder(run_id).glob("[!.]*"))]
+        return f"{run_id} {[(name, stat.st_mtime_ns, stat.st_size) for name, stat in stats]}"
+
+    def read(self, run_id: str, name: str) -> bytes | None:
+        """One of the files that a run may lack."""
+        path = self.folder(run_id) / name
+        return path.read_bytes() if path.is_file() else None
+
+    def add(self, entry: Entry, files: Mapping[str, bytes]) -> None:
+        if not self.folder(entry.id).exists():  # it does if a resumed job had already saved it
+            write_folder(self.folder(entry.id), {**files, ENTRY: entry.model_dump_json().encode()})
+        with self._database.locked() as connection:
+            _index(connection, self.workspace, entry)
+
+    def attach(self, run_id: str, files: Mapping[str, bytes]) -> None:
+        """Add files to a saved run."""
+        with self._database.locked():
+            for name, content in files.items():
+                replace_file(self.folder(self.entry(run_id).id) / name, content)
+
+    def rename(self, run_id: str, name: str) -> None:
+        with self._database.locked() as connection:
+            entry = self.entry(run_id)
+            entry.name = tidy_name(name, entry.name)
+            replace_file(self.folder(run_id) / ENTRY, entry.model_dump_json().encode())
+            _index(connection, self.workspace, entry)
+
+    def delete(self, run_id: str) -> None:
+        with self._database.locked() as connection:
+            folder = self.folder(self.entry(run_id).id)
+            hidden = folder.with_name(f".{new_id()}")
+            if folder.exists():
+                folder.rename(hidden)
+            connection.execute("DELETE FROM runs WHERE id = ?", (run_id,))
+        shutil.rmtree(hidden, ignore_errors=True)
+
+    def archive(self, run_id: str) -> bytes:
+        folder, content = self.folder(self.entry(run_id).id), io.BytesIO()
+        with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+            for path in sorted(folder.glob("[!.]*")):
+                archive.write(path, path.name)
+        return content.getvalue()
+
+    def import_archive(self, file: File) -> tuple[Entry, list[str]]:
+        """Save a downloaded run as a new one. Also returns the names of the files that no run has."""
+        if not archives.is_zip(file.content):
+            raise InputError(f"{file.name} is not a zip. Import a run as it was downloaded, or zip its folder.")
+        known = {*FILE_NAMES, ENTRY}
+        members = archives.unpack(file, known.__contains__, MAX_ARCHIVE_BYTES)
+        files = dict(members)
+        if len(files) < len(members):
+            raise InputError(f"{file.name} holds more than one run. Zip and import each by itself.")
+        run = parse_run(files, file.name)
+        try:
+            name = Entry.model_validate_json(files.get(ENTRY, b"")).name
+        except ValidationError:
+            name = run.settings.name or Path(file.name).stem
+        entry = Entry(id=new_id(), name=tidy_name(name, "Imported run"), created=time.time())
+        self.add(entry, files)
+        listed = [Path(member.filename).name for member in archives.listing(file) if not member.is_dir()]
+        return entry, [name for name in listed if name not in known and not name.startswith(".")]

@@ -1,0 +1,86 @@
+"""Routes that move files. Uploads bypass Dash's callbacks, so that they can be large and show progress."""
+
+import io
+import re
+import unicodedata
+from pathlib import PureWindowsPath
+
+from flask import Blueprint, Response, jsonify, request, send_file, send_from_directory
+from werkzeug.exceptions import RequestEntityTooLarge
+
+from app.visitors import workspace
+from app.workspace import KINDS
+from engine import InputError
+from engine.examples import DATA
+from engine.inputs import limits
+from engine.inputs.settings_file import parse_settings, to_toml
+from engine.inputs.text import SMALLER, File
+from engine.messages import some_of
+
+routes = Blueprint("transfers", __name__, url_prefix="/files")
+
+
+@routes.errorhandler(InputError)
+def refuse(error: InputError) -> tuple[Response, int]:
+    # A refused upload is an answer for the page to show, not a failed request.
+    return jsonify(error=str(error)), 200 if request.method == "POST" else 404
+
+
+@routes.errorhandler(RequestEntityTooLarge)
+def too_large(_: RequestEntityTooLarge) -> tuple[Response, int]:
+    return jsonify(error=f"The upload is over the limit of {limits.MAX_BYTES // limits.MEGABYTE} MB. {SMALLER}"), 413
+
+
+@routes.errorhandler(OSError)
+def unsaved(error: OSError) -> tuple[Response, int]:
+    return jsonify(error=f"The server could not save the file ({error.strerror}). Your earlier work is intact."), 507
+
+
+@routes.post("/upload/<target>")
+def upload(target: str) -> Response:
+    space, owner = workspace(), request.args.get("owner", "")
+    files = [
+        File(PureWindowsPath(part.filename or "file").name[-150:], part.read())
+        for part in request.files.getlist("files")
+    ]
+    if not files:
+        raise InputError("No file arrived. Choose a file, not a folder.")
+    for kind in KINDS:
+        if target == kind:
+            space.receive(owner or None, kind, files)
+            return jsonify(message="")  # the page itself shows how the files were read
+    if target == "settings":
+        space.use_settings(owner, parse_settings(files[0].content, files[0].name))
+        return jsonify(message=f"Loaded the settings in {files[0].name}.")
+    if target == "run":
+        messages = []
+        for file in files:
+            entry, strangers = space.runs.import_archive(file)
+            messages.append(f"Imported {entry.name}" + (f", without {some_of(strangers)}." if strangers else "."))
+        return jsonify(message=" ".join(messages))
+    raise InputError("There is nowhere to put this file. Reload the page.")
+
+
+def attachment(content: bytes, name: str, suffix: str) -> Response:
+    """A download whose file name is the user's text, cut down to what every system accepts."""
+    safe = re.sub(r"[^\w-]+", "-", unicodedata.normalize("NFC", name)).strip("-")[:80]
+    return send_file(io.BytesIO(content), as_attachment=True, download_name=f"{safe or 'lengthwise'}{suffix}")
+
+
+@routes.get("/run/<run_id>.zip")
+def run_archive(run_id: str) -> Response:
+    runs = workspace().runs
+    return attachment(runs.archive(run_id), runs.entry(run_id).name, ".zip")
+
+
+@routes.get("/settings/<stock_id>.toml")
+def settings_file(stock_id: str) -> Response:
+    stock = workspace().stocks.get(stock_id)
+    if stock.settings is None:
+        raise InputError("This stock has no settings yet.")
+    return attachment(to_toml(stock.settings).encode(), f"{stock.name} settings", ".toml")
+
+
+@routes.get("/template/<name>")
+def template(name: str) -> Response:
+    return send_from_directory(DATA / "templates", name, as_attachment=True)

@@ -1,0 +1,85 @@
+import json
+import sys
+
+import pytest
+
+from app.cli import main
+from engine.inputs.settings_file import to_toml
+from engine.run import to_csv
+from tests.engine.inputs.test_datras import COD, HH, HL
+from tests.helpers import tables, with_settings
+
+
+@pytest.fixture
+def command(monkeypatch, capsys, tmp_path):
+    """Returns the exit code, standard output and standard error. Any other exception fails the test."""
+    monkeypatch.chdir(tmp_path)
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", ["lengthwise", *line.split()])
+        with pytest.raises(SystemExit) as stop:
+            main()
+        return stop.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_fit_an_example(command, tmp_path):
+    code, out, err = command("fit --example hunafloi-shrimp --out run")
+    assert code == 0
+    assert "Spawning biomass in 1999" in out
+    assert "collapsed" in err
+    assert "Warning (identical_years)" in err
+    assert json.loads((tmp_path / "run" / "run.json").read_text())["converged"]
+
+
+def test_a_fit_that_does_not_converge_exits_3_and_is_still_written(command, write, tmp_path):
+    for name, table in zip(("s.csv", "c.csv"), tables(), strict=True):
+        write(to_csv(table), name)
+    write(to_toml(with_settings(fit__max_iterations=1)), "set.toml")
+    code, _, err = command("fit --survey s.csv --catch c.csv --settings set.toml --model survey-landings --out run")
+    assert (code, "did not converge" in err) == (3, True)
+    assert (tmp_path / "run" / "summary.csv").exists()
+
+
+def test_read_prints_only_the_table_to_standard_output(command, write):
+    write("Length (mm);1998;1999\n100;1,5;2\n110;3;4\n")
+    code, out, err = command("read survey table.csv")
+    assert (code, out) == (0, "year,length,number\n1998,100,1.5\n1998,110,3\n1999,100,2\n1999,110,4\n")
+    assert "semicolons" in err
+
+
+def test_read_with_options(command, write):
+    write("a,b\n1998,5\n1999,\n")
+    assert command("read catch table.csv --column year=a --column landings=b")[:2] == (
+        0,
+        "year,landings\n1998,5\n1999,\n",
+    )
+    write(HH + HL + COD)
+    assert command("read survey table.csv --species 126437 --quarter 1")[:2] == (
+        0,
+        "year,length,number\n2020,20,6\n2020,21,2\n",
+    )
+
+
+@pytest.mark.parametrize(
+    ("line", "message"),
+    [
+        ("fit --example hadock --out run", 'Did you mean "haddock"'),
+        ("fit --out run", "Give --example"),
+        ("fit --example haddock --survey table.csv --out run", "brings its own data"),
+        ("fit --example haddock --model other --out run", "no model"),
+        ("fit --example haddock --out table.csv", "is not a run"),
+        ("fit --example hunafloi-shrimp --out table.csv/run", "table.csv"),
+        ("fit --survey table.csv --settings none.toml --out run", "none.toml cannot be opened"),
+        ("read survey table.csv", 'table.csv, row 2, column "number"'),
+        ("read survey .", "cannot be opened"),
+        ("read survey table.csv --column year", "MEANING=HEADER"),
+        ("read lengths table.csv", "survey"),
+    ],
+)
+def test_bad_input_exits_2_with_a_message(command, write, line, message):
+    write("year,length,number\n1998,10,x\n")
+    code, out, err = command(line)
+    assert (code, out) == (2, "")
+    assert message in err

@@ -1,0 +1,206 @@
+import io
+import zipfile
+
+import pytest
+
+from app.jobs.work import perform
+from app.store.database import Database
+from app.store.runs import rebuild_index
+from engine import InputError
+from engine.comparison import differences
+from engine.inputs.text import File
+from engine.run import to_csv
+from tests.helpers import SETTINGS, codes, tables, with_settings
+
+OTHER = "ab" * 16
+
+
+def upload(space, header="year,length,number"):
+    survey, catch = (to_csv(table) for table in tables())
+    stock = space.receive(None, "survey", [File("cod.csv", survey.replace("year,length,number", header).encode())])
+    return space.receive(stock.id, "catch", [File("landings.csv", catch.encode())])
+
+
+def work(space):
+    while job := space.queue.claim():
+        perform(space.queue, job)
+
+
+def fitted(space, edits=None):
+    launch = space.launch(space.open_example("hunafloi-shrimp").id, edits)
+    work(space)
+    return launch.run
+
+
+def test_a_bad_file_is_explained_and_the_earlier_work_stays(space):
+    stock = upload(space)
+    space.prepare(stock.id, {"biology.k": 0.41})
+    stock = space.receive(stock.id, "survey", [File("bad.csv", b"year,length,number\n2001,10,1O\n2001,11,5\n")])
+    attempt = space.attempt("survey", stock.pending["survey"])
+    assert attempt.error.startswith('bad.csv, row 2, column "number": "1O" is not a number')
+    assert attempt.cell == (2, 3)
+    assert space.data(stock).survey["year"].nunique() == 12
+
+    assert space.answer(stock.id, "survey", {"edits": [(2, 3, "10")]})
+    stock = space.stocks.current()
+    assert space.data(stock).survey["number"].tolist() == [10, 5]
+    assert stock.settings.biology.k == 0.41
+
+
+def test_columns_can_be_mapped_one_at_a_time(space):
+    stock = upload(space, "a,b,c")
+    for number, meaning in enumerate(("year", "length", "number"), 1):
+        assert "survey" not in space.stocks.get(stock.id).uploads
+        space.answer(stock.id, "survey", {"columns": {meaning: str(number)}})
+    assert space.prepare(stock.id)[1].model.years[0] == 2001
+
+
+def test_files_dropped_on_an_example_start_a_new_stock(space):
+    example = space.open_example("haddock")
+    own = space.receive(example.id, "catch", [File("mine.csv", b"year,landings\n2000,5\n")])
+    assert (own.example, list(own.uploads)) == (None, ["catch"])
+    assert space.open_example("haddock") == example
+
+
+def test_rules_of_thumb_are_flagged_until_they_are_reviewed(space):
+    stock = upload(space)
+    (warning,) = space.prepare(stock.id, {"biology.k": 0.3})[1].warnings
+    assert "natural mortality" in warning.message
+    assert "growth rate" not in warning.message
+    space.accept_proposals(stock.id)
+    assert codes(space.prepare(stock.id)[1]) == []
+
+
+def test_changing_the_unit_renews_the_proposed_weight(space):
+    stock = upload(space)
+    space.describe(stock.id, unit="mm")
+    assert space.stocks.current().settings.biology.weight_a == pytest.approx(0.01 / 1000)
+
+
+def test_edits_and_settings_that_do_not_work_are_not_saved(space):
+    stock = upload(space)
+    space.use_settings(stock.id, SETTINGS)
+    with pytest.raises(InputError, match="beyond the data"):
+        space.prepare(stock.id, {"biology.k": 0.9, "fit.years": [1900, 2012]})
+    with pytest.raises(InputError, match="does not suit the survey"):
+        space.use_settings(stock.id, with_settings(biology__linf=4000))
+    assert space.stocks.current().settings.biology == SETTINGS.biology
+
+
+def test_a_repeated_fit_returns_the_stored_run_even_after_a_restart(space, open_workspace):
+    run_id = fitted(space)
+    for workspace in (space, space, open_workspace()):
+        launch = workspace.launch(workspace.stocks.current().id)
+        assert (launch.run, launch.stored) == (run_id, True)
+    assert not space.launch(space.stocks.current().id, {"biology.k": 0.3}).stored
+
+
+@pytest.mark.parametrize(
+    "lose",
+    [lambda runs, run: runs.delete(run), lambda runs, run: (runs.folder(run) / "summary.csv").unlink()],
+)
+def test_a_lost_run_is_fitted_again(space, lose):
+    run_id = fitted(space)
+    assert space.launch(space.stocks.current().id).stored
+    lose(space.runs, run_id)
+    assert space.run(fitted(space)).converged
+
+
+def test_a_lost_index_is_rebuilt_from_the_folders(space, open_workspace):
+    run_id = fitted(space)
+    space.runs.rename(run_id, "  <b>Base</b>\n case ")
+    database = Database(space.queue.database.root)
+    database.path.write_bytes(b"rubbish" * 1000)
+    database.create()
+    rebuild_index(database)
+    assert [(entry.id, entry.name) for entry in open_workspace().runs.entries()] == [(run_id, "<b>Base</b> case")]
+
+
+def test_download_and_import(space, open_workspace):
+    run_id, other = fitted(space), open_workspace(OTHER)
+    entry, strangers = other.runs.import_archive(File("run.zip", space.runs.archive(run_id)))
+    assert (entry.name, strangers) == ("Húnaflói shrimp, run 1", [])
+    assert other.run(entry.id).files() == space.run(run_id).files()
+    stock = other.copy_to_sliders(entry.id)
+    assert other.prepare(stock.id)[1].model.parameters[0].start == pytest.approx(
+        other.run(entry.id).parameters["estimate"][0], rel=1e-5
+    )
+
+
+def test_an_import_keeps_only_a_runs_files_and_only_in_its_folder(space, tmp_path):
+    with zipfile.ZipFile(stream := io.BytesIO(space.runs.archive(fitted(space))), "a") as archive:
+        archive.writestr("../../../outside.py", "print()")
+    entry, strangers = space.runs.import_archive(File("run.zip", stream.getvalue()))
+    assert strangers == ["outside.py"]
+    assert space.run(entry.id).converged
+    assert not list(tmp_path.rglob("outside.py"))
+    with pytest.raises(InputError, match="not a zip"):
+        space.runs.import_archive(File("notes.txt", b"hello"))
+
+
+def test_copying_to_the_sliders_returns_to_the_runs_own_stock(space):
+    run_id = fitted(space)
+    origin = space.stocks.current()
+    space.open_example("haddock")
+    assert space.copy_to_sliders(run_id).id == space.stocks.current().id == origin.id
+
+
+def test_the_comparison_lists_only_what_differs(space):
+    runs = [space.run(fitted(space, edits)) for edits in (None, {"biology.k": 0.35})]
+    assert differences(runs) == [["biology.k", "0.29", "0.35"]]
+
+
+def test_workspaces_cannot_reach_each_other(space, open_workspace):
+    run_id, other = fitted(space), open_workspace(OTHER)
+    space.launch(space.stocks.current().id, {"biology.k": 0.35})
+    (job,) = space.queue.unfinished("local")
+    other.queue.cancel(other.name, job.id)
+    assert (other.runs.entries(), other.stocks.all(), space.queue.unfinished("local")) == ([], [], [job])
+    for reach in (other.run, other.runs.archive, other.delete_run, other.stocks.get):
+        for identifier in (run_id, f"../../local/runs/{run_id}"):
+            with pytest.raises(InputError):
+                reach(identifier)
+
+
+def test_a_cancelled_fit_leaves_no_run(space, monkeypatch):
+    space.launch(space.open_example("hunafloi-shrimp").id)
+    job, report = space.queue.claim(), space.queue.report
+
+    def cancel_then_report(*args):
+        space.queue.cancel("local", job.id)
+        return report(*args)
+
+    monkeypatch.setattr(space.queue, "report", cancel_then_report)
+    perform(space.queue, job)
+    assert space.runs.entries() == space.queue.unfinished("local") == []
+
+
+def test_a_full_disk_fails_the_job_and_harms_nothing(space, monkeypatch):
+    first = fitted(space)
+    space.launch(space.stocks.current().id, {"biology.k": 0.35})
+
+    def full(_):
+        raise OSError(28, "No space left on device")
+
+    monkeypatch.setattr("os.fsync", full)
+    work(space)
+    with pytest.raises(OSError, match="No space"):
+        space.prepare(space.stocks.current().id, {"biology.k": 0.5})
+    (job,) = space.queue.unfinished("local")
+    assert (job.status, "No space left" in job.message) == ("failed", True)
+    assert [path.name for path in space.runs.folder(first).parent.iterdir()] == [first]
+    assert space.stocks.current().settings.biology.k == 0.35
+
+
+def test_an_interrupted_job_is_tried_once_more(space):
+    space.launch(space.open_example("hunafloi-shrimp").id)
+    for expected in ("queued", "failed"):
+        space.queue.interrupted(space.queue.claim().id)
+        assert space.queue.unfinished("local")[0].status == expected
+
+
+def test_workspaces_take_turns(space):
+    for name, workspace in [("a1", "local"), ("a2", "local"), ("a3", "local"), ("b1", OTHER)]:
+        space.queue.submit(workspace, "fit", name, "", name, {})
+    assert space.queue.places()[space.queue.unfinished(OTHER)[0].id] == 2
+    assert [space.queue.claim().name for _ in range(4)] == ["a1", "b1", "a2", "a3"]

@@ -1,0 +1,60 @@
+"""What a user does, in the words of the page."""
+
+from playwright.sync_api import expect
+
+
+def upload(page, kind, path):
+    page.locator(f"#upload-{kind} input").set_input_files(path)
+
+
+def button(page, name):
+    return page.get_by_role("button", name=name, exact=True)
+
+
+def box(page, label):
+    return page.get_by_role("textbox", name=label, exact=True)
+
+
+def choose(page, field, option):
+    field.click()
+    page.get_by_role("option", name=option, exact=True).click()
+
+
+def open_example(page, title):
+    page.get_by_role("button", name=title).click()
+    expect(page.locator(".context")).to_contain_text(title)
+    to_model(page)
+
+
+def to_model(page):
+    page.get_by_role("link", name="Next: the model").click()
+    page.wait_for_function("document.querySelectorAll('.previews .js-plotly-plot .trace').length > 8")
+
+
+def redraws(page, action):
+    """Do something, and wait until the predicted lengths have changed."""
+    predicted = "String(document.querySelector('.previews .js-plotly-plot').data[1].y)"
+    before = page.evaluate(predicted)
+    action()
+    page.wait_for_function(f"before => {predicted} != before", arg=before)
+
+
+def type_value(page, label, value):
+    box(page, label).fill(str(value))
+    box(page, label).press("Enter")
+
+
+def fit(page, runs=1):
+    button(page, "Fit").click()
+    expect(page.get_by_role("link", name="Open results")).to_have_count(runs)
+
+
+def open_results(page):
+    page.get_by_role("link", name="Open results").first.click()
+    expect(page.get_by_role("heading", name="Results by year")).to_be_visible()
+
+
+def download(page, control):
+    with page.expect_download() as started:
+        control.click()
+    return started.value
