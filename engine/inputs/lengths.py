@@ -10,7 +10,7 @@ from engine.derivatives import Array
 from engine.inputs.columns import Cell, Column, text_of
 from engine.inputs.numerals import Numerals
 
-_NUMBER = r"\d{1,6}(?:[.,]\d{1,17})?"
+_NUMBER = r"\d{1,6}(?:[.,]\d{1,17})?(?:e[-+]?\d{1,2})?"
 _CLASS = re.compile(
     rf"(?:(?:x|l|len|length|cl|tl|size|bin|class)[ _.]?)?(?P<sign>[<>≤≥]=?)? ?[\[(]?(?P<low>{_NUMBER})"
     rf"(?: ?(?:-<?|–|—|to|_|;|, ) ?(?P<high>{_NUMBER})[\])]?)?"

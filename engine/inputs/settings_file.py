@@ -23,8 +23,11 @@ def read_settings(source: str | Path | Mapping[str, Any] | Settings) -> Settings
 
 
 def parse_settings(content: bytes, name: str) -> Settings:
+    text, encoding = decode(content, name)
+    if not encoding.startswith(("utf", "cp1252")):
+        raise InputError(f"{name} is not saved as UTF-8, so its text cannot be read with certainty. Save it as UTF-8.")
     try:
-        return _validate(tomllib.loads(decode(content, name).text), name)
+        return _validate(tomllib.loads(text), name)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{name}: {error}. Write each setting as key = value, with a decimal point in numbers "

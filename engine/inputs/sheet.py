@@ -168,7 +168,8 @@ def open_sheet(file: File, reading: Reading, hints: tuple[str, ...]) -> Sheet:
         row[:] = map(_tidy, row)
     reading.rows = rows
     _correct(rows, reading)
-    filled = {number: row for number, row in enumerate(rows, 1) if any(cell != "" for cell in row)}
+    # A row of dashes is a rule or a row without units, and as empty as a blank one.
+    filled = {number: row for number, row in enumerate(rows, 1) if any(str(cell).strip("-") for cell in row)}
     if not filled:
         raise reading.error("the file is empty. Export the table again.")
     return Sheet(reading, filled, separator)

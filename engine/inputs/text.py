@@ -1,6 +1,7 @@
 """From a path to bytes, and from bytes to text."""
 
 import codecs
+import re
 from pathlib import Path
 from typing import NamedTuple
 
@@ -68,6 +69,9 @@ def _encoding(content: bytes) -> str:
             return encoding
     if content.isascii() or _decodes(content, "utf-8"):
         return "utf-8"
+    lenient = content[:100_000].decode("utf-8", errors="replace")
+    if len(re.findall(r"[^\x00-\x7f\ufffd]", lenient)) > 2 * lenient.count("\ufffd"):
+        return "utf-8"  # with a stray byte
     # Western text has a lone accent here and there; other scripts have whole words of high bytes.
     words = [word for word in content[:100_000].split() if not word.isascii()]
     western = not any(min(word[i : i + 4]) > 127 for word in words[:200] for i in range(len(word) - 3))

@@ -39,8 +39,9 @@ def _read(file: File, reading: Reading, hints: tuple[str, ...]) -> list[list[str
     filled = [sheet.title for sheet in book.worksheets if any(any(row) for row in _values(sheet, reading, most=200))]
     if not filled:
         raise reading.error("every sheet is empty.")
-    named = [title for title in filled if any(hint in title.lower() for hint in hints)]
-    wanted = reading.options.sheet or (named[0] if len(named) == 1 else None)
+    tables = [title for title in filled if _has_table(book[title], reading)]
+    named = [title for title in tables if any(hint in title.lower() for hint in hints)]
+    wanted = reading.options.sheet or next((titles[0] for titles in (tables, named) if len(titles) == 1), None)
     title = reading.choose("sheet", {title: title for title in filled}, wanted)
     others = ", ".join(f'"{other}"' for other in filled if other != title)
     reading.note(f'Read the sheet "{title}" of a workbook' + (f", and not {others}." if others else "."))
@@ -49,6 +50,11 @@ def _read(file: File, reading: Reading, hints: tuple[str, ...]) -> list[list[str
         [_cell(value, source) for value, source in zip(values, sources, strict=True)]
         for values, sources in zip(_values(book[title], reading), _values(formulas, reading), strict=True)
     ]
+
+
+def _has_table(sheet: Any, reading: Reading) -> bool:
+    """Unlike a sheet of notes, a table has rows with at least two cells that start with a digit."""
+    return any(sum(str(value)[:1].isdigit() for value in row) > 1 for row in _values(sheet, reading, most=200))
 
 
 def _values(sheet: Any, reading: Reading, most: int | None = None) -> Iterator[tuple[Any, ...]]:

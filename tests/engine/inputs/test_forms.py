@@ -86,7 +86,7 @@ DIALECTS = {
     "seasons": lambda text: text.replace("1998", "1998/99").replace("1999", "1999-2000").replace("\n2000", "\n2000/01"),
     "ISO dates": lambda text: text.replace("1998", "1998-02-03").replace("1999", "1999-02-01 10:30"),
     "other dates": lambda text: text.replace("1998", "03/02/1998").replace("1999", "1 Feb 1999"),
-    "xlsx": lambda text: workbook(("Sheet1", cells(text)), ("Empty", [])),
+    "xlsx": lambda text: workbook(("Sheet1", cells(text)), ("Empty", []), ("Read me", [["Made on", 2020]])),
     "zip": lambda text: zipped(table=text),
 }
 
@@ -129,6 +129,7 @@ def test_catch_dialects(write, dialect):
         "X1998 X1999\n10 5 2\n12 1234.5 40\n14 7 9\n",
         "Length\\Year,1998,1999,Total\n10,5,2,7\n12,1234.5,40,1274.5\n14,7,9,16\n,1246.5,51,1297.5\n",
         ",Year,\n" + GRID,
+        GRID.replace("10,", "-,-,-\n1.0E+01,"),
         TURNED.replace("10,12,14", "L10,L12,L14"),
         TURNED.replace("10,12,14", "10-11,12-13,14+"),
         TURNED.replace("10,12,14", "X10.12,X12.14,X14."),
