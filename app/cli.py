@@ -1,20 +1,26 @@
 """The lengthwise command. Exit 0 is success, 2 is bad input, and 3 is a fit that did not converge."""
 
+import multiprocessing
 import sys
 import time
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
 import typer
 
 import engine
+from app.jobs.cores import usual_workers
 from engine import InputError, Progress, ReadOptions
+from engine.diagnostics.bootstrap import DRAWS
+from engine.diagnostics.checklist import CHECKS, METHODS, overall
+from engine.diagnostics.saving import finding_files, read_findings
 from engine.examples import EXAMPLES, example_files
 from engine.inputs.settings_file import changed
 from engine.messages import Notice, significant
-from engine.reference import REFERENCE
-from engine.run import check_target, to_csv, write_folder
+from engine.run import check_target, replace_file, to_csv, write_folder
+from engine.run_files import REFERENCE
 
 BAD_INPUT, NOT_CONVERGED = 2, 3
 
@@ -25,6 +31,7 @@ DataDir = Annotated[
     typer.Option(envvar="LENGTHWISE_DATA_DIR", help="Where stocks and runs are kept.", show_default=False),
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")]
+Workers = Annotated[int | None, typer.Option(min=1, max=60, help="Fits at once. Default: the cores, up to 4.")]
 Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
 Species = Annotated[str | None, typer.Option(help="The species' code or name, if the survey has several.")]
 Quarter = Annotated[int | None, typer.Option(help="The quarter, if the survey has several.")]
@@ -78,9 +85,7 @@ def serve(
     host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
     port: Annotated[int, typer.Option(min=1, max=65535)] = 8050,
     data_dir: DataDir = None,
-    workers: Annotated[
-        int | None, typer.Option(min=1, max=256, help="Fits at once. Default: the cores, up to 4.")
-    ] = None,
+    workers: Workers = None,
     no_browser: NoBrowser = False,
 ) -> None:
     """Serve the dashboard to several people, with a private workspace for each browser."""
@@ -139,6 +144,33 @@ def fit(
         print(f"{run.labels[name]} in {last['year']:.0f}: {significant(last[name])} {run.units[name]} ({limits})")
     if not run.converged:
         raise typer.Exit(NOT_CONVERGED)
+
+
+@cli.command()
+def check(
+    folder: Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")],
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help=f"Just this, of: {', '.join(METHODS)}.")
+    ] = None,
+    profile: Annotated[str | None, typer.Option(metavar="PARAMETER", help="Just a profile of this parameter.")] = None,
+    draws: Annotated[int, typer.Option(help="For --only bootstrap.")] = DRAWS,
+    workers: Workers = None,
+) -> None:
+    """Run the checklist, and add its results to the run. A failed check is a result, and exits 0."""
+    run, arguments = engine.load_run(folder), {"profile": (profile or "",), "bootstrap": (draws,)}
+    names = list(dict.fromkeys([*(only or []), *["profile"] * bool(profile)])) or list(CHECKS)
+
+    def read_file(name: str) -> bytes | None:
+        return (folder / name).read_bytes() if (folder / name).is_file() else None
+
+    with ProcessPoolExecutor(workers or usual_workers(), multiprocessing.get_context("spawn")) as pool:
+        for name in names:
+            finding = engine.check(run, name, *arguments.get(name, ()), executor=pool, progress=progress_printer())
+            for file, content in finding_files(finding, read_file).items():
+                replace_file(folder / file, content)
+            print(f"{finding.status.upper():8}{name}: {finding.message} {finding.next_step}".strip(), flush=True)
+    if set(names) & set(CHECKS):
+        print(overall(read_findings(read_file).values())[1])
 
 
 @cli.command()

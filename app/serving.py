@@ -15,6 +15,7 @@ from platformdirs import user_data_path
 
 from app.dashboard import create_server
 from app.jobs import dispatcher
+from app.jobs.cores import usual_workers
 from app.store.database import Database
 from app.store.runs import rebuild_index
 from engine import InputError
@@ -34,7 +35,7 @@ def run_server(
         raise InputError(f"{database.root} cannot be used ({error}). Choose another --data-dir.") from None
     port = _free_port(host, port)
     server = create_server(database, shared=shared, loopback=_is_loopback(host))
-    jobs = dispatcher.start(database.root, workers or min(os.cpu_count() or 1, 4))
+    jobs = dispatcher.start(database.root, workers or usual_workers())
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     url = f"http://{address.replace('0.0.0.0', '127.0.0.1').replace('[::]', '[::1]')}/"
     print(f"Lengthwise is at {url} (Ctrl-C stops it). Work is saved in {database.root}", flush=True)

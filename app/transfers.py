@@ -3,7 +3,7 @@
 import io
 import re
 import unicodedata
-from pathlib import PureWindowsPath
+from pathlib import PurePath, PureWindowsPath
 
 from flask import Blueprint, Response, jsonify, request, send_file, send_from_directory
 from werkzeug.exceptions import RequestEntityTooLarge
@@ -13,9 +13,12 @@ from app.workspace import KINDS
 from engine import InputError
 from engine.examples import DATA
 from engine.inputs import limits
+from engine.inputs.series import read_series
 from engine.inputs.settings_file import parse_settings, to_toml
 from engine.inputs.text import SMALLER, File
 from engine.messages import some_of
+from engine.reference import reference_file
+from engine.run_files import REFERENCE
 
 routes = Blueprint("transfers", __name__, url_prefix="/files")
 
@@ -52,6 +55,11 @@ def upload(target: str) -> Response:
     if target == "settings":
         space.use_settings(owner, parse_settings(files[0].content, files[0].name))
         return jsonify(message=f"Loaded the settings in {files[0].name}.")
+    if target == "reference":
+        table = read_series(files[0])
+        space.runs.attach(owner, lambda: {REFERENCE: reference_file(table.frame, PurePath(files[0].name).stem)})
+        said = [f"Drawing {', '.join(table.frame.columns[1:])}.", *table.notes, *(w.message for w in table.warnings)]
+        return jsonify(message=" ".join(said))
     if target == "run":
         messages = []
         for file in files:

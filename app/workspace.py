@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass, replace
+from functools import partial
 from pathlib import PurePath
 from typing import Any, TypeVar
 
@@ -12,8 +13,10 @@ from app.jobs.queue import Queue
 from app.store.database import Database, new_id
 from app.store.runs import Entry, Runs, tidy_name
 from app.store.stocks import UNNAMED, Stock, Stocks, Upload
-from engine import Data, InputError, Run, Settings, load_run, read_data
+from engine import Data, Finding, InputError, Run, Settings, load_run, read_data
 from engine.assessment import Prepared, prepare
+from engine.diagnostics.checklist import METHODS
+from engine.diagnostics.saving import read_findings
 from engine.editing import edited, prepare_pruned, starting_from
 from engine.examples import example_files
 from engine.inputs.data import TABLES, reconcile
@@ -22,8 +25,10 @@ from engine.inputs.proposals import TO_REVIEW, propose, unreviewed
 from engine.inputs.reading import CellError, Reading, Table
 from engine.inputs.settings_file import changed, flatten, parse_settings, to_dict
 from engine.inputs.text import File
-from engine.reference import REFERENCE
-from engine.run import SETTINGS, fingerprint, input_files
+from engine.reference import reference_file
+from engine.run import fingerprint, input_files
+from engine.run_files import REFERENCE, SETTINGS
+from engine.twin import Twin
 
 T = TypeVar("T")
 KINDS: tuple[Kind, ...] = ("survey", "catch")
@@ -203,23 +208,36 @@ class Workspace:
 
     def launch(self, stock_id: str, edits: Mapping[str, Any] | None = None) -> Launch:
         stock, prepared, _ = self.prepare(stock_id, edits)
-        key = fingerprint(prepared.data, prepared.settings)
-        if earlier := self._stored(key):
+        truth = example_files(stock.example).get(REFERENCE) if stock.example else None
+        return self._launch(prepared.data, prepared.settings, stock.id, truth)
+
+    def launch_twin(self, twin: Twin) -> Launch:
+        return self._launch(twin.data, twin.settings, "", reference_file(twin.truth, "Simulated truth"))
+
+    def _launch(self, data: Data, settings: Settings, stock_id: str, reference: bytes | None) -> Launch:
+        key = fingerprint(data, settings)
+        if earlier := self.stored(key):
             return Launch(earlier, stored=True)
         taken = {entry.name for entry in self.runs.entries()} | {job.name for job in self.queue.unfinished(self.name)}
-        name = next(name for n in range(1, len(taken) + 2) if (name := f"{stock.name[:100]}, run {n}") not in taken)
-        truth = example_files(stock.example).get(REFERENCE) if stock.example else None
-        payload = {
-            "data": prepared.data.to_record(),
-            "settings": to_dict(prepared.settings),
-            "stock": stock.id,
-            "files": {REFERENCE: truth.decode()} if truth else {},
-        }
+        name = next(name for n in range(1, len(taken) + 2) if (name := f"{settings.name[:100]}, run {n}") not in taken)
+        files = {REFERENCE: reference.decode()} if reference else {}
+        payload = {"data": data.to_record(), "settings": to_dict(settings), "stock": stock_id, "files": files}
         run_id = new_id()
         self.queue.submit(self.name, "fit", name, run_id, key, payload)
         return Launch(run_id, stored=False)
 
-    def _stored(self, key: str) -> str | None:
+    def examine(self, run_id: str, names: list[str], *arguments: str) -> None:
+        """Queue some checks or analyses of a run, each as a job of its own."""
+        entry = self.runs.entry(run_id)
+        for name in names:
+            title = f"{entry.name}: {METHODS[name].title.lower()}"
+            self.queue.submit(self.name, name, title, run_id, f"{run_id} {name}", {"arguments": arguments})
+
+    def findings(self, run_id: str) -> dict[str, Finding]:
+        read = partial(self.runs.read, self.runs.entry(run_id).id)
+        return self.cached(f"findings {self.runs.stamp(run_id)}", lambda: read_findings(read))
+
+    def stored(self, key: str) -> str | None:
         """The id of an intact run with this fingerprint: from the cache, or failing that from the index."""
         cache_key = f"{self.name}:fit:{key}"
         for run_id in [self._cache.get(cache_key), *(entry.id for entry in self.runs.matching(key))]:
@@ -244,19 +262,22 @@ class Workspace:
 
     def delete_run(self, run_id: str) -> None:
         self.runs.delete(run_id)
+        self.cancel_jobs(run_id)
+
+    def cancel_jobs(self, run_id: str) -> None:
         for job in self.queue.unfinished(self.name):
             if job.run == run_id:
                 self.queue.cancel(self.name, job.id)
 
-    def copy_to_sliders(self, run_id: str) -> Stock:
-        """Onto the run's own stock if that still has the same data, and otherwise onto a new one."""
+    def copy_to_sliders(self, run_id: str, settings: Settings | None = None) -> Stock:
+        """The run's estimates, or `settings`. They go to its own stock if that has the same data, else to a new one."""
         run, origin = self.run(run_id), self.runs.entry(run_id).stock
         files = input_files(run.data, run.settings)
         stock = next((stock for stock in self.stocks.all() if stock.id == origin), None)
         if stock is None or input_files(reconcile(self.data(stock), run.settings)[0], run.settings) != files:
             stock = self._add_stock(files)
         with self.stocks.editing(stock.id) as stock:
-            stock.settings = starting_from(run)
+            stock.settings = settings or starting_from(run)
         self.stocks.select(stock)
         return stock
 

@@ -6,14 +6,14 @@ from functools import partial
 import numpy as np
 
 import engine
-from engine.twin import STEPS, TABLE_5_1, make_twin
+from engine.twin import STEPS, TABLE_5_1, Design, make_twin
 
 STARTS = 10
 
 
 def worst_error(step: int, seed: int) -> float:
     """The largest relative error in growth, F and recruitment."""
-    twin = make_twin(step, seed)
+    twin = make_twin(Design(step, seed))
     run = engine.fit(twin.data, twin.settings)
     growth = run.parameters.set_index("name")["estimate"][["linf", "k", "growth_spread"]]
     ratios = [growth / [TABLE_5_1[name] for name in ("linf", "k", "beta")]]

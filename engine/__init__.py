@@ -4,6 +4,8 @@ The names in `__all__` are the public interface; the modules behind them are int
 """
 
 from engine.assessment import Progress, fit
+from engine.diagnostics.checklist import check
+from engine.diagnostics.finding import Finding
 from engine.examples import load_example
 from engine.inputs.data import Data, read_data
 from engine.inputs.files import read_catch, read_survey
@@ -16,12 +18,14 @@ from engine.version import __version__
 
 __all__ = [
     "Data",
+    "Finding",
     "InputError",
     "Progress",
     "ReadOptions",
     "Run",
     "Settings",
     "__version__",
+    "check",
     "fit",
     "load_example",
     "load_run",

@@ -13,7 +13,7 @@ from threadpoolctl import threadpool_limits
 from engine.fitting import verdict
 from engine.fitting.optimiser import Search
 from engine.fitting.search import find_optimum
-from engine.fitting.uncertainty import Uncertainty, interval, measure
+from engine.fitting.uncertainty import Uncertainty, effective_parameters, interval, measure
 from engine.inputs.data import Data, reconcile
 from engine.inputs.plausibility import check_together
 from engine.inputs.settings import Settings
@@ -71,8 +71,8 @@ def fit(
     # The matrices are small, so more threads only slow them down.
     with threadpool_limits(1, user_api="blas"):
         prepared = prepare(data, read_settings(settings))
-        model, most = prepared.model, prepared.settings.fit.max_iterations
-        search = find_optimum(model, [model.parameters.start, *model.other_starts()], most, searching)
+        model = prepared.model
+        search = find_optimum(model, [model.parameters.start, *model.other_starts()], prepared.settings.fit, searching)
         uncertainty = measure(
             model,
             search.point.values.value,
@@ -81,14 +81,19 @@ def fit(
         return _run(prepared, search, uncertainty, began)
 
 
+def summarise(model: Model, uncertainty: Uncertainty) -> pd.DataFrame:
+    """The standard series with their intervals."""
+    series = model.series(model.parameters.by_block(uncertainty.point.values))
+    columns = {"year": model.years}
+    for name in SERIES:
+        low, high = interval(series[name].value, uncertainty.log_sd(series[name]))
+        columns |= {name: series[name].value, f"{name}_lo": low, f"{name}_hi": high}
+    return pd.DataFrame(columns)
+
+
 def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: float) -> Run:
     model = prepared.model
-    series = model.series(model.parameters.by_block(uncertainty.point.values))
-    summary = pd.DataFrame({"year": model.years})
-    for name in SERIES:
-        summary[name] = series[name].value
-        summary[f"{name}_lo"], summary[f"{name}_hi"] = interval(series[name].value, uncertainty.log_sd(series[name]))
-    mean_ssb = series["ssb"].mean()
+    mean_ssb = model.series(model.parameters.by_block(uncertainty.point.values))["ssb"].mean()
     scale_sd = float(uncertainty.log_sd(mean_ssb, with_model_error=True)[0])
     low, high = (float(limit) for limit in interval(mean_ssb.value, np.array(scale_sd)))
 
@@ -96,15 +101,15 @@ def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: fl
     fitted = model.fitted(values)
     rms = (fitted["residual"] ** 2).groupby(fitted["source"]).mean() ** 0.5
     warnings = [
-        *verdict.convergence(model, search, prepared.settings.fit.max_iterations),
+        *verdict.convergence(model, search, prepared.settings.fit),
         *verdict.scale(model, float(mean_ssb.value), scale_sd),
         *model.review(values),
         *verdict.parameters(uncertainty),
         *verdict.residuals(model, {str(source): value for source, value in rms.items()}),
         *prepared.warnings,
     ]
-    # Least squares is reported as the plain sum of squares, in the data's own units.
-    unit = 2 * model.least_squares_unit**2 if model.least_squares_unit else 1.0
+    unit, misfit = model.objective_unit, sum(search.point.parts[source] for source in model.sources)
+    count = effective_parameters(model, uncertainty.point, model.parameters.free[uncertainty.objective.moving])
     shown = np.array([not member.probe for member in uncertainty.objective.members], dtype=bool)
     names = [member.name for member in uncertainty.objective.members if not member.probe]
     return Run(
@@ -115,12 +120,14 @@ def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: fl
         objective_parts={name: part * unit for name, part in search.point.parts.items()},
         max_gradient=search.max_gradient,
         iterations=search.iterations,
+        effective_parameters=count,
+        aic=None if model.least_squares_unit else 2 * misfit + 2 * count,
         mean_ssb_range=(low, high) if np.isfinite(low) else None,
         warnings=tuple(warnings),
         assumptions=tuple(model.assumptions),
         labels=SERIES | model.labels,
         units=model.units,
-        summary=summary,
+        summary=summarise(model, uncertainty),
         parameters=_parameter_table(model, search, uncertainty),
         covariance=pd.DataFrame(uncertainty.covariance[np.ix_(shown, shown)], names, names).rename_axis("name"),
         fitted=fitted,

@@ -5,7 +5,7 @@ from string import ascii_uppercase
 
 from engine.inputs.data import TABLES
 from engine.inputs.settings_file import flatten
-from engine.run import Run, input_files
+from engine.run import Run, input_files, to_csv
 
 
 def differences(runs: Sequence[Run]) -> list[list[str]]:
@@ -24,6 +24,25 @@ def differences(runs: Sequence[Run]) -> list[list[str]]:
             rows.append([key, *(_text(own.get(key, "default")) for own in settings)])
     rows.append(["Lengthwise version", *(run.version for run in runs)])
     return [row for row in rows if len(set(row[1:])) > 1]
+
+
+def aic_differences(runs: Sequence[Run]) -> list[str]:
+    """Each run's AIC above the lowest, or why it cannot be compared with the first run's."""
+
+    def observations(run: Run) -> tuple[object, ...]:
+        weights, seen = run.settings.weights, run.fitted[["source", "year", "length", "observed"]]
+        return to_csv(seen), weights.landings_sd, weights.discards_sd, weights.survey_sd, weights.sample_size
+
+    def obstacle(run: Run) -> str:
+        if not run.converged or run.aic is None:
+            return "none for least squares" if run.converged else "did not converge"
+        return "" if observations(run) == observations(runs[0]) else "other data, classes or weights"
+
+    obstacles = [obstacle(run) for run in runs]
+    values = [run.aic or 0.0 for run, fault in zip(runs, obstacles, strict=True) if not fault]
+    if len(values) < 2:
+        return [fault or "nothing to compare with" for fault in obstacles]
+    return [fault or f"{(run.aic or 0.0) - min(values):.1f}" for run, fault in zip(runs, obstacles, strict=True)]
 
 
 def _text(value: object) -> str:

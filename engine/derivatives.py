@@ -140,11 +140,6 @@ def log(x: Quantity) -> Traced:
     return elementwise(np.log(x.value), (x, 1 / x.value))
 
 
-def sqrt(x: Traced) -> Traced:
-    value = np.sqrt(x.value)
-    return elementwise(value, (x, 0.5 / value))
-
-
 def softplus(x: Traced) -> Traced:
     """log(1 + e^x): a smooth max(x, 0)."""
     return elementwise(np.logaddexp(0, x.value), (x, special.expit(x.value)))

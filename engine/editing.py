@@ -66,10 +66,15 @@ def prepare_pruned(data: Data, settings: Settings) -> tuple[Prepared, Settings, 
 
 def starting_from(run: Run) -> Settings:
     """The run's settings with its estimates as start values. Its guesses stay the centres of the priors."""
-    changes: dict[str, Any] = {}
     estimated = run.parameters[run.parameters["status"] != "fixed"]
-    for name, estimate in zip(estimated["name"], estimated["estimate"], strict=True):
-        given = run.settings.parameters.get(name) or run.settings.parameters.get(name.rpartition("_")[0])
-        factor = (given and given.factor) or 1.0  # which also scales a start value
-        changes[f"parameters.{name}.start"] = float(f"{estimate / factor:.6g}")
-    return changed(run.settings, changes)
+    return with_starts(run.settings, dict(zip(estimated["name"], estimated["estimate"], strict=True)))
+
+
+def with_starts(settings: Settings, starts: Mapping[str, float]) -> Settings:
+    changes = {}
+    for name, start in starts.items():
+        own, block = (settings.parameters.get(key) for key in (name, name.rpartition("_")[0]))
+        in_block = name.rpartition("_")[2].lstrip("-").isdigit()
+        factor = (own and own.factor) or (in_block and block and block.factor) or 1.0  # it also scales a start
+        changes[f"parameters.{name}.start"] = float(f"{start / factor:.6g}")
+    return changed(settings, changes)

@@ -9,7 +9,8 @@ from engine.inputs.data import Data, read_data
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import read_settings
 from engine.messages import InputError, suggest
-from engine.reference import REFERENCE, reference_file
+from engine.reference import reference_file
+from engine.run_files import REFERENCE
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the checkout's data/ inside the package.

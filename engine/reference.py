@@ -1,18 +1,19 @@
 """Series from elsewhere, such as a simulated truth or another assessment, to draw beside a run's."""
 
 import io
+import re
 
 import pandas as pd
 
 from engine.messages import InputError
 from engine.models.contract import SERIES
-
-REFERENCE = "reference.csv"
+from engine.run_files import REFERENCE
 
 
 def reference_file(series: pd.DataFrame, source: str) -> bytes:
     """`series` has a year and any of SERIES. The source's name is the file's first line."""
-    return f"# {' '.join(source.split())}\n".encode() + series.to_csv(index=False, lineterminator="\n").encode()
+    name = " ".join(re.sub("[,;]", " ", source).split())  # kept to one cell, so that no spreadsheet runs any of it
+    return f"# {name}\n".encode() + series.to_csv(index=False, lineterminator="\n").encode()
 
 
 def parse_reference(content: bytes) -> tuple[str, pd.DataFrame]:

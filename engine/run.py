@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
+import numpy as np
 import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
@@ -20,25 +21,11 @@ from engine.inputs.settings_file import parse_settings, to_toml
 from engine.inputs.text import read_bytes
 from engine.messages import InputError, Notice
 from engine.models.contract import SERIES
-from engine.reference import REFERENCE
+from engine.run_files import FILE_NAMES, FIT_FILES, FIT_TABLES, MANIFEST, SETTINGS, TEXT_COLUMNS
 from engine.version import __version__
 
 FORMAT_VERSION = 1
-MANIFEST, SETTINGS = "run.json", "settings.toml"
-_TEXT_COLUMNS = ("name", "label", "unit", "status", "source", "curve", "axis")
-# The columns that each table must have. Later versions may add more.
-_COLUMNS = {
-    "survey": ["year", "length", "number"],
-    "catch": ["year", "landings"],
-    "summary": ["year", *(name + end for name in SERIES for end in ("", "_lo", "_hi"))],
-    "parameters": ["name", "label", "unit", "status", "estimate", "lo", "hi", "log_sd", "start", "prior"],
-    "covariance": ["name"],
-    "fitted": ["source", "year", "length", "width", "observed", "fitted", "residual"],
-    "at_length": ["year", "length", "numbers", "f"],
-    "curves": ["curve", "axis", "year", "x", "value"],
-}
-_RESULTS = [name for name in _COLUMNS if name not in TABLES]
-FILE_NAMES = (MANIFEST, SETTINGS, REFERENCE, *(f"{name}.csv" for name in _COLUMNS))
+_RESULTS = [name for name in FIT_TABLES if name not in TABLES]
 
 
 class _Manifest(BaseModel):
@@ -52,6 +39,8 @@ class _Manifest(BaseModel):
     objective_parts: dict[str, float]
     max_gradient: float
     iterations: int
+    effective_parameters: float
+    aic: float | None
     seconds: float
     mean_ssb_range: tuple[float, float] | None
     warnings: tuple[Notice, ...]
@@ -71,6 +60,8 @@ class Run:
     objective_parts: dict[str, float]
     max_gradient: float
     iterations: int
+    effective_parameters: float
+    aic: float | None  # up to a constant of the data and their weights; None for least squares
     seconds: float
     mean_ssb_range: tuple[float, float] | None  # 95%, with the model's known errors; None if undetermined
     warnings: tuple[Notice, ...]
@@ -130,7 +121,7 @@ def check_target(folder: Path) -> None:
     """Refuse to write over anything but an empty folder or an earlier run."""
     if folder.exists() and not (folder.is_dir() and ((folder / MANIFEST).is_file() or not any(folder.iterdir()))):
         raise InputError(f"{folder} exists and is not a run. Choose a new folder.")
-    strangers = sorted(path.name for path in folder.glob("*") if path.name not in FILE_NAMES and path.name[0] != ".")
+    strangers = sorted(path.name for path in folder.glob("[!.]*") if path.name not in FILE_NAMES)
     if strangers:
         raise InputError(f"{folder} holds {strangers[0]}, which a new run would replace. Choose a new folder.")
 
@@ -142,7 +133,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> Path:
     try:
         draft.mkdir(parents=True)
         for name, content in files.items():
-            write_durably(draft / name, content)
+            _write_durably(draft / name, content)
         if folder.exists():
             folder.rename(earlier)
         draft.rename(folder)
@@ -156,7 +147,18 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> Path:
     return folder
 
 
-def write_durably(path: Path, content: bytes) -> None:
+def replace_file(path: Path, content: bytes) -> None:
+    """Whoever reads the path sees either all of the old content or all of the new."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    draft = path.with_name(f".{secrets.token_hex(8)}")
+    try:
+        _write_durably(draft, content)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)
+
+
+def _write_durably(path: Path, content: bytes) -> None:
     with path.open("wb") as stream:
         stream.write(content)
         stream.flush()
@@ -166,7 +168,7 @@ def write_durably(path: Path, content: bytes) -> None:
 def load_run(folder: str | Path) -> Run:
     """Open a run's folder. Raises InputError if it is damaged or from a newer format."""
     folder = Path(folder)
-    return parse_run({name: read_bytes(folder / name) for name in FILE_NAMES if (folder / name).is_file()}, folder.name)
+    return parse_run({name: read_bytes(folder / name) for name in FIT_FILES if (folder / name).is_file()}, folder.name)
 
 
 def parse_run(files: Mapping[str, bytes], name: str) -> Run:
@@ -185,10 +187,12 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
         current = SETTINGS
         settings = parse_settings(files[SETTINGS], f"{name}/{SETTINGS}")
         tables: dict[str, Any] = {}
-        for table in _COLUMNS:
+        for table in FIT_TABLES:
             current = f"{table}.csv"
             if table in _RESULTS or current in files:
-                tables[table] = _parse_table(files[current], table)
+                tables[table] = parse_table(files[current], FIT_TABLES[table])
+                if tables[table].empty and table != "covariance":
+                    raise ValueError("no rows")
         current = MANIFEST
         for key in [
             *SERIES,
@@ -209,13 +213,17 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
     return Run(data=data, settings=settings, **dict(manifest), **tables)
 
 
-def _parse_table(content: bytes, table: str) -> pd.DataFrame:
-    frame = pd.read_csv(io.BytesIO(content), float_precision="round_trip", keep_default_na=False, na_values=[""])
-    if not content.endswith(b"\n") or (frame.empty and table != "covariance") or set(_COLUMNS[table]) - set(frame):
+def parse_table(content: bytes, columns: list[str]) -> pd.DataFrame:
+    """A table that `to_csv` wrote, with at least these columns. Raises ValueError if it is damaged."""
+    # Read as text, because only Python's own conversion gives back every digit in all versions of pandas.
+    frame = pd.read_csv(io.BytesIO(content), dtype=object, na_filter=False)
+    if not content.endswith(b"\n") or set(columns) - set(frame):
         raise ValueError("cut short")
     for column in frame:
-        if column in _TEXT_COLUMNS:
-            frame[column] = frame[column].fillna("").astype(str)
+        if column in TEXT_COLUMNS:
+            frame[column] = frame[column].astype(str)
         else:
-            frame[column] = frame[column].astype(float if column != "year" else "Int64" if table == "curves" else int)
+            frame[column] = np.array([float(cell or "nan") for cell in frame[column]])
+    if "year" in frame:
+        frame["year"] = frame["year"].astype("Int64" if "curve" in frame else int)
     return frame

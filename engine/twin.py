@@ -1,15 +1,19 @@
 """The twin experiment of Bakhshi (2017, chapter 5): simulate a known stock, forget it, and fit it again."""
 
-from dataclasses import dataclass
+from collections.abc import Mapping
+from typing import Annotated, Any, Literal
 
 import numpy as np
 import pandas as pd
+from pydantic import ConfigDict, Field, ValidationError
+from pydantic.dataclasses import dataclass
 
-from engine.assessment import prepare
 from engine.inputs.data import Data
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import read_settings
-from engine.models.contract import SERIES
+from engine.messages import InputError
+from engine.models.contract import SERIES, Model
+from engine.models.registry import build_model
 from engine.models.survey_landings.thesis import Printed, parameter_values
 
 YEARS = np.arange(2001, 2010)
@@ -50,45 +54,87 @@ STEPS = {
 }
 
 
-@dataclass(frozen=True)
+STEP_NAMES = {
+    1: "F and recruitment",
+    2: "and recruits' spread",
+    3: "and fishery selectivity",
+    4: "and survey selectivity",
+    5: "Step 4 and catchability",
+    6: "Step 4 and linf",
+    7: "Step 4 and K",
+    8: "Step 4, linf and K",
+    9: "Step 4 and all of growth",
+}
+
+
+@dataclass(frozen=True, config=ConfigDict(allow_inf_nan=False))
+class Design:
+    """One experiment. The defaults are the thesis's last step."""
+
+    step: Annotated[int, Field(ge=1, le=9)] = 9
+    seed: Annotated[int, Field(ge=0)] = 1
+    scatter: Annotated[float, Field(ge=0, le=1)] = 0.3  # log SD of the freed parameters' starts
+    noise: Annotated[float, Field(ge=0, le=1)] = 0.0  # log SD of every observation
+    linf: Annotated[float, Field(ge=35, le=95)] = TABLE_5_1["linf"]
+    k: Annotated[float, Field(ge=0.05, le=1)] = TABLE_5_1["k"]
+    fishing: Annotated[float, Field(ge=0.05, le=5)] = 1.0  # multiplies every year's true F
+    objective: Literal["likelihood", "least-squares"] = "likelihood"
+    optimiser: Literal["default", "nelder-mead", "differential-evolution"] = "default"
+
+    @classmethod
+    def parse(cls, given: Mapping[str, Any]) -> "Design":
+        try:
+            return cls(**given)
+        except ValidationError as error:
+            fault = error.errors()[0]
+            raise InputError(f"{fault['loc'][0]}: {fault['msg'].removeprefix('Input ')}.") from None
+
+
+@dataclass(frozen=True, config=ConfigDict(arbitrary_types_allowed=True))
 class Twin:
-    """Simulated data, settings that start from scattered values, and the series to compare a fit with."""
+    """Simulated data, settings that start from scattered values, and what to compare a fit with."""
 
     data: Data
     settings: Settings
     truth: pd.DataFrame
     start: pd.DataFrame
+    parameters: pd.DataFrame  # name, label, truth and start of those that are estimated
+    units: dict[str, str]
 
 
-def make_twin(
-    step: int,
-    seed: int,
-    *,
-    scatter: float = 0.3,
-    noise: float = 0.0,
-    truth: Printed = TABLE_5_1,
-    objective: str = "likelihood",
-) -> Twin:
-    """`scatter` and `noise` are log standard deviations, of the freed parameters and of every observation."""
-    random = np.random.default_rng(seed)
+def make_twin(design: Design) -> Twin:
+    random, freed = np.random.default_rng(design.seed), STEPS[design.step]
+    truth = {**TABLE_5_1, "linf": design.linf, "k": design.k, "f": np.multiply(TABLE_5_1["f"], design.fishing)}
     lengths = np.arange(2.0, 101.0)
     blank = Data(
         survey=pd.DataFrame({"year": YEARS.repeat(lengths.size), "length": np.tile(lengths, YEARS.size), "number": 1}),
         catch=pd.DataFrame({"year": YEARS, "landings": 1e5, "discards": 1e5, "swept_fraction": 4e-5}),
     )
-    true_settings = _settings(truth, objective)
-    model = prepare(blank, true_settings).model
+    model = build_model(blank, _settings(truth, design))
     data = model.simulate(model.parameters.by_block(model.parameters.start))
     assert data.survey is not None and data.catch is not None
     for table, column in ((data.survey, "number"), (data.catch, "landings"), (data.catch, "discards")):
-        table[column] *= random.lognormal(0, noise, len(table))
+        table[column] *= random.lognormal(0, design.noise, len(table))
 
-    moved = {name: truth[name] * random.lognormal(0, scatter, np.shape(truth[name])) for name in STEPS[step]}
-    settings = _settings({**truth, **moved}, objective, STEPS[step])
-    return Twin(data, settings, _series(blank, true_settings), _series(blank, settings))
+    moved = {name: truth[name] * random.lognormal(0, design.scatter, np.shape(truth[name])) for name in freed}
+    settings = _settings(truth | moved, design, freed)
+    start = build_model(blank, settings)
+    rows = [
+        (member.name, member.title, true.start, member.start)
+        for member, true in zip(start.parameters, model.parameters, strict=True)
+        if not member.fixed
+    ]
+    return Twin(
+        data,
+        settings,
+        _series(model),
+        _series(start),
+        pd.DataFrame(rows, columns=["name", "label", "truth", "start"]),
+        model.units,
+    )
 
 
-def _settings(start: Printed, objective: str, freed: tuple[str, ...] = ()) -> Settings:
+def _settings(start: Printed, design: Design, freed: tuple[str, ...] = ()) -> Settings:
     values = parameter_values(start)
     # One of our parameters is free if it depends on one of the thesis's that is.
     nudged = parameter_values({**start, **{name: np.multiply(start[name], 1.01) for name in freed}})
@@ -96,6 +142,7 @@ def _settings(start: Printed, objective: str, freed: tuple[str, ...] = ()) -> Se
     return read_settings(
         {
             "name": "Twin experiment",
+            "notes": "Simulated data from the twin experiment, not a real stock.",
             "biology": {
                 "linf": values["linf"],
                 "k": values["k"],
@@ -110,7 +157,14 @@ def _settings(start: Printed, objective: str, freed: tuple[str, ...] = ()) -> Se
                 "minimum_landing_size": 27,
                 "fbar_lengths": [25, 42],
             },
-            "fit": {"preset": "thesis", "objective": objective, "penalties": False, "first_year": "empty"},
+            "fit": {
+                "preset": "thesis",
+                "objective": design.objective,
+                "optimiser": design.optimiser,
+                "polish": False,
+                "penalties": False,
+                "first_year": "empty",
+            },
             "parameters": {
                 name: {"value": value, "fixed": name not in free, "prior_sd": 0} for name, value in values.items()
             },
@@ -118,7 +172,6 @@ def _settings(start: Printed, objective: str, freed: tuple[str, ...] = ()) -> Se
     )
 
 
-def _series(data: Data, settings: Settings) -> pd.DataFrame:
-    model = prepare(data, settings).model
+def _series(model: Model) -> pd.DataFrame:
     series = model.series(model.parameters.by_block(model.parameters.start))
     return pd.DataFrame({"year": model.years, **{name: series[name].value for name in SERIES}})

@@ -24,6 +24,7 @@ _BLUES = [
     "#005383",
     "#00446b",
 ]
+_STEPS = 4  # the pages after these stand apart from the work on a stock
 _THEME = {"colors": {"blue": _BLUES}, "primaryColor": "blue", "fontFamily": FONT, "defaultRadius": "sm"}
 
 
@@ -64,7 +65,7 @@ def show_place(pathname: str, search: str | None, _: Any) -> tuple[list[dcc.Link
     pages = [page for page in dash.page_registry.values() if page["module"] != "not_found_404"]
     steps = [
         dcc.Link(
-            [html.Span(number, className="step-number"), page["name"]],
+            [html.Span(number, className="step-number") if number <= _STEPS else None, page["name"]],
             href=page["relative_path"],
             className="step current" if page["relative_path"] == pathname else "step",
         )

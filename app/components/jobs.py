@@ -42,8 +42,12 @@ def _status(job: Job, places: dict[str, int]) -> str:
     return f"Waiting: number {places[job.id]} in the queue" if job.id in places else job.message
 
 
+def job_status(job: Job) -> html.Span:
+    return html.Span(_status(job, workspace().queue.places()), id=_part("status", job.id), className="hint")
+
+
 def job_list(jobs: list[Job]) -> list[html.Div]:
-    places, shown = workspace().queue.places(), []
+    shown = []
     for job in jobs:
         failed = job.status == "failed"
         stop = html.Button("Dismiss" if failed else "Cancel", id=_part("cancel", job.id), className="button")
@@ -51,11 +55,7 @@ def job_list(jobs: list[Job]) -> list[html.Div]:
             shown.append(messages.callout("error", html.P(job.message), stop, title=f"{job.name} failed"))
             continue
         bar = dmc.Progress(id=_part("bar", job.id), value=100 * job.fraction, animated=True, **{"aria-label": job.name})
-        lines = [
-            html.Strong(job.name),
-            bar,
-            html.Span(_status(job, places), id=_part("status", job.id), className="hint"),
-        ]
+        lines = [html.Strong(job.name), bar, job_status(job)]
         shown.append(html.Div([html.Div(lines, className="spacer stack"), stop], className="card toolbar job"))
     return shown
 
@@ -73,8 +73,8 @@ def advance(_: int, seen: list[str]) -> tuple[list[float], list[str]]:
     if _signature(jobs) != seen:
         messages.refresh()
     by_id = {job.id: job for job in jobs}
-    drawn = [by_id.get(bar["id"]["job"]) for bar in ctx.outputs_list[0]]
-    return [100 * job.fraction if job else 100 for job in drawn], [_status(job, places) if job else "" for job in drawn]
+    bars, lines = ([by_id.get(part["id"]["job"]) for part in parts] for parts in ctx.outputs_list)
+    return [100 * job.fraction if job else 100 for job in bars], [_status(job, places) if job else "" for job in lines]
 
 
 @callback(Input(_part("cancel", ALL), "n_clicks"), prevent_initial_call=True)

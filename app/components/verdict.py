@@ -1,35 +1,45 @@
 """A run's standing, in a badge and in full."""
 
+from collections.abc import Mapping
 from typing import Any
 
 from dash import html
 
 from app.components.messages import callout
-from engine import Run
+from engine import Finding, Run
+from engine.diagnostics.checklist import CHECKS
 from engine.messages import significant
 
 # Warnings that report what was done with the data, and cast no doubt on the fit.
 _ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label"}
 
 
-def standing(run: Run) -> tuple[str, str]:
+TONES = {"pass": "good", "warn": "warning", "fail": "error", "skipped": "plain", "done": "note"}
+
+
+def standing(run: Run, findings: Mapping[str, Finding]) -> tuple[str, str]:
     """A tone and a few words."""
     doubts = {notice.code for notice in run.warnings} - _ROUTINE
     if not run.converged:
         return "error", "Did not converge"
+    statuses = [finding.status for name, finding in findings.items() if name in CHECKS]
+    if failures := statuses.count("fail"):
+        return "error", f"Converged, but failed {failures} of {len(CHECKS)} checks"
     if "scale" in doubts:
         return "warning", "Converged, but the stock's size is uncertain"
-    if doubts:
+    if doubts or "warn" in statuses:
         return "warning", "Converged, with warnings"
-    return "good", "Converged"
+    if statuses.count("pass") == len(CHECKS):
+        return "good", "Converged, and passed every check"
+    return "note", "Converged; not fully checked" if statuses else "Converged; not checked yet"
 
 
 def badge(tone: str, text: str) -> html.Span:
     return html.Span(text, className=f"badge {tone}")
 
 
-def verdict(run: Run) -> html.Div:
-    tone, title = standing(run)
+def verdict(run: Run, findings: Mapping[str, Finding]) -> html.Div:
+    tone, title = standing(run, findings)
     body: list[Any] = [html.Ul([html.Li(notice.message) for notice in run.warnings])] if run.warnings else []
     if run.converged and run.mean_ssb_range and "scale" not in {notice.code for notice in run.warnings}:
         low, high = (significant(limit, 2) for limit in run.mean_ssb_range)

@@ -7,6 +7,8 @@ import pandas as pd
 from app.figures import theme
 from app.figures.theme import Figure
 from engine import Run
+from engine.models.contract import SERIES
+from engine.twin import Twin
 
 
 def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = None) -> Figure:
@@ -19,6 +21,18 @@ def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = 
         source, other = reference
         traces.append(theme.line(other["year"], other[name], source, theme.VERMILION, "dash"))
     return _over_years(traces, run, name)
+
+
+def twin(experiment: Twin, run: Run | None, name: str) -> Figure:
+    years = experiment.truth["year"]
+    traces = [
+        theme.points(years, experiment.truth[name], "Truth", size=9),
+        theme.line(years, experiment.start[name], "Start", theme.VERMILION, "dot"),
+    ]
+    if run:
+        traces += with_band(run, name)["data"]
+    y = theme.axis(theme.titled(SERIES[name], experiment.units[name]), rangemode="tozero")
+    return theme.figure(traces, theme.year_axis(years), y)
 
 
 def compared(runs: Sequence[tuple[str, Run]], name: str) -> Figure:

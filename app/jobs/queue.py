@@ -25,7 +25,7 @@ _TURN = """
 class Job:
     id: str
     workspace: str
-    kind: str
+    kind: str  # "fit", or the name of a check or analysis
     name: str
     run: str  # the run that it makes or adds to
     fingerprint: str

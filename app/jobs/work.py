@@ -4,11 +4,13 @@ import logging
 import sqlite3
 import time
 from collections.abc import Callable
+from functools import partial
 from typing import Any
 
 from app.jobs.queue import Job, Queue
 from app.store.runs import Entry, Runs
-from engine import Data, InputError, Progress, fit
+from engine import Data, InputError, Progress, check, fit, load_run
+from engine.diagnostics.saving import finding_files
 
 MAX_SECONDS = 30 * 60
 _REPORT_EVERY = 0.2  # seconds
@@ -35,7 +37,7 @@ def perform(queue: Queue, job: Job) -> None:
 
     try:
         if payload := queue.payload(job):
-            _KINDS[job.kind](job, payload, Runs(queue.database, job.workspace), report)
+            (_fit if job.kind == "fit" else _examine)(job, payload, Runs(queue.database, job.workspace), report)
             queue.finish(job)
     except _CancelledError:
         pass
@@ -55,4 +57,7 @@ def _fit(job: Job, payload: dict[str, Any], runs: Runs, report: Report) -> None:
     runs.add(entry, run.files() | {name: text.encode() for name, text in payload["files"].items()})
 
 
-_KINDS = {"fit": _fit}
+def _examine(job: Job, payload: dict[str, Any], runs: Runs, report: Report) -> None:
+    finding = check(load_run(runs.folder(job.run)), job.kind, *payload["arguments"], progress=report)
+    report(Progress(1.0, "Saving"))
+    runs.attach(job.run, lambda: finding_files(finding, partial(runs.read, job.run)))

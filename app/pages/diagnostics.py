@@ -1,22 +1,27 @@
 """Diagnostics: the verdict on a run, then its results and how well it fits."""
 
+import hashlib
 from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
 import pandas as pd
-from dash import Input, Output, State, callback, dcc, html
+from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
 from app.components import messages
+from app.components.checklist import checklist, part
+from app.components.ids import Frame
 from app.components.plots import columns, plot, section
 from app.components.tables import data_grid
+from app.components.uploads import drop_box
 from app.components.verdict import headline_figures, verdict
 from app.figures import curves, series
 from app.figures.fits import FitPlots
 from app.visitors import workspace
 from engine import InputError, Run
 from engine.models.contract import SERIES
-from engine.reference import REFERENCE, parse_reference
+from engine.reference import parse_reference
+from engine.run_files import REFERENCE
 
 PATH, NAME = "/diagnostics", "Diagnostics"
 _PARAMETER_COLUMNS = {
@@ -35,6 +40,9 @@ _PARAMETER_COLUMNS = {
 class Id(StrEnum):
     RUN = "diagnostics-run"
     SWITCH = "diagnostics-switch"
+    STANDING = "diagnostics-standing"
+    SERIES = "diagnostics-series"
+    REFERENCE = "diagnostics-reference"
     DETAILS = "diagnostics-details"
 
 
@@ -65,14 +73,64 @@ def layout(run: Any = "", **_: Any) -> html.Div:
     ]
     top = [dcc.Store(id=Id.RUN, data=entry.id), html.Div(head, className="toolbar")]
     try:
-        result, stored = space.run(entry.id), space.runs.read(entry.id, REFERENCE)
-        reference = parse_reference(stored) if stored else None
+        result = space.run(entry.id)
     except InputError as error:
         return html.Div([*top, messages.callout("error", str(error))], className="page")
-    plots = [plot(result.labels[name], series.with_band(result, name, reference)) for name in SERIES]
-    notes = messages.callout("note", result.settings.notes) if result.settings.notes else None
-    body = [verdict(result), notes, headline_figures(result), columns(2, plots), html.Div(id=Id.DETAILS)]
-    return html.Div([*top, *body], className="page")
+    return html.Div(
+        [
+            *top,
+            html.Div(_standing(entry.id, []), id=Id.STANDING),
+            messages.callout("note", result.settings.notes) if result.settings.notes else None,
+            headline_figures(result),
+            html.Div(_series(entry.id), id=Id.SERIES),
+            html.Div(id=Id.DETAILS),
+        ],
+        className="page",
+    )
+
+
+def _standing(run_id: str, opened: list[str]) -> list[Any]:
+    space, faults = workspace(), []
+    try:
+        findings = space.findings(run_id)
+    except InputError as error:
+        findings, faults = {}, [messages.callout("error", str(error))]
+    return [verdict(space.run(run_id), findings), *faults, *checklist(run_id, space.run(run_id), findings, opened)]
+
+
+def _reference_stamp(run_id: str) -> str:
+    return hashlib.sha256(workspace().runs.read(run_id, REFERENCE) or b"").hexdigest()
+
+
+def _series(run_id: str) -> list[Any]:
+    space, faults = workspace(), []
+    run, stored = space.run(run_id), space.runs.read(run_id, REFERENCE)
+    try:
+        reference = parse_reference(stored) if stored else None
+    except InputError as error:
+        reference, faults = None, [messages.callout("error", str(error))]
+    plots = [plot(run.labels[name], series.with_band(run, name, reference)) for name in SERIES]
+    hint = html.Span(
+        "A table with year and any of ssb, biomass (tonnes), fbar and recruits (individuals).", className="hint"
+    )
+    overlay = html.Div(
+        [drop_box("reference", run_id, "Overlay another assessment", compact=True), hint], className="toolbar"
+    )
+    return [dcc.Store(id=Id.REFERENCE, data=_reference_stamp(run_id)), *faults, columns(2, plots), overlay]
+
+
+@callback(
+    Output(Id.STANDING, "children"),
+    Output(Id.SERIES, "children"),
+    Input(Frame.REFRESH, "data"),
+    State(Id.RUN, "data"),
+    State(Id.REFERENCE, "data"),
+    State(part("lines", ALL), "value"),
+    prevent_initial_call=True,
+)
+def redraw(_: Any, run_id: str, stamp: str, opened: list[list[str] | None]) -> tuple[list[Any], Any]:
+    standing = _standing(run_id, [name for names in opened for name in names or []])
+    return standing, no_update if stamp == _reference_stamp(run_id) else _series(run_id)
 
 
 def _details(run: Run) -> list[Any]:

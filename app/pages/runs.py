@@ -19,7 +19,7 @@ from app.figures import series
 from app.store.runs import Entry
 from app.visitors import workspace
 from engine import InputError
-from engine.comparison import differences
+from engine.comparison import aic_differences, differences
 from engine.messages import significant
 from engine.models.contract import SERIES
 
@@ -71,14 +71,17 @@ def _row(entry: Entry, compared: bool, newest: bool) -> html.Div:
 
     when = time.strftime("%d %b %Y, %H:%M", time.localtime(entry.created))
     try:
-        run = workspace().run(entry.id)
+        run, findings = workspace().run(entry.id), workspace().findings(entry.id)
     except InputError as error:
         facts: list[Any] = [badge("error", "Cannot be opened"), html.Span(str(error))]
         actions, compared, readable = [], False, False
     else:
         last = run.summary.iloc[-1]
         figures = f"SSB {significant(last['ssb'])} {run.units['ssb']} and F {significant(last['fbar'], 2)}"
-        facts, readable = [badge(*standing(run)), html.Span(f"{figures} in {last['year']:.0f} · {when}")], True
+        facts, readable = (
+            [badge(*standing(run, findings)), html.Span(f"{figures} in {last['year']:.0f} · {when}")],
+            True,
+        )
         actions = [
             messages.link_button("Open results", f"/diagnostics?run={entry.id}", primary=newest),
             button("Copy to sliders", "copy"),
@@ -145,7 +148,9 @@ def compare(*_: Any) -> Any:
     plots = columns(2, [plot(label, series.compared(chosen, name)) for name, label in SERIES.items()])
     if len(chosen) == 1:
         return section("Comparison", text, plots, *notes)
-    table = plain_table(["What differs", *(name for name, _ in chosen)], differences([run for _, run in chosen]))
+    runs = [run for _, run in chosen]
+    rows = [*differences(runs), ["AIC above the best", *aic_differences(runs)]]
+    table = plain_table(["What differs", *(name for name, _ in chosen)], rows)
     return section("Comparison", text, plots, table, *notes)
 
 

@@ -9,7 +9,6 @@ from pathlib import Path
 from typing import Any
 
 from engine.messages import InputError
-from engine.run import write_durably
 
 SCHEMA_VERSION = 1
 _SCHEMA = f"""
@@ -38,17 +37,6 @@ def checked_id(identifier: object) -> str:
     if not (isinstance(identifier, str) and re.fullmatch(r"[0-9a-f]{16,64}|local", identifier)):
         raise InputError("That stock or run does not exist. Reload the page.")
     return identifier
-
-
-def replace_file(path: Path, content: bytes) -> None:
-    """Whoever reads the path sees either all of the old content or all of the new."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    draft = path.with_name(f".{new_id()}")
-    try:
-        write_durably(draft, content)
-        draft.replace(path)
-    finally:
-        draft.unlink(missing_ok=True)
 
 
 class Database:

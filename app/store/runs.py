@@ -6,17 +6,18 @@ import shutil
 import sqlite3
 import time
 import zipfile
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
 
-from app.store.database import Database, checked_id, new_id, replace_file
+from app.store.database import Database, checked_id, new_id
 from engine.inputs import archives
 from engine.inputs.limits import MEGABYTE
 from engine.inputs.text import File
 from engine.messages import InputError
-from engine.run import FILE_NAMES, parse_run, write_folder
+from engine.run import parse_run, replace_file, write_folder
+from engine.run_files import FILE_NAMES
 
 ENTRY = "entry.json"
 MAX_NAME = 120
@@ -96,11 +97,12 @@ class Runs:
         with self._database.locked() as connection:
             _index(connection, self.workspace, entry)
 
-    def attach(self, run_id: str, files: Mapping[str, bytes]) -> None:
-        """Add files to a saved run."""
+    def attach(self, run_id: str, make_files: Callable[[], Mapping[str, bytes]]) -> None:
+        """Add files to a saved run. They are made under the lock, since they may extend files that are there."""
         with self._database.locked():
-            for name, content in files.items():
-                replace_file(self.folder(self.entry(run_id).id) / name, content)
+            folder = self.folder(self.entry(run_id).id)
+            for name, content in make_files().items():
+                replace_file(folder / name, content)
 
     def rename(self, run_id: str, name: str) -> None:
         with self._database.locked() as connection:

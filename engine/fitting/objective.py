@@ -1,29 +1,45 @@
 """Half the sum of squared residuals, as a function of the logs of some of a model's parameters."""
 
+from collections.abc import Callable, Collection, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 
 from engine.derivatives import Array, Link, Traced, exp, gradient, jacobian
+from engine.fitting.parameters import Values
 from engine.models.contract import Model
+
+
+@dataclass(frozen=True)
+class Reweighting:
+    """A check's changes to the objective."""
+
+    weights: Mapping[str, float] = field(default_factory=dict)  # multiply the sums of squares of some terms
+    constraint: Callable[[Values], Traced] | None = None  # one more residual
+    held: Collection[str] = ()  # parameters that stay at their start, and keep their priors
 
 
 class Objective:
     """The parameters picked by `moving` vary; the rest stay at `values`."""
 
-    def __init__(self, model: Model, values: Array, moving: Array) -> None:
+    def __init__(self, model: Model, values: Array, moving: Array, reweighting: Reweighting | None = None) -> None:
         self.model, self.values, self.moving = model, values, moving
+        self.reweighting = reweighting or Reweighting()
         self.members = [member for member, moves in zip(model.parameters, moving, strict=True) if moves]
         self.start = np.log(values[moving])
         self.lower = np.log([member.lower for member in self.members])
         self.upper = np.log([member.upper for member in self.members])
+        held = np.array([member.name in self.reweighting.held for member in self.members], dtype=bool)
+        self.lower[held] = self.upper[held] = self.start[held]
         self.centre = np.log([member.centre for member in self.members])
         self.prior_weight = np.array(
             [1 / member.prior_sd if member.prior_sd and not member.fixed else 0 for member in self.members]
         )
 
-    def at(self, x: Array) -> "Point":
-        return Point(self, x)
+    def at(self, x: Array, *, record: bool = True) -> "Point":
+        """Without `record`, the point is quicker to compute and has no derivatives."""
+        return Point(self, x, record)
 
     def expand(self, x: Traced) -> Traced:
         """Every parameter on its natural scale."""
@@ -38,18 +54,30 @@ class Objective:
         return Traced(values, [Link(moved, push, lambda back: back[self.moving])])
 
 
-class Point:
-    """The objective at one place. Its value is infinite where the model cannot be computed."""
+def _halved_squares(terms: dict[str, Traced]) -> dict[str, float]:
+    return {name: 0.5 * float(np.vdot(term.value, term.value)) for name, term in terms.items()}
 
-    def __init__(self, objective: Objective, x: Array) -> None:
+
+class Point:
+    """The objective at one place. Its value is infinite where the model cannot be computed.
+
+    `parts` are as they would be without any reweighting.
+    """
+
+    def __init__(self, objective: Objective, x: Array, record: bool) -> None:
         self.x = x
-        self._x = Traced(x, varies=True)
+        self._x = Traced(x, varies=record)
         self.values = objective.expand(self._x)
+        values, reweighting = objective.model.parameters.by_block(self.values), objective.reweighting
         with np.errstate(all="ignore"):
-            self.terms = objective.model.residuals(objective.model.parameters.by_block(self.values))
+            self.terms = objective.model.residuals(values)
             self.terms["priors"] = (self._x - objective.centre) * objective.prior_weight
-            self.parts = {name: 0.5 * float(np.sum(term.value**2)) for name, term in self.terms.items()}
-        total = sum(self.parts.values())
+            self.parts = _halved_squares(self.terms)
+            for name, weight in reweighting.weights.items():
+                self.terms[name] = self.terms[name] * np.sqrt(weight)
+            if reweighting.constraint:
+                self.terms["constraint"] = reweighting.constraint(values)
+            total = sum(_halved_squares(self.terms).values())
         self.value = total if total < 1e100 else np.inf
 
     @cached_property

@@ -40,7 +40,7 @@ def minimise(
     curvature, damping, updates = None, 1.0, 0
     for iteration in range(most + 1):
         held = _held(objective, point)
-        search = Search(point, np.where(held, 0, point.gradient), iteration)
+        search = Search(point, free_gradient(objective, point), iteration)
         report(search)
         if not search.max_gradient > tolerance or iteration == most:
             break
@@ -61,9 +61,13 @@ def minimise(
     return search
 
 
+def free_gradient(objective: Objective, point: Point) -> Array:
+    return np.where(_held(objective, point), 0, point.gradient)
+
+
 def _held(objective: Objective, point: Point) -> Array:
     downhill = point.gradient > 0
-    return np.where(downhill, point.x <= objective.lower, point.x >= objective.upper)
+    return np.where(downhill, point.x <= objective.lower + 1e-12, point.x >= objective.upper - 1e-12)
 
 
 def _step(

@@ -30,6 +30,7 @@ class Parameter:
     prior: float | None = None  # the median of a lognormal prior; None for the start value
     prior_sd: float = 0.0  # on the log scale; 0 for no prior
     fixed_sd: float = 0.0  # the doubt, on the log scale, that intervals carry while it is fixed
+    scatter: float = 0.3  # on the log scale, for trying other starts
     may_be_zero: bool = False
     ceiling: float = np.inf  # a limit that the user cannot lift
     probe: bool = False  # not for users: a fixed stand-in for an error in the model's own structure

@@ -5,9 +5,11 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from engine.derivatives import Array
-from engine.fitting.objective import Objective
+from engine.fitting.derivative_free import explore
+from engine.fitting.objective import Objective, Reweighting
 from engine.fitting.optimiser import Search, minimise
 from engine.fitting.verdict import CONVERGED_GRADIENT
+from engine.inputs.settings import Fit
 from engine.messages import InputError
 from engine.models.contract import Model
 
@@ -15,10 +17,16 @@ _RESTARTS = 2
 _AIM = CONVERGED_GRADIENT / 10
 
 
-def find_optimum(model: Model, starts: Sequence[Array], most: int, report: Callable[[Search], None]) -> Search:
-    """The best search from `starts`, which hold every parameter. Each may take `most` iterations."""
-    start, *others = starts
-    objective = Objective(model, start, model.parameters.free)
+def find_optimum(
+    model: Model,
+    starts: Sequence[Array],
+    fit: Fit,
+    report: Callable[[Search], None],
+    reweighting: Reweighting | None = None,
+) -> Search:
+    """The best search from `starts`, which hold every parameter."""
+    (start, *others), most = starts, fit.max_iterations
+    objective = Objective(model, start, model.parameters.free, reweighting)
     first = objective.at(objective.start)
     if not (np.isfinite(first.value) and np.isfinite(first.gradient).all()):
         faults = [model.labels.get(name, name).lower() for name, part in first.parts.items() if not np.isfinite(part)]
@@ -26,6 +34,11 @@ def find_optimum(model: Model, starts: Sequence[Array], most: int, report: Calla
             f"The fit cannot start, because these settings predict no {' or '.join(faults) or 'stock'} at all. "
             "Check that the selection lengths and the landing size lie among the animals' lengths, and any fixed F."
         )
+    if fit.optimiser != "default" and objective.start.size:
+        explored = explore(objective, fit.optimiser, most, report)
+        if not fit.polish:
+            return explored
+        return minimise(objective, explored.point.x, _AIM, most, report)
 
     def better(best: Search, x: Array) -> Search:
         x = np.clip(x, objective.lower, objective.upper)

@@ -65,6 +65,13 @@ def measure(model: Model, values: Array, report: Callable[[float], None]) -> Unc
     return Uncertainty(objective, point, covariance, shift[:, probe] @ shift[:, probe].T, curves_upwards)
 
 
+def effective_parameters(model: Model, point: Point, free: Array) -> float:
+    """How many parameters the data determine: each counts for less the more a penalty or prior holds it."""
+    held = point.slopes([term for name, term in point.terms.items() if name not in model.sources])[:, free]
+    whole = point.gauss_newton[np.ix_(free, free)]
+    return float(np.trace(np.linalg.solve(whole + _RIDGE * np.eye(len(whole)), whole - held.T @ held)))
+
+
 def _residual_variance(model: Model, point: Point) -> float:
     """1 for a likelihood. Plain least squares has no variance until its residuals supply one."""
     if model.least_squares_unit is None:

@@ -4,6 +4,7 @@ import numpy as np
 
 from engine.fitting.optimiser import Search
 from engine.fitting.uncertainty import UNDETERMINED_SD, Z95, Uncertainty
+from engine.inputs.settings import Fit
 from engine.messages import Notice, significant, some_of
 from engine.models.contract import Model
 
@@ -20,15 +21,16 @@ def on_bound(uncertainty: Uncertainty) -> list[str]:
     return [member.name for member, at in zip(objective.members, near, strict=True) if at and not member.fixed]
 
 
-def convergence(model: Model, search: Search, most: int) -> list[Notice]:
+def convergence(model: Model, search: Search, fit: Fit) -> list[Notice]:
     if search.max_gradient <= CONVERGED_GRADIENT:
         return []
     culprit = [member for member in model.parameters if not member.fixed][int(np.argmax(np.abs(search.gradient)))]
-    why, first = (
-        (f"it reached the limit of {most} iterations", "Raise [fit] max_iterations. If that fails, move")
-        if search.iterations >= most
-        else ("no step improved it any further", "Move")
-    )
+    why, first = "no step improved it any further", "Move"
+    if fit.optimiser != "default" and not fit.polish:
+        why, first = f"{fit.optimiser} ended short of the minimum", "Set [fit] polish = true. If that fails, move"
+    elif search.iterations >= fit.max_iterations:
+        why = f"it reached the limit of {fit.max_iterations} iterations"
+        first = "Raise [fit] max_iterations. If that fails, move"
     message = (
         f"The fit did not converge: {why}, with a gradient of {search.max_gradient:.2g} left on "
         f'"{culprit.title}". Do not use these results. {first} the sliders until the predicted lengths resemble '

@@ -98,7 +98,7 @@ def _warn_of_doubts(found: dict[str, Column], others: list[Column]) -> None:
     unknown = [
         column.label
         for column in others
-        if column.header.meaning is None
+        if column.header.meaning in (None, "biomass", "ssb", "number")
         and not is_total(column.title)
         and all(is_numeric(cell) or is_missing(cell) for cell in column.cells)
     ]

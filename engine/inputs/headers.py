@@ -36,6 +36,10 @@ _SYNONYMS = {
     "discards": ("discards discard discarded totaldiscards discardweight discardedcatch rejets descartes",),
     "swept_fraction": ("sweptfraction fractionswept sweptareafraction sweptproportion proportionswept swept",),
     "biomass_index": ("biomassindex surveybiomass surveybiomassindex surveyindex", "index"),
+    "biomass": ("biomass totalbiomass tsb totalstockbiomass tbiomass stockbiomass",),
+    "ssb": ("ssb spawningbiomass spawningstockbiomass spawners", "stocksize"),
+    "fbar": ("fbar f meanf fishingmortality fishingpressure",),
+    "recruits": ("recruits recruitment rec r",),
     "species": ("species speciescode speccode aphiaid validaphiaid speciesname scientificname",),
     "quarter": ("quarter qtr",),
     "detail": (

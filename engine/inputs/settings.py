@@ -121,6 +121,8 @@ class Fit(Section):
     penalties: StrictBool | None = None
     first_year: Literal["equilibrium", "empty", "thesis"] | None = None
     historical_years: Annotated[int, Field(ge=0, le=50, strict=True)] = 6
+    optimiser: Literal["default", "nelder-mead", "differential-evolution"] = "default"
+    polish: StrictBool = True
     max_iterations: Annotated[int, Field(ge=1, le=100_000, strict=True)] = 600
 
 

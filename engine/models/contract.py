@@ -3,7 +3,7 @@
 from abc import ABC, abstractmethod
 from collections.abc import Mapping
 from dataclasses import dataclass
-from typing import ClassVar
+from typing import Any, ClassVar
 
 import numpy as np
 import pandas as pd
@@ -82,11 +82,22 @@ class Model(ABC):
     assumptions: list[str]  # stated with every result
     labels: dict[str, str]  # for each source, curve and curve axis
     units: dict[str, str]  # for those and for each series
+    sources: list[str]  # the residuals that come from data, as against penalties
+    abundance: str  # the annual source that a hindcast predicts
+    settled: Settings  # the settings with the choices that depend on the years written out
+    guesses: dict[str, float]  # parameters that stock size depends on, with the share by which to vary each
+    variants: dict[str, dict[str, Any]]  # other structures to show for information: settings changes, by label
+    short_lived: bool
     scale_advice: str  # what would pin down the stock's absolute size
     least_squares_unit: float | None = None  # for plain least squares: what residuals were divided by
 
     @abstractmethod
     def __init__(self, data: Data, settings: Settings) -> None: ...
+
+    @property
+    def objective_unit(self) -> float:
+        """What turns the objective into the figure that a run reports: for least squares, the plain sum."""
+        return 2 * self.least_squares_unit**2 if self.least_squares_unit else 1.0
 
     @abstractmethod
     def residuals(self, values: Values) -> dict[str, Traced]:

@@ -9,11 +9,11 @@ from engine.derivatives import Array, Quantity, Traced, exp, softplus, traced
 LOG_19 = float(np.log(19))  # the logit of 95%
 
 
-def _log_logistic(lengths: Array, l50: Quantity, width: Quantity) -> Traced:
+def _log_logistic(lengths: Quantity, l50: Quantity, width: Quantity) -> Traced:
     return -softplus((traced(l50) - lengths) * (LOG_19 / traced(width)))
 
 
-def logistic(lengths: Array, l50: Quantity, width: Quantity) -> Traced:
+def logistic(lengths: Quantity, l50: Quantity, width: Quantity) -> Traced:
     """50% at `l50` and 95% at `l50 + width`."""
     return exp(_log_logistic(lengths, l50, width))
 

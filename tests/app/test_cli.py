@@ -42,6 +42,20 @@ def test_a_fit_that_does_not_converge_exits_3_and_is_still_written(command, writ
     assert (tmp_path / "run" / "summary.csv").exists()
 
 
+def test_check_adds_its_files_and_a_refit_clears_them(command, tmp_path):
+    command("fit --example hunafloi-shrimp --out run")
+    code, out, _ = command("check run --only retrospective --only convergence --profile k --workers 1")
+    checks = json.loads((tmp_path / "run" / "checks.json").read_text())
+    assert (code, "PASS    convergence" in out, "95% interval for Growth rate" in out) == (0, True, True)
+    assert [line["name"] for line in checks] == ["convergence", "retrospective"]
+    assert {"name", "status", "value", "message"} <= checks[0].keys()
+    assert (
+        (tmp_path / "run" / "retrospective.csv").read_text().startswith("peel,year,biomass,ssb,fbar,recruits\n0,1989,")
+    )
+    assert command("fit --example hunafloi-shrimp --out run")[0] == 0
+    assert not (tmp_path / "run" / "checks.json").exists()
+
+
 def test_read_prints_only_the_table_to_standard_output(command, write):
     write("Length (mm);1998;1999\n100;1,5;2\n110;3;4\n")
     code, out, err = command("read survey table.csv")
@@ -73,6 +87,7 @@ def test_read_with_options(command, write):
         ("fit --example hunafloi-shrimp --out table.csv/run", "table.csv"),
         ("fit --survey table.csv --settings none.toml --out run", "none.toml cannot be opened"),
         ("read survey table.csv", 'table.csv, row 2, column "number"'),
+        ("check .", "is not a Lengthwise run"),
         ("read survey .", "cannot be opened"),
         ("read survey table.csv --column year", "MEANING=HEADER"),
         ("read lengths table.csv", "survey"),

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 from engine import derivatives as d
+from engine.fitting.residuals import multinomial
 from engine.processes.growth import mean_increment, transition
 from engine.processes.mortality import fraction_caught
 from engine.processes.population import Growth, project
@@ -24,13 +25,14 @@ def projected(x, years, round_down=False, from_equilibrium=False):
 FUNCTIONS = {
     "arithmetic": lambda x: (2 - x) * x[0] / (x + 1) + 3 / x - (-x),
     "broadcasting": lambda x: x[:, None] * x[None, :3] + x[1] - np.ones((2, 5, 3)),
-    "elementwise": lambda x: d.exp(x) + d.log(x) + d.sqrt(x) + d.softplus(x - 1) + d.positive_part(x - 1),
+    "elementwise": lambda x: d.exp(x) + d.log(x) + d.softplus(x - 1) + d.positive_part(x - 1),
     "exprel": lambda x: d.exprel(x - 1.3),
     "sums": lambda x: (x[:, None] * x).total() + x.mean() + x @ np.arange(25.0).reshape(5, 5),
     "picking twice": lambda x: d.concatenate([x[np.array([0, 0, 3])], x[1:] * x[:-1]]),
     "logistic": lambda x: logistic(LENGTHS, x[:2, None] * 5, x[2] * 3),
     "dome": lambda x: dome(LENGTHS, (x[0] * 3, x[1] * 3), (x[2] * 14, x[3] * 2)),
     "dome, by class": lambda x: dome(LENGTHS, (x[0] * 3, x[1] * 3), (x[2] * 14, x[3]), peak_on_class=True),
+    "multinomial": lambda x: multinomial(np.array([0.13, 0.0, 0.06001, 0.5, 0.01]), x / 10, 50),
     "Baranov": lambda x: fraction_caught(x, x + x[0]),
     "recruit shares": lambda x: recruit_shares(np.arange(13.0), x[:2] * 4, x[2]),
     "narrow recruit shares": lambda x: recruit_shares(np.arange(13.0), x[:2] * 6.1, x[2] / 40),

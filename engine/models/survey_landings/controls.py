@@ -46,6 +46,7 @@ _WEIGHTS = {
 }
 _SHAPES = {"logistic": "Logistic", "dome": "Dome"}
 _PRESETS = {"default": "Penalised likelihood", "thesis": "Least squares, as in Bakhshi (2017)"}
+_OPTIMISERS = {"default": "Default", "nelder-mead": "Nelder-Mead", "differential-evolution": "Differential evolution"}
 _VARYING = {"linf": "Asymptotic length", "recruit_length": "Recruit length", "retention": "Retention"}
 
 
@@ -140,5 +141,7 @@ def _options(observed: Observations, structure: Structure, settings: Settings) -
     varying = {name: label for name, label in _VARYING.items() if name != "retention" or observed.has_discards}
     text = "Each adds parameters, held in check by a penalty."
     yield Choice("fit.time_varying", "Varies over time", text, options.time_varying, varying, OPTIONS, advanced=True)
+    text = "The thesis's two are slow. The default one finishes their work."
+    yield Choice("fit.optimiser", "Optimiser", text, settings.fit.optimiser, _OPTIMISERS, OPTIONS, advanced=True)
     text = "The thesis's method is for reproducing it, not for advice."
     yield Choice("fit.preset", "Method", text, settings.fit.preset, _PRESETS, OPTIONS, advanced=True)

@@ -43,7 +43,7 @@ class Dynamics:
             from_equilibrium=structure.options.first_year == "equilibrium",
         )
         caught = fraction_caught(fishing, total) * numbers
-        tonnes = caught * (structure.weight * exp(log(values["probe_step"]) * structure.half_year_gain))
+        tonnes = caught * self.weight(values, 0.5)
         landings = (tonnes * self.kept(values)).total()
         ripple = exp(log(values["probe_survey"]) @ structure.ripples)
         at_survey = numbers * exp(total * -structure.timing) if structure.timing else numbers
@@ -54,6 +54,16 @@ class Dynamics:
             discards=tonnes.total() - landings,
             survey=at_survey * (self.selectivity(values, "survey") * values["catchability"] * ripple),
         )
+
+    def _stretch(self, values: Values, when: float) -> Traced:
+        """Zero, but for a probe: the log growth between the survey and `when` in the year, which the model ignores."""
+        return log(values["probe_step"]) * ((when - self.structure.timing) * self.structure.growth_rate)
+
+    def weight(self, values: Values, when: float) -> Traced:
+        return exp(self._stretch(values, when) * self.structure.weight_b) * self.structure.weight
+
+    def maturity(self, values: Values) -> Traced:
+        return logistic(exp(self._stretch(values, 0)) * self.structure.lengths, *self.structure.maturity)
 
     def natural(self, values: Values) -> Traced:
         return values["m_factor"] * self.structure.natural

@@ -17,6 +17,8 @@ from engine.models.survey_landings.parameters import declare, other_starts
 from engine.models.survey_landings.simulation import simulate
 from engine.models.survey_landings.structure import arrange
 
+_SHORT_LIVED_M = 0.4
+
 
 class SurveyLandings(Model):
     name = "survey-landings"
@@ -33,7 +35,17 @@ class SurveyLandings(Model):
         self.assumptions = statements.assumptions(observed, structure, self.parameters)
         self.scale_advice = statements.scale_advice(observed)
         self.labels, self.units = tables.labels_and_units(observed, settings)
-        if structure.options.least_squares:
+        self.abundance = observed.abundance_name
+        annual = ["landings", *["discards"] * observed.has_discards, self.abundance]
+        raw = structure.options.least_squares  # which fits the survey's numbers, with no term for their total
+        self.sources = [name for name in annual if not (raw and name == "survey_total")] + [terms.LENGTHS]
+        self.settled = settings.model_copy(
+            update={"fit": settings.fit.model_copy(update={"time_varying": structure.options.time_varying})}
+        )
+        self.guesses = {"m_factor": 0.2, "selectivity_l50": 0.2, "linf": 0.1, "k": 0.1}
+        self.variants = {} if structure.options.survey_dome else {"Domed survey": {"survey.selectivity": "dome"}}
+        self.short_lived = bool(structure.natural @ structure.in_fbar >= _SHORT_LIVED_M)
+        if raw:
             seen = [observed.landings, observed.discards, structure.compared.numbers.ravel()]
             self.least_squares_unit = 0.1 * float(np.sqrt(np.nanmean(np.concatenate(seen) ** 2)))
 
@@ -53,9 +65,10 @@ class SurveyLandings(Model):
 
     def series(self, values: Values) -> dict[str, Traced]:
         stock, structure = self.dynamics.run(values), self.structure
+        tonnes = stock.numbers * self.dynamics.weight(values, 0)
         return {
-            "biomass": stock.numbers @ structure.weight,
-            "ssb": stock.numbers @ (structure.weight * structure.maturity),
+            "biomass": tonnes.total(),
+            "ssb": (tonnes * self.dynamics.maturity(values)).total(),
             "fbar": stock.fishing @ structure.in_fbar,
             "recruits": values["recruits"],
         }

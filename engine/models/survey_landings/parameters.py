@@ -19,7 +19,7 @@ _SHAPE_SD = 0.5
 _GUESSED_L50_SD = 0.15  # without discards, nothing in the data says which lengths the fishery takes
 _HIGHEST_F = 10.0
 _RIPPLE_SD = 0.2  # how far a real survey's selectivity strays from a smooth curve
-_STEP_SD = 0.5  # in units of the weight gained in half a year
+_STEP_SD = 0.6  # as a share of the growth within the year that the model ignores
 
 
 def declare(dynamics: Dynamics, observed: Observations, settings: Settings) -> Parameters:
@@ -75,7 +75,9 @@ def _around(block: str, label: str, unit: str, start: float, prior_sd: float, re
 
 
 def _changes(block: str, label: str, years: Iterable[int]) -> list[Parameter]:
-    return [Parameter(f"{block}_change", label, "× average", 1.0, 1 / 3, 3.0, year=int(year)) for year in years]
+    return [
+        Parameter(f"{block}_change", label, "× average", 1.0, 1 / 3, 3.0, int(year), scatter=0.05) for year in years
+    ]
 
 
 def _growth(structure: Structure, observed: Observations, settings: Settings) -> list[Parameter]:

@@ -28,7 +28,8 @@ def simulate(
 
     survey, shares = structure.compared, terms.length_shares(stock, observed, structure).value
     if random:
-        shares = np.array([random.dirichlet(weights.sample_size * row + 1e-9) for row in shares])
+        size = max(round(weights.sample_size), 1)
+        shares = np.array([random.multinomial(size, row) / size for row in shares])
     totals = survey.numbers.sum(axis=1)
     if not observed.is_biomass:
         drawn = catch.pop("survey_total").to_numpy()[observed.surveyed]

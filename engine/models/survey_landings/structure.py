@@ -11,7 +11,6 @@ from engine.messages import InputError
 from engine.models.survey_landings.observations import Observations
 from engine.processes.growth import tonnes_at_length
 from engine.processes.mortality import natural_mortality
-from engine.processes.selectivity import logistic
 
 # The default grid has between these numbers of classes, whatever the survey's own width.
 _FEWEST_CLASSES, _MOST_CLASSES = 40, 130
@@ -43,14 +42,15 @@ class Structure:
     lengths: Array  # where curves are evaluated: midpoints, or the thesis's lower edges
     weight: Array  # tonnes
     natural: Array
-    maturity: Array
+    weight_b: float
+    maturity: tuple[float, float]  # L50 and width
     in_fbar: Array  # weights that average F over the chosen lengths
     timing: float
     knots: Array  # the years at which linf may change direction
     compared: LengthTable  # the survey in the classes in which it is fitted
     pooling: Array  # (model class, compared class)
     ripples: Array  # (ripple, length): overlapping bumps across the surveyed lengths
-    half_year_gain: Array  # the log of the weight gained in half a year, by the user's growth curve
+    growth_rate: Array  # a year's change in log length, by the user's growth curve
 
     @property
     def width(self) -> float:
@@ -70,7 +70,6 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
         compared = _within(observed.lengths, edges)
     midpoints = (edges[:-1] + edges[1:]) / 2
     lengths = np.maximum(edges[:-1], 1e-3) if options.thesis else midpoints
-    maturity = logistic(lengths, biology.maturity_l50, biology.maturity_width or 0.15 * biology.linf)
     grown = midpoints + np.maximum(biology.linf - midpoints, 0) * -np.expm1(-biology.k / 2)
     years = observed.years
     knots = np.linspace(years[0], years[-1], max(round(len(years) / _YEARS_BETWEEN_KNOTS), 1) + 1)
@@ -81,14 +80,15 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
         lengths=lengths,
         weight=tonnes_at_length(lengths, biology.weight_a, biology.weight_b),
         natural=natural_mortality(lengths, biology),
-        maturity=maturity.value,
+        weight_b=biology.weight_b,
+        maturity=(biology.maturity_l50, biology.maturity_width or 0.15 * biology.linf),
         in_fbar=_fbar_weights(midpoints, settings),
         timing=0.0 if options.thesis else settings.data.survey_timing,
         knots=knots.round().astype(int),
         compared=compared,
         pooling=_overlap(edges, compared.edges),
         ripples=hats(lengths, np.linspace(compared.quantile(0.005), compared.quantile(0.998), _RIPPLES)),
-        half_year_gain=biology.weight_b * np.log(grown / midpoints),
+        growth_rate=2 * np.log(grown / midpoints),
     )
 
 

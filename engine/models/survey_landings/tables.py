@@ -72,7 +72,7 @@ def curves(dynamics: Dynamics, values: Values) -> pd.DataFrame:
         "fishery_selectivity": dynamics.selectivity(values, "selectivity").value,
         "survey_selectivity": dynamics.selectivity(values, "survey").value,
         **({"retention": dynamics.kept(values).value} if "retention_l50" in values else {}),
-        "maturity": structure.maturity,
+        "maturity": dynamics.maturity(values).value,
         "natural_mortality": dynamics.natural(values).value,
         "recruit_lengths": dynamics.recruit_lengths(values).value,
     }

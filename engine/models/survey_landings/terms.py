@@ -2,15 +2,15 @@
 
 import numpy as np
 
-from engine.derivatives import Array, Traced, log, sqrt
+from engine.derivatives import Array, Traced, log
 from engine.fitting.parameters import Values
+from engine.fitting.residuals import multinomial
 from engine.inputs.settings import Weights
 from engine.models.survey_landings.dynamics import Stock, all_recruits
 from engine.models.survey_landings.observations import Observations
 from engine.models.survey_landings.structure import Structure
 
 LENGTHS = "survey_lengths"
-_SMALL_SHARE = 1e-6  # keeps the square root's slope finite in an empty class
 _ANCHOR_SD = 0.01  # holds the mean of a parameter's changes at 1, so that the parameter is their centre
 
 
@@ -34,14 +34,13 @@ def error_sd(source: str, weights: Weights) -> float:
 
 
 def likelihood(stock: Stock, observed: Observations, structure: Structure, weights: Weights) -> dict[str, Traced]:
-    """Log ratios for the annual sources, in the years when they are known; root proportions for lengths."""
+    """Log ratios for the annual sources, in the years when they are known; multinomial for lengths."""
     terms = {}
     for name, (seen, predicted) in annual(stock, observed, structure).items():
         known = np.isfinite(seen)
         terms[name] = (np.log(seen[known]) - log(predicted[known])) / error_sd(name, weights)
-    fitted = sqrt(length_shares(stock, observed, structure) + _SMALL_SHARE)
-    seen = np.sqrt(structure.compared.shares + _SMALL_SHARE)
-    return terms | {LENGTHS: (seen - fitted) * (2 * np.sqrt(weights.sample_size))}
+    shares = length_shares(stock, observed, structure)
+    return terms | {LENGTHS: multinomial(structure.compared.shares, shares, weights.sample_size)}
 
 
 def raw_differences(stock: Stock, observed: Observations, structure: Structure) -> dict[str, Traced]:

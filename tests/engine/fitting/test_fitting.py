@@ -4,10 +4,11 @@ import numpy as np
 import pytest
 
 import engine
-from engine.derivatives import concatenate, log
+from engine.derivatives import Traced, concatenate, log
 from engine.fitting.objective import Objective
 from engine.fitting.optimiser import minimise
 from engine.fitting.parameters import Parameter, Parameters
+from engine.fitting.residuals import multinomial
 from engine.fitting.uncertainty import measure
 from tests.helpers import SETTINGS, codes, small_data, tables, with_settings
 
@@ -71,6 +72,13 @@ def test_doubt_about_a_fixed_value_reaches_the_estimate():
         parameter("m", fixed=True, fixed_sd=0.2),
     )
     assert np.sqrt(solve(model)[1].covariance[0, 0]) == pytest.approx(np.hypot(0.3, 2 * 0.2))
+
+
+def test_multinomial_residuals_square_to_the_deviance():
+    observed, fitted = np.array([0.5, 0.3, 0.2]), np.array([0.4, 0.3, 0.3])
+    residuals = multinomial(observed, Traced(fitted), 50).value
+    assert np.sign(residuals).tolist() == [1, 0, -1]
+    assert residuals @ residuals == pytest.approx(2 * 50 * (0.5 * np.log(5 / 4) + 0.2 * np.log(2 / 3)), rel=1e-3)
 
 
 def row(run, name):

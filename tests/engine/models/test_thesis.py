@@ -9,7 +9,7 @@ from engine.derivatives import Traced
 from engine.models.registry import build_model
 from engine.models.survey_landings.thesis import parameter_values
 from engine.processes.growth import mean_increment, transition
-from engine.twin import STEPS, TABLE_5_1, make_twin
+from engine.twin import STEPS, TABLE_5_1, Design, make_twin
 from tests.helpers import PUBLISHED, ROOT, at_start
 
 
@@ -104,7 +104,7 @@ def test_haddock_total_with_the_reported_catches(reference):
 @pytest.mark.parametrize(("step", "objective"), [*((step, "likelihood") for step in STEPS), (2, "least-squares")])
 def test_the_twin_is_recovered(step, objective):
     """One start for each step; benchmarks/twin.py counts many."""
-    twin = make_twin(step, seed=100 + step, objective=objective)
+    twin = make_twin(Design(step, seed=100 + step, objective=objective))
     run = engine.fit(twin.data, twin.settings)
     estimates = run.parameters.set_index("name")["estimate"]
 

@@ -1,0 +1,201 @@
+"""The plots behind each check and analysis."""
+
+from collections.abc import Callable
+
+import numpy as np
+import pandas as pd
+from scipy.special import ndtri
+
+from app.figures import theme
+from app.figures.fits import FitPlots
+from app.figures.theme import Figure
+from engine import Finding, Run
+from engine.diagnostics.profile import RISE
+from engine.fitting.verdict import CONVERGED_GRADIENT
+
+Plots = dict[str, Figure]
+_COMPARED = ("ssb", "fbar")
+
+
+def finding_plots(run: Run, finding: Finding) -> Plots:
+    """By title."""
+    plots: Plots = {}
+    for name, table in finding.tables.items():
+        if name in _PLOTS and len(table):
+            plots |= _PLOTS[name](run, table)
+    return plots
+
+
+def _axis(run: Run, name: str, **more: object) -> dict[str, object]:
+    return theme.axis(theme.titled(run.labels.get(name, name), run.units.get(name, "")), **more)
+
+
+def _limit(x: pd.Series, height: float, name: str) -> theme.Trace:
+    return theme.line([x.min(), x.max()], [height, height], name, theme.FAINT, "dash", 1)
+
+
+def _gradients(_: Run, table: pd.DataFrame) -> Plots:
+    place = pd.Series(range(1, len(table) + 1))
+    dots = theme.points(
+        place, table["gradient"].clip(lower=1e-12), "Gradient", theme.BLUE, text=list(map(theme.literal, table["name"]))
+    )
+    y = theme.axis("Absolute gradient", type="log", exponentformat="power")
+    return {
+        "Gradient by parameter": theme.figure(
+            [dots, _limit(place, CONVERGED_GRADIENT, "Limit")], theme.axis("Parameter number"), y
+        )
+    }
+
+
+def _jitter(run: Run, table: pd.DataFrame) -> Plots:
+    def against_start(column: str, title: str, own: float) -> Figure:
+        traces = [_limit(table["start"], own, "This run")]
+        for converged, name, colour, symbol in (
+            (1, "Converged", theme.BLUE, "circle"),
+            (0, "Failed", theme.VERMILION, "x"),
+        ):
+            rows = table[table["converged"] == converged].round(4)
+            traces.append(theme.points(rows["start"], rows[column], name, colour, 8, symbol))
+        return theme.figure(traces, theme.axis("Start"), theme.axis(title, rangemode="tozero"))
+
+    return {
+        "Where each start ended": against_start("rise", "Objective above this run's", 0),
+        "The stock that each found": against_start(
+            "mean_ssb", theme.titled("Mean SSB", run.units["ssb"]), run.summary["ssb"].mean()
+        ),
+    }
+
+
+def _mean_lengths(run: Run, table: pd.DataFrame) -> Plots:
+    plots = {"Residuals by year": FitPlots(run.fitted, run.labels, run.units).annual_residuals()}
+    for source, rows in table.groupby("source"):
+        traces = [
+            theme.points(rows["year"], rows["observed"], "Observed"),
+            theme.line(rows["year"], rows["fitted"], "Fitted"),
+        ]
+        y = theme.axis(theme.titled("Mean length", run.units["length"]))
+        plots[f"{run.labels.get(str(source))}: mean"] = theme.figure(traces, theme.year_axis(rows["year"]), y)
+    return plots
+
+
+def _quantiles(run: Run, _: pd.DataFrame) -> Plots:
+    traces = [theme.line([-3, 3], [-3, 3], "As assumed", theme.FAINT, "dash", 1)]
+    for place, (source, residuals) in enumerate(run.fitted.groupby("source", sort=False)["residual"]):
+        count = min(int(residuals.count()), 200)
+        chances = (np.arange(count) + 0.5) / max(count, 1)
+        traces.append(
+            theme.points(ndtri(chances), residuals.quantile(chances), run.labels[str(source)], theme.PALETTE[place % 6])
+        )
+    return {
+        "QQ plot": theme.figure(traces, theme.axis("Normal quantile"), theme.axis("Residual (standard deviations)"))
+    }
+
+
+def _lines_by(column: str, name_of: Callable[[pd.DataFrame], str]) -> Callable[[Run, pd.DataFrame], Plots]:
+    def plots(run: Run, table: pd.DataFrame) -> Plots:
+        def one(series: str) -> Figure:
+            traces = []
+            for place, (_, rows) in enumerate(table.groupby(column, sort=False)):
+                colour, name = theme.PALETTE[place % 6], name_of(rows)
+                traces.append(
+                    theme.line(rows["year"], rows[series], name, colour, width=1.5 if place else 2.5, legendgroup=name)
+                )
+                traces.append(
+                    theme.points(
+                        rows["year"][-1:], rows[series][-1:], name, colour, 7, showlegend=False, legendgroup=name
+                    )
+                )
+            return theme.figure(traces, theme.year_axis(table["year"]), _axis(run, series, rangemode="tozero"))
+
+        return {run.labels[series]: one(series) for series in _COMPARED}
+
+    return plots
+
+
+def _hindcast(run: Run, table: pd.DataFrame) -> Plots:
+    source = table["source"].iloc[0]
+    recent = run.fitted[(run.fitted["source"] == source) & (run.fitted["year"] >= table["year"].min() - 4)]
+    traces = [
+        theme.points(recent["year"], recent["observed"], "Observed", size=8),
+        theme.line(table["year"], table["predicted"], "Predicted a year ahead"),
+        theme.line(table["year"], table["naive"], "Same as the last", theme.VERMILION, "dash"),
+    ]
+    return {
+        "Predictions of the survey": theme.figure(
+            traces, theme.year_axis(recent["year"]), _axis(run, source, rangemode="tozero")
+        )
+    }
+
+
+def _profile(run: Run, table: pd.DataFrame) -> Plots:
+    title = theme.titled("Mean SSB", run.units["ssb"])
+    if "name" in table:
+        row = run.parameters[run.parameters["name"] == table["name"].iloc[0]].iloc[0]
+        title = theme.titled(row["label"], row["unit"])
+    parts = [column for column in table.columns if column not in ("value", "mean_ssb", "total", "name")]
+    traces = [
+        theme.line(
+            table["value"],
+            table[part],
+            run.labels.get(part, "Penalties and priors"),
+            theme.PALETTE[i % 6],
+            theme.DASHES[i % 4],
+            1.5,
+        )
+        for i, part in enumerate(parts)
+    ]
+    traces += [
+        theme.line(table["value"], table["total"], "Total", theme.INK, width=3),
+        _limit(table["value"], table["total"].min() + RISE, "95% limit"),
+    ]
+    y = theme.axis("Rise in the objective", range=[max(min(table[parts].min().min(), -1), -12) - 0.5, 12])
+    return {"Profile, by source": theme.figure(traces, theme.axis(title), y, meta={"height": 320})}
+
+
+def _alternatives(_: Run, table: pd.DataFrame) -> Plots:
+    place = np.arange(len(table))
+    traces = [
+        theme.line([fold, fold], [-0.5, len(table) - 0.5], "Twofold", theme.FAINT, "dash", 1, showlegend=fold > 1)
+        for fold in (0.5, 2)
+    ]
+    for counted, name, colour, symbol in (
+        (1, "Changed guess", theme.BLUE, "circle"),
+        (0, "For information", theme.ORANGE, "diamond"),
+    ):
+        rows = (table["counted"] == counted).to_numpy()
+        labels = list(map(theme.literal, table["label"][rows]))
+        traces.append(theme.points(table["ratio"][rows], place[rows], name, colour, 9, symbol, customdata=labels))
+    y = theme.axis("", tickvals=place.tolist(), ticktext=list(map(theme.literal, table["label"])), autorange="reversed")
+    x = theme.axis("Mean SSB (times this run's)", type="log", tickvals=[0.1, 0.25, 0.5, 1, 2, 4, 10])
+    return {"Other guesses": theme.figure(traces, x, y, meta={"height": 320, "value": "Change", "omit_y": True})}
+
+
+def _bootstrap(run: Run, table: pd.DataFrame) -> Plots:
+    def one(series: str) -> Figure:
+        rows, summary = table[table["name"] == series], run.summary
+        traces = [
+            *theme.band(summary["year"], summary[f"{series}_lo"], summary[f"{series}_hi"], "95% interval"),
+            theme.line(summary["year"], summary[series], "Estimate"),
+            theme.line(rows["year"], rows["lo"], "Bootstrap", theme.VERMILION, "dash", 1.5, meta="lower"),
+            theme.line(
+                rows["year"], rows["hi"], "Bootstrap", theme.VERMILION, "dash", 1.5, meta="upper", showlegend=False
+            ),
+        ]
+        return theme.figure(traces, theme.year_axis(summary["year"]), _axis(run, series, rangemode="tozero"))
+
+    return {run.labels[series]: one(series) for series in _COMPARED}
+
+
+_PLOTS: dict[str, Callable[[Run, pd.DataFrame], Plots]] = {
+    "gradients": _gradients,
+    "jitter": _jitter,
+    "residual_tests": _quantiles,
+    "mean_lengths": _mean_lengths,
+    "retrospective": _lines_by("peel", lambda rows: f"To {rows['year'].max():.0f}"),
+    "hindcast": _hindcast,
+    "scale_profile": _profile,
+    "scale_alternatives": _alternatives,
+    "profile": _profile,
+    "francis": _lines_by("label", lambda rows: str(rows["label"].iloc[0])),
+    "bootstrap": _bootstrap,
+}

@@ -1,0 +1,26 @@
+"""The whole haddock checklist on two processes, as a multiple of one default fit."""
+
+import multiprocessing
+import time
+from concurrent.futures import ProcessPoolExecutor
+
+import engine
+from benchmarks.real_stocks import load, reference_folder
+from engine.diagnostics.checklist import CHECKS
+
+
+def main() -> None:
+    reference, example = reference_folder(), engine.load_example("haddock")
+    data, settings = load("haddock", reference)[:2] if reference else (example.data, example.settings)
+    runs = sorted((engine.fit(data, settings) for _ in range(3)), key=lambda run: run.seconds)
+    began = time.perf_counter()
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+        for name in CHECKS:
+            finding = engine.check(runs[1], name, executor=pool)
+            print(f"{finding.status:5} {name}: {finding.message}", flush=True)
+    seconds = time.perf_counter() - began
+    print(f"fit {runs[1].seconds:.1f} s, checklist {seconds:.1f} s: {seconds / runs[1].seconds:.1f} fits")
+
+
+if __name__ == "__main__":
+    main()

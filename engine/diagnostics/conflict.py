@@ -1,0 +1,37 @@
+"""Do the data sources disagree? Each is made to dominate in turn, and each is left out (ICES 2005)."""
+
+import pandas as pd
+
+from engine.diagnostics.finding import Finding, failures
+from engine.diagnostics.refits import Bench, failed
+
+_BOOST = 100.0  # ten times the precision: enough to dominate, while the penalties still keep a real stock
+_FLOOR = 0.5  # one standardised residual: a source that can be fitted exactly must not divide by zero
+
+
+def conflict(bench: Bench) -> Finding:
+    sources, labels, base = bench.model.sources, bench.model.labels, bench.base
+    trials = [
+        bench.trial(f"{word} {labels[source].lower()}", weights={source: weight})
+        for word, weight in (("Favouring", _BOOST), ("Without", 0.0))
+        for source in sources
+    ]
+    refits = bench.refit_all(trials)
+    done = [base, *(result for result in refits if not result.failure)]
+    least = {source: max(min(result.parts[source] for result in done), _FLOOR) for source in sources}
+    table = pd.DataFrame(
+        {
+            "label": result.label,
+            "final_ssb": result.summary["ssb"].iloc[-1] / base.summary["ssb"].iloc[-1],
+            "mean_recruits": result.summary["recruits"].mean() / base.summary["recruits"].mean(),
+            **{source: max(result.parts[source], _FLOOR) / least[source] for source in sources},
+        }
+        for result in done
+    )
+    worst = table.iloc[int(pd.concat([table["final_ssb"], 1 / table["final_ssb"]], axis=1).max(axis=1).argmax())]
+    message = (
+        f'"{worst["label"]}" moves the last year\'s spawning biomass most, to {worst["final_ssb"]:.2f} times the '
+        f"run's. A large ratio under a source means that it fits far worse than it could."
+        + failures(failed(refits), len(refits))
+    )
+    return Finding("conflict", "done", float(worst["final_ssb"]), message, tables={"conflict": table})

@@ -1,0 +1,24 @@
+"""Is the fit at a proper minimum?"""
+
+import numpy as np
+import pandas as pd
+
+from engine.diagnostics.finding import Finding, Status
+from engine.diagnostics.refits import Bench
+from engine.fitting.objective import Objective
+from engine.fitting.optimiser import free_gradient
+
+_FAULTS: dict[str, Status] = {"not_converged": "fail", "curvature": "fail", "bound": "warn", "undetermined": "warn"}
+
+
+def convergence(bench: Bench) -> Finding:
+    run, objective = bench.run, Objective(bench.model, bench.values, bench.model.parameters.free)
+    slopes = free_gradient(objective, objective.at(objective.start))
+    table = pd.DataFrame({"name": [member.name for member in objective.members], "gradient": np.abs(slopes)})
+    said = {notice.code: notice.message for notice in run.warnings}
+    for code, status in _FAULTS.items():
+        if code in said:
+            message, _, next_step = said[code].partition(". ")
+            return Finding("convergence", status, run.max_gradient, f"{message}.", next_step, {"gradients": table})
+    message = "The search ended at a minimum, with every parameter determined and inside its bounds."
+    return Finding("convergence", "pass", run.max_gradient, message, tables={"gradients": table})

@@ -1,0 +1,65 @@
+"""Can the model predict the next survey better than "the same as the last"?"""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from engine.diagnostics.finding import Finding, Status, failures
+from engine.diagnostics.refits import Bench, Trial, failed
+from engine.diagnostics.retrospective import PEELS, YEARS_KEPT
+
+
+def mase(table: pd.DataFrame) -> float:
+    """The mean absolute log error of `predicted`, over that of `naive`."""
+    model, naive = (np.abs(np.log(table[column] / table["observed"])).mean() for column in ("predicted", "naive"))
+    return float(model / max(naive, 1e-9))
+
+
+def _blind_to(bench: Bench, year: int) -> Trial:
+    """A fit up to `year` that knows its catch, but nothing of its survey."""
+    data, first = bench.run.data, int(bench.model.years[0])
+    survey = None if data.survey is None else data.survey[data.survey["year"] < year]
+    catch = data.catch
+    if catch is not None and "biomass_index" in catch:
+        catch = catch.assign(biomass_index=catch["biomass_index"].where(catch["year"] != year))
+    # The run's own estimates for that year have seen the survey, so they must not be the start.
+    start = {m.name: bench.estimates[m.name] for m in bench.model.parameters if not m.fixed and (m.year or 0) < year}
+    blind = replace(data, survey=survey, catch=catch)
+    return bench.trial(f"to {year}", {"fit.years": [first, year]}, data=blind, start=start)
+
+
+def hindcast(bench: Bench) -> Finding:
+    source, years, catch = bench.model.abundance, bench.model.years, bench.run.data.catch
+    fitted = bench.run.fitted
+    seen = fitted[fitted["source"] == source].dropna(subset="observed").set_index("year")["observed"]
+    targets = [int(year) for year in seen.index[1:] if year >= years[0] + YEARS_KEPT][-PEELS:]
+    if len(targets) < 2:
+        return Finding("hindcast", "skipped", None, f"It needs two surveys after the first {YEARS_KEPT} years.")
+    refits = bench.refit_all([_blind_to(bench, year) for year in targets])
+    # A survey that swept more would catch more, and the naive forecast is allowed to know that.
+    effort = pd.Series(1.0, seen.index)
+    if catch is not None and "swept_fraction" in catch:
+        effort = catch.set_index("year")["swept_fraction"].reindex(seen.index)
+    naive = (seen / effort).shift() * effort
+    rows = [
+        (year, seen[year], result.fitted["fitted"][result.fitted["source"] == source].iloc[-1], naive[year])
+        for year, result in zip(targets, refits, strict=True)
+        if not result.failure
+    ]
+    lost = failed(refits)
+    note = failures(lost, len(refits))
+    if not rows:
+        return Finding("hindcast", "fail", None, f"No prediction could be made.{note}", "Simplify the model.")
+    table = pd.DataFrame(rows, columns=["year", "observed", "predicted", "naive"]).assign(source=source)
+    score = mase(table)
+    message = (
+        f"Predicting {len(rows)} surveys a year ahead, the model did {'better' if score < 1 else 'no better'} than "
+        f"repeating the last survey (MASE {score:.2f}; below 1 passes).{note}"
+    )
+    status: Status = "fail" if score >= 1 else "warn" if lost else "pass"
+    step = (
+        "Do not lean on short-term forecasts. A survey that is mostly new recruits, or noisy, is hard to predict; "
+        "otherwise review growth and natural mortality."
+    )
+    return Finding("hindcast", status, score, message, "" if status == "pass" else step, {"hindcast": table})

@@ -1,0 +1,72 @@
+"""Are the residuals random, or do they run on one side for years?"""
+
+from math import comb
+
+import numpy as np
+import pandas as pd
+
+from engine.derivatives import Array
+from engine.diagnostics.finding import Finding
+from engine.diagnostics.refits import Bench
+
+_FEWEST = 6  # fewer residuals can never fail the test
+_EXACT_FIT = 0.01  # standard deviations
+
+
+def runs_test(residuals: Array) -> float:
+    """The exact chance of so few runs of one sign, or fewer, given the number of each sign."""
+    signs = np.sign(residuals[residuals != 0])
+    above, below = int(np.sum(signs > 0)), int(np.sum(signs < 0))
+    if not above or not below:
+        return min(0.5 ** (signs.size - 1), 1.0)  # the chance that all have one sign
+
+    def ways(runs: int) -> int:
+        most, fewest = (runs + 1) // 2 - 1, runs // 2 - 1
+        return comb(above - 1, most) * comb(below - 1, fewest) + comb(above - 1, fewest) * comb(below - 1, most)
+
+    seen = 1 + int(np.count_nonzero(np.diff(signs)))
+    return sum(map(ways, range(2, seen + 1))) / comb(above + below, above)
+
+
+def mean_lengths(fitted: pd.DataFrame, sample_size: float) -> pd.DataFrame:
+    """Observed and fitted mean length by source and year, with Francis's standardised residual."""
+    rows = []
+    for (source, year), classes in fitted.dropna(subset="length").groupby(["source", "year"], sort=False):
+        length = classes["length"].to_numpy()
+        seen, expected = length @ classes["observed"], length @ classes["fitted"]
+        error = np.sqrt((length - expected) ** 2 @ classes["fitted"] / sample_size)
+        rows.append((source, year, seen, expected, (seen - expected) / error))
+    return pd.DataFrame(rows, columns=["source", "year", "observed", "fitted", "residual"])
+
+
+def residuals(bench: Bench) -> Finding:
+    run = bench.run
+    lengths = mean_lengths(run.fitted, run.settings.weights.sample_size)
+    annual = run.fitted[run.fitted["length"].isna()].dropna(subset="residual")
+    rows = []
+    for table, wording in ((annual, "{}"), (lengths, "{}: mean")):
+        for source, series in table.groupby("source", sort=False)["residual"]:
+            rmse = float(np.sqrt(np.mean(series**2)))
+            p = np.nan if len(series) < _FEWEST else 1.0 if rmse < _EXACT_FIT else runs_test(series.to_numpy())
+            rows.append((wording.format(run.labels[str(source)]), len(series), rmse, p))
+    tests = pd.DataFrame(rows, columns=["label", "years", "rmse", "p"])
+    tables = {"residual_tests": tests, "mean_lengths": lengths}
+    if tests["p"].isna().all():
+        return Finding("residuals", "skipped", None, f"No series has the {_FEWEST} years that the test needs.")
+    least, patterned = float(tests["p"].min()), tests[tests["p"] < 0.05]
+    if patterned.empty:
+        return Finding(
+            "residuals",
+            "pass",
+            least,
+            "No series stays above or below the fit for longer than chance allows.",
+            tables=tables,
+        )
+    named = ", ".join(
+        f"{label.lower()} (p = {p:.2g})" for label, p in zip(patterned["label"], patterned["p"], strict=True)
+    )
+    step = (
+        "Look for a change in the survey, in reporting or in growth where the runs switch sides. Let more vary over "
+        "time, or fit the years since. Until then, take the intervals as too narrow."
+    )
+    return Finding("residuals", "fail", least, f"These stay on one side of the fit for years: {named}.", step, tables)

@@ -1,0 +1,46 @@
+"""Would the estimates have been revised, one way, as each new year arrived?"""
+
+import numpy as np
+import pandas as pd
+
+from engine.diagnostics.finding import Finding, Status, failures
+from engine.diagnostics.refits import Bench, failed, stacked
+
+PEELS = 5
+YEARS_KEPT = 5
+_LIMITS = {False: (-0.15, 0.20), True: (-0.22, 0.30)}  # by whether the species is short-lived
+
+
+def mohns_rho(table: pd.DataFrame, series: str) -> float:
+    """The mean over peels of (peel - base) / base, in each peel's last year. A base of zero has no ratio."""
+    base = table[table["peel"] == 0].set_index("year")[series]
+    tips = table[table["peel"] > 0].sort_values("year").groupby("peel").last().set_index("year")[series]
+    return float((tips / base[base > 0] - 1).mean())
+
+
+def retrospective(bench: Bench) -> Finding:
+    years = bench.model.years
+    peels = range(1, min(PEELS, len(years) - YEARS_KEPT) + 1)
+    if len(peels) < 2:
+        return Finding("retrospective", "skipped", None, f"It needs at least {YEARS_KEPT + 2} years.")
+    ends = [int(years[-1]) - peel for peel in peels]
+    refits = bench.refit_all([bench.trial(f"to {end}", {"fit.years": [int(years[0]), end]}) for end in ends])
+    table, lost = stacked([bench.base, *refits], "peel", [0, *peels]), failed(refits)
+    rho, (low, high) = mohns_rho(table, "ssb"), _LIMITS[bench.model.short_lived]
+    tables, note = {"retrospective": table}, failures(lost, len(refits))
+    if np.isnan(rho):
+        return Finding(
+            "retrospective", "fail", None, f"No shorter series could be fitted.{note}", "Simplify the model.", tables
+        )
+    message = (
+        f"With up to {len(peels)} years dropped, the last year's spawning biomass was on average {abs(rho):.0%} "
+        f"{'higher' if rho > 0 else 'lower'} than it now seems (Mohn's rho {rho:.2f}; {low} to {high} passes)."
+        f"{note}"
+    )
+    status: Status = "fail" if not low <= rho <= high else "warn" if lost else "pass"
+    steps = {
+        "fail": "Expect the latest estimate to be revised the same way. Look for unreported catch, or a change in "
+        "natural mortality or in the survey.",
+        "warn": "Rho rests on fewer years than usual. Simplify the model so that every refit converges.",
+    }
+    return Finding("retrospective", status, rho, message, steps.get(status, ""), tables)

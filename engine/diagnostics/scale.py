@@ -1,0 +1,50 @@
+"""Do the data pin down the stock's absolute size?"""
+
+import numpy as np
+import pandas as pd
+
+from engine.diagnostics.finding import Finding, Status, failures
+from engine.diagnostics.profile import describe, profile_interval, profile_table
+from engine.diagnostics.refits import Bench, failed
+from engine.fitting.verdict import SCALE_SPAN
+
+_SIZES = np.array([1 / 3.1, 1 / 1.8, 1 / 1.25, 1.25, 1.8, 3.1])  # each end is enough to exceed SCALE_SPAN
+_MOST_SHIFT = 2.0
+
+
+def scale(bench: Bench) -> Finding:
+    model, size = bench.model, bench.base.mean_ssb
+    titles = {member.name: member.title for member in model.parameters}
+    guesses = [
+        bench.trial(f"{titles[name]} {sign * share:+.0%}", bench.scaled_guess(name, 1 + sign * share))
+        for name, share in model.guesses.items()
+        for sign in (-1, 1)
+    ]
+    variants = [bench.trial(label, changes) for label, changes in model.variants.items()]
+    sizes = [bench.trial(f"{factor:.2g} times the size", mean_ssb=size * factor) for factor in _SIZES]
+    refits = bench.refit_all([*sizes, *guesses, *variants])
+    held, others = refits[: len(sizes)], refits[len(sizes) :]
+
+    profile = profile_table(bench, size, [np.nan if result.failure else result.mean_ssb for result in held], held)
+    low, high = profile_interval(profile)
+    rows = [(r.label, r.mean_ssb / size, int(i < len(guesses))) for i, r in enumerate(others) if not r.failure]
+    shifts = pd.DataFrame(rows, columns=["label", "ratio", "counted"])
+    counted = shifts[shifts["counted"] == 1]
+    folds = np.maximum(counted["ratio"], 1 / counted["ratio"])
+    span = high / low if low else np.inf
+    warned = any(notice.code == "scale" for notice in bench.run.warnings)
+    sound = span < SCALE_SPAN and not (folds >= _MOST_SHIFT).any()
+
+    allowed = f"{describe(low, high, profile)} {model.units['ssb']}"
+    message = f"If M and the model are right, the data allow a mean spawning biomass of {allowed}."
+    if len(counted):
+        worst = counted.iloc[int(np.argmax(folds))]
+        message += f' Of the guesses tried, "{worst["label"]}" moves it most, to {worst["ratio"]:.2f} times.'
+    if sound and warned:
+        message += " But with the model's own known errors included, the range spans more than a factor of three."
+    lost = failed(refits[: len(sizes) + len(guesses)])
+    status: Status = "fail" if warned or not sound else "warn" if lost else "pass"
+    step = "" if status == "pass" else f"Use the trends, not the tonnes. {model.scale_advice}"
+    tables = {"scale_profile": profile, "scale_alternatives": shifts}
+    value = float(span) if np.isfinite(span) else None
+    return Finding("scale", status, value, message + failures(failed(refits), len(refits)), step, tables)

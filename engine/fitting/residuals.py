@@ -1,0 +1,22 @@
+"""Residuals that any model can use."""
+
+import numpy as np
+
+from engine.derivatives import Array, Traced, elementwise
+
+# Added to both proportions. It biases nothing, and keeps a stray animal in an empty class from steering the fit.
+_SMALL_SHARE = 1e-4
+
+
+def multinomial(observed: Array, fitted: Traced, sample_size: float) -> Traced:
+    """Deviance residuals of proportions: sign(p - q) * sqrt(2 n (p log(p / q) - (p - q))).
+
+    Unlike differences of square roots, they stay unbiased when few animals were measured.
+    """
+    q = fitted.value + _SMALL_SHARE
+    excess = (observed + _SMALL_SHARE) / q - 1
+    near = np.abs(excess) < 1e-3
+    # The deviance over 2 n q excess^2, which tends to a half as the fit becomes exact.
+    exact = ((1 + excess) * np.log1p(excess) - excess) / np.where(near, 1, excess**2)
+    bend = np.where(near, 1 / 2 - excess / 6 + excess**2 / 12 - excess**3 / 20, exact)
+    return elementwise(excess * np.sqrt(2 * sample_size * bend * q), (fitted, -np.sqrt(sample_size / (2 * bend * q))))

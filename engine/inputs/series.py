@@ -1,0 +1,43 @@
+"""Another assessment's series, to compare with a run's."""
+
+import pandas as pd
+
+from engine.inputs import meanings
+from engine.inputs.columns import Cell, text_of
+from engine.inputs.headers import interpret
+from engine.inputs.numerals import Numerals
+from engine.inputs.reading import Reading, ReadOptions, Table
+from engine.inputs.sheet import open_sheet
+from engine.inputs.text import File
+from engine.inputs.years import is_year_or_step, read_years
+
+_UNITS = {
+    "biomass": (meanings.TONNES, "tonnes"),
+    "ssb": (meanings.TONNES, "tonnes"),
+    "fbar": ({}, "a rate per year"),
+    "recruits": (meanings.COUNTS, "individuals"),
+}
+
+
+def read_series(file: File) -> Table:
+    def is_header(row: list[Cell]) -> bool:
+        named = {interpret(text_of(cell)).meaning for cell in row[:200]}
+        return "year" in named and bool(named & _UNITS.keys())
+
+    reading = Reading(file.name, ReadOptions())
+    sheet = open_sheet(file, reading, ("summary", "assessment"))
+    header = sheet.find_header(is_header)
+    if header is None:
+        raise reading.error(f"no header has a year and any of {', '.join(_UNITS)}. Name the columns so.")
+    columns = sheet.columns(header)
+    found = meanings.assign(columns, ["year", *_UNITS], reading)
+    meanings.leftovers(columns, list(found.values()))
+    places = sheet.data_rows(columns, [found["year"]], is_year_or_step)
+    years, *others = (column.only(places) for column in found.values())
+    frame = pd.DataFrame({"year": read_years(years)})
+    if frame["year"].duplicated().any():
+        raise years.error(int(frame["year"].duplicated().argmax()), "is duplicated. Give one row for each year.")
+    numerals = Numerals(others, sheet.separator)
+    for name, column in zip(list(found)[1:], others, strict=True):
+        frame[name] = numerals.read([column])[0] * meanings.unit_factor(column, *_UNITS[name])
+    return Table(frame.sort_values("year"), tuple(reading.notes), tuple(reading.warnings))
