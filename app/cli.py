@@ -5,22 +5,27 @@ import sys
 import time
 from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
+from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
+import pandas as pd
 import typer
 
 import engine
+from app.figures.text_tables import option_table
 from app.jobs.cores import usual_workers
 from engine import InputError, Progress, ReadOptions
+from engine.advice.adviser import SCENARIOS
+from engine.advice.saving import advice_files, cautions, saved_options
 from engine.diagnostics.bootstrap import DRAWS
 from engine.diagnostics.checklist import CHECKS, METHODS, overall
 from engine.diagnostics.saving import finding_files, read_findings
 from engine.examples import EXAMPLES, example_files
 from engine.inputs.settings_file import changed
 from engine.messages import Notice, significant
-from engine.run import check_target, replace_file, to_csv, write_folder
-from engine.run_files import REFERENCE
+from engine.run import add_files, check_target, read_file, to_csv, write_folder
+from engine.run_files import ADVICE, REFERENCE, REPORT, WORKBOOK
 
 BAD_INPUT, NOT_CONVERGED = 2, 3
 
@@ -32,6 +37,7 @@ DataDir = Annotated[
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")]
 Workers = Annotated[int | None, typer.Option(min=1, max=60, help="Fits at once. Default: the cores, up to 4.")]
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")]
 Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
 Species = Annotated[str | None, typer.Option(help="The species' code or name, if the survey has several.")]
 Quarter = Annotated[int | None, typer.Option(help="The quarter, if the survey has several.")]
@@ -148,7 +154,7 @@ def fit(
 
 @cli.command()
 def check(
-    folder: Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")],
+    folder: RunFolder,
     only: Annotated[
         list[str] | None, typer.Option(metavar="NAME", help=f"Just this, of: {', '.join(METHODS)}.")
     ] = None,
@@ -159,18 +165,52 @@ def check(
     """Run the checklist, and add its results to the run. A failed check is a result, and exits 0."""
     run, arguments = engine.load_run(folder), {"profile": (profile or "",), "bootstrap": (draws,)}
     names = list(dict.fromkeys([*(only or []), *["profile"] * bool(profile)])) or list(CHECKS)
-
-    def read_file(name: str) -> bytes | None:
-        return (folder / name).read_bytes() if (folder / name).is_file() else None
+    read = partial(read_file, folder)
 
     with ProcessPoolExecutor(workers or usual_workers(), multiprocessing.get_context("spawn")) as pool:
         for name in names:
             finding = engine.check(run, name, *arguments.get(name, ()), executor=pool, progress=progress_printer())
-            for file, content in finding_files(finding, read_file).items():
-                replace_file(folder / file, content)
+            add_files(folder, finding_files(finding, read))
             print(f"{finding.status.upper():8}{name}: {finding.message} {finding.next_step}".strip(), flush=True)
     if set(names) & set(CHECKS):
-        print(overall(read_findings(read_file).values())[1])
+        print(overall(read_findings(read).values())[1])
+
+
+@cli.command()
+def advise(
+    folder: RunFolder,
+    f: Annotated[float | None, typer.Option("--f", help="Add an option with this mean F.")] = None,
+    quota: Annotated[float | None, typer.Option(help="Add an option with these landings, in tonnes.")] = None,
+    limit: Annotated[float | None, typer.Option(help="The SSB to stay above. Default: the lowest fitted.")] = None,
+    recruitment: Annotated[float | None, typer.Option(help="Future median recruitment, in individuals.")] = None,
+    lag: Annotated[int | None, typer.Option(help="Years from spawning to recruitment. Default: by growth.")] = None,
+    scenario: Annotated[str | None, typer.Option(help=f"To project, of: {', '.join(SCENARIOS)}.")] = None,
+    years: Annotated[int, typer.Option(help="To project, up to 50.")] = 20,
+    f_sd: Annotated[float, typer.Option(help="The log SD of realised F in the projection.")] = 0.2,
+    seed: int = 1,
+) -> None:
+    """Add reference points, status, catch options and a projection to the run."""
+    options = {"f": f, "quota": quota, "limit": limit, "recruitment": recruitment, "lag": lag, "scenario": scenario}
+    run = engine.load_run(folder)
+    advice = engine.advise(run, options | {"years": years, "f_sd": f_sd, "seed": seed})
+    reasons = cautions(run, read_findings(partial(read_file, folder)))
+    add_files(folder, advice_files(advice, reasons))
+    headers, rows = option_table(run, advice, advice.forecast["year"].iloc[0])
+    table = pd.DataFrame(rows, columns=headers).to_string(index=False)
+    print(
+        *(f"Caution: {reason}" for reason in reasons), run.settings.notes, advice.status, table, *advice.notes, sep="\n"
+    )
+
+
+@cli.command()
+def report(folder: RunFolder) -> None:
+    """Add report.html and report.xlsx to the run, with the options of its latest advice."""
+    from app.report.files import report_files
+
+    run, read = engine.load_run(folder), partial(read_file, folder)
+    advice = engine.advise(run, saved_options(read(ADVICE)))
+    add_files(folder, report_files(run, run.settings.name or folder.resolve().name, advice, read))
+    print(f"Wrote {folder / REPORT} and {folder / WORKBOOK}.")
 
 
 @cli.command()

@@ -8,6 +8,7 @@ from pathlib import PurePath, PureWindowsPath
 from flask import Blueprint, Response, jsonify, request, send_file, send_from_directory
 from werkzeug.exceptions import RequestEntityTooLarge
 
+from app import advising
 from app.visitors import workspace
 from app.workspace import KINDS
 from engine import InputError
@@ -18,7 +19,7 @@ from engine.inputs.settings_file import parse_settings, to_toml
 from engine.inputs.text import SMALLER, File
 from engine.messages import some_of
 from engine.reference import reference_file
-from engine.run_files import REFERENCE
+from engine.run_files import REFERENCE, REPORT, WORKBOOK
 
 routes = Blueprint("transfers", __name__, url_prefix="/files")
 
@@ -79,6 +80,12 @@ def attachment(content: bytes, name: str, suffix: str) -> Response:
 def run_archive(run_id: str) -> Response:
     runs = workspace().runs
     return attachment(runs.archive(run_id), runs.entry(run_id).name, ".zip")
+
+
+@routes.get("/report/<run_id>.<any(html, xlsx):suffix>")
+def report(run_id: str, suffix: str) -> Response:
+    content = advising.report(workspace(), run_id, REPORT if suffix == "html" else WORKBOOK)
+    return attachment(content, f"{workspace().runs.entry(run_id).name} report", f".{suffix}")
 
 
 @routes.get("/settings/<stock_id>.toml")

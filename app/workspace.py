@@ -27,7 +27,7 @@ from engine.inputs.settings_file import changed, flatten, parse_settings, to_dic
 from engine.inputs.text import File
 from engine.reference import reference_file
 from engine.run import fingerprint, input_files
-from engine.run_files import REFERENCE, SETTINGS
+from engine.run_files import ANALYSES, CHECKS, REFERENCE, SETTINGS
 from engine.twin import Twin
 
 T = TypeVar("T")
@@ -235,7 +235,7 @@ class Workspace:
 
     def findings(self, run_id: str) -> dict[str, Finding]:
         read = partial(self.runs.read, self.runs.entry(run_id).id)
-        return self.cached(f"findings {self.runs.stamp(run_id)}", lambda: read_findings(read))
+        return self.cached(f"findings {self.runs.stamp(run_id, (CHECKS, ANALYSES))}", lambda: read_findings(read))
 
     def stored(self, key: str) -> str | None:
         """The id of an intact run with this fingerprint: from the cache, or failing that from the index."""

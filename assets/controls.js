@@ -9,7 +9,7 @@
 
   dash.controls = {
     mirror(slider, number) {
-      const fromSlider = dash.callback_context.triggered_id.role === "slider";
+      const fromSlider = dash.callback_context.triggered_id.role === dash.callback_context.inputs_list[0].id.role;
       const value = asNumber(fromSlider ? slider : number);
       if (typeof value !== "number" || slider === asNumber(number)) return [dash.no_update, dash.no_update];
       return fromSlider ? [dash.no_update, value] : [value, dash.no_update];

@@ -3,6 +3,8 @@
 The names in `__all__` are the public interface; the modules behind them are internal.
 """
 
+from engine.advice.adviser import Advice, advise
+from engine.advice.options import AdviceOptions
 from engine.assessment import Progress, fit
 from engine.diagnostics.checklist import check
 from engine.diagnostics.finding import Finding
@@ -17,6 +19,8 @@ from engine.run import Run, load_run
 from engine.version import __version__
 
 __all__ = [
+    "Advice",
+    "AdviceOptions",
     "Data",
     "Finding",
     "InputError",
@@ -25,6 +29,7 @@ __all__ = [
     "Run",
     "Settings",
     "__version__",
+    "advise",
     "check",
     "fit",
     "load_example",

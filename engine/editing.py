@@ -8,11 +8,12 @@ import numpy as np
 import pandas as pd
 
 from engine.assessment import Prepared, prepare
+from engine.derivatives import Array
 from engine.fitting.parameters import UnknownParameterError
 from engine.inputs.data import Data
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import changed
-from engine.models.contract import M_FORM, Control, Slider
+from engine.models.contract import M_FORM, Control, Model, Slider
 from engine.run import Run
 
 _USUAL_M = 0.2
@@ -62,6 +63,13 @@ def prepare_pruned(data: Data, settings: Settings) -> tuple[Prepared, Settings, 
         kept = {name: given for name, given in settings.parameters.items() if name not in error.names}
         pruned = settings.model_copy(update={"parameters": kept})
         return prepare(data, pruned), pruned, list(error.names)
+
+
+def rebuild(run: Run) -> tuple[Model, Array]:
+    """The run's model, and its estimates in that model's order."""
+    model = prepare_pruned(run.data, run.settings)[0].model
+    estimates = dict(zip(run.parameters["name"], run.parameters["estimate"], strict=True))
+    return model, np.array([estimates.get(member.name, member.start) for member in model.parameters])
 
 
 def starting_from(run: Run) -> Settings:

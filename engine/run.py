@@ -21,7 +21,7 @@ from engine.inputs.settings_file import parse_settings, to_toml
 from engine.inputs.text import read_bytes
 from engine.messages import InputError, Notice
 from engine.models.contract import SERIES
-from engine.run_files import FILE_NAMES, FIT_FILES, FIT_TABLES, MANIFEST, SETTINGS, TEXT_COLUMNS
+from engine.run_files import FILE_NAMES, FIT_FILES, FIT_TABLES, MANIFEST, REPORT, SETTINGS, TEXT_COLUMNS, WORKBOOK
 from engine.version import __version__
 
 FORMAT_VERSION = 1
@@ -145,6 +145,19 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> Path:
         shutil.rmtree(draft, ignore_errors=True)
     shutil.rmtree(earlier, ignore_errors=True)
     return folder
+
+
+def add_files(folder: Path, files: Mapping[str, bytes]) -> None:
+    """Add to a saved run. A report that was written before would now be out of date, so it goes."""
+    for name in (REPORT, WORKBOOK):
+        (folder / name).unlink(missing_ok=True)
+    for name, content in files.items():
+        replace_file(folder / name, content)
+
+
+def read_file(folder: Path, name: str) -> bytes | None:
+    """One of the files that a run may lack."""
+    return (folder / name).read_bytes() if (folder / name).is_file() else None
 
 
 def replace_file(path: Path, content: bytes) -> None:

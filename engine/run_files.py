@@ -32,6 +32,17 @@ FINDING_TABLES = {
     "sensitivity": {"sensitivity": ["label", "final_ssb", "final_fbar", "mean_ssb", "mean_recruits"]},
     "bootstrap": {"bootstrap": ["name", "year", "estimate", "lo", "hi", "bias", "coverage"]},
 }
+ADVICE, REPORT, WORKBOOK = "advice.json", "report.html", "report.xlsx"
+ADVICE_TABLES = (
+    "reference_points",
+    "forecast",
+    "projection",
+    "per_recruit",
+    "yield_contours",
+    "stock_recruit",
+    "kobe",
+    "kobe_draws",
+)
 TEXT_COLUMNS = ("name", "label", "unit", "status", "source", "curve", "axis")
 
 FIT_FILES = (MANIFEST, SETTINGS, *(f"{table}.csv" for table in FIT_TABLES))
@@ -40,6 +51,10 @@ FILE_NAMES = (
     REFERENCE,
     CHECKS,
     ANALYSES,
+    ADVICE,
+    REPORT,
+    WORKBOOK,
+    *(f"{table}.csv" for table in ADVICE_TABLES),
     *(f"{table}.csv" for tables in FINDING_TABLES.values() for table in tables),
     *(f"{name}_settings.toml" for name in FINDING_TABLES),
 )

@@ -4,38 +4,26 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-import pandas as pd
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html, no_update
+from dash import ALL, Input, Output, State, callback, ctx, html, no_update
 
 from app.components import messages
 from app.components.events import clicked
 from app.components.jobs import job_status, job_watch
 from app.components.plots import columns, plot
+from app.components.run_header import RUN
 from app.components.tables import plain_table
 from app.components.verdict import TONES, badge
 from app.figures.findings import finding_plots
+from app.figures.text_tables import finding_tables
 from app.jobs.queue import Job
 from app.visitors import workspace
 from engine import Finding, Run
 from engine.diagnostics.checklist import ANALYSES, CHECKS, METHODS, overall
-from engine.messages import significant
 
 _WORDS = {"pass": "Pass", "warn": "Doubt", "fail": "Fail", "skipped": "Skipped", "done": "Done"}
-_TABLES_SHOWN = ("residual_tests", "conflict", "sensitivity")
-_HEADINGS = {
-    "label": "",
-    "years": "Years",
-    "rmse": "RMSE (standard deviations)",
-    "p": "Runs test p",
-    "final_ssb": "Last SSB",
-    "final_fbar": "Last F",
-    "mean_ssb": "Mean SSB",
-    "mean_recruits": "Mean recruits",
-}
 
 
 class Id(StrEnum):
-    RUN = "checklist-run"
     PARAMETER = "checklist-parameter"
 
 
@@ -76,7 +64,7 @@ def checklist(run_id: str, run: Run, findings: dict[str, Finding], opened: list[
     asked = any(name in jobs or name in opened for name in ANALYSES)
     more = html.Details([html.Summary("Further analyses"), lines(list(ANALYSES), "analyses")], open=asked)
     body = [html.Div(head, className="toolbar"), lines(list(CHECKS), "checks") if shown else None, more]
-    return [dcc.Store(id=Id.RUN, data=run_id), job_watch(every), html.Div(body, className="card stack checklist")]
+    return [job_watch(every), html.Div(body, className="card stack checklist")]
 
 
 def _line(name: str, run: Run, finding: Finding | None, job: Job | None, opened: bool) -> dmc.AccordionItem:
@@ -135,23 +123,15 @@ def _evidence(run: Run, finding: Finding | None) -> list[Any]:
             )
         )
     plots = [plot(title, figure) for title, figure in finding_plots(run, finding).items()]
-    tables = [_table(run, table) for name, table in finding.tables.items() if name in _TABLES_SHOWN]
+    tables = [plain_table(*table) for table in finding_tables(run, finding)]
     return [*shown, columns(2, [*plots, *tables])] if plots else [*shown, *tables]
-
-
-def _table(run: Run, table: pd.DataFrame) -> html.Div:
-    headings = [_HEADINGS.get(column, run.labels.get(column, column)) for column in table.columns]
-    rows = [
-        [label, *(significant(round(value, 4)) for value in values)] for label, *values in table.itertuples(index=False)
-    ]
-    return plain_table(headings, rows)
 
 
 @callback(
     Output(part("evidence", ALL), "children"),
     Input(part("lines", ALL), "value"),
     State(part("evidence", ALL), "children"),
-    State(Id.RUN, "data"),
+    State(RUN, "data"),
     prevent_initial_call=True,
 )
 def show_evidence(opened: list[list[str] | None], _: Any, run_id: str) -> list[Any]:
@@ -165,7 +145,7 @@ def show_evidence(opened: list[list[str] | None], _: Any, run_id: str) -> list[A
 @callback(
     Input(part("start", ALL), "n_clicks"),
     State(Id.PARAMETER, "value"),
-    State(Id.RUN, "data"),
+    State(RUN, "data"),
     prevent_initial_call=True,
 )
 def start(_: Any, parameter: str, run_id: str) -> None:
@@ -175,14 +155,14 @@ def start(_: Any, parameter: str, run_id: str) -> None:
         messages.refresh()
 
 
-@callback(Input(part("stop", ALL), "n_clicks"), State(Id.RUN, "data"), prevent_initial_call=True)
+@callback(Input(part("stop", ALL), "n_clicks"), State(RUN, "data"), prevent_initial_call=True)
 def stop(_: Any, run_id: str) -> None:
     if clicked():
         workspace().cancel_jobs(run_id)
         messages.refresh()
 
 
-@callback(Input(part("adopt", ALL), "n_clicks"), State(Id.RUN, "data"), prevent_initial_call=True)
+@callback(Input(part("adopt", ALL), "n_clicks"), State(RUN, "data"), prevent_initial_call=True)
 def adopt(_: Any, run_id: str) -> None:
     if button := clicked():
         space = workspace()

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import html
+from dash import MATCH, ClientsideFunction, Input, Output, clientside_callback, html
 
 from engine.models.contract import Choice, Control, Slider, Span
 
@@ -80,7 +80,7 @@ def _label(text: str, unit: str) -> html.Span:
     return html.Span([text, html.Span(unit, className="unit")], className="control-label")
 
 
-def _box(key: str, value: float, label: str, role: str = "value", step: float = 1) -> dmc.NumberInput:
+def _box(key: str, value: float | None, label: str, role: str = "value", step: float = 1) -> dmc.NumberInput:
     return dmc.NumberInput(
         id=part(role, key),
         value=value,
@@ -95,23 +95,51 @@ def _box(key: str, value: float, label: str, role: str = "value", step: float = 
     )
 
 
-def _slider(slider: Slider) -> list[Any]:
-    value = _rounded(slider.value)
-    low, high = min(slider.low, value), max(slider.high, value)
+def _track(
+    role: str, key: str, label: str, value: float, low: float, high: float, when: str
+) -> tuple[dmc.Slider, float]:
+    """A slider of a few hundred round steps, and its step. `when` is "drag" or "mouseup"."""
+    low, high = min(low, value), max(high, value)
     places = 2 - math.floor(math.log10(high - low) - 0.3)
     step = 10.0**-places
-    track = dmc.Slider(
-        id=part("slider", slider.key),
+    ends = {"min": round(math.ceil(low / step) * step, places), "max": round(high, places)}
+    slider = dmc.Slider(
+        id=part(role, key),
         value=value,
-        min=round(math.ceil(low / step) * step, places),
-        max=round(high, places),
         step=step,
         precision=max(places, 0),
-        updatemode="drag",
+        updatemode=when,
         label=None,
-        thumbLabel=slider.label,
+        thumbLabel=label,
         size="sm",
+        **ends,
     )
+    return slider, step
+
+
+def lone_slider(key: str, label: str, unit: str, text: str, value: float | None, high: float) -> html.Div:
+    """A slider from zero whose box may be empty. It reports on release, as part("amount", key)."""
+    track, step = _track("dial", key, label, value or 0, 0, high, "mouseup")
+    head = [_label(label, unit), _box(key, None if value is None else _rounded(value), label, "amount", step)]
+    return html.Div(
+        [html.Div(head, className="control-head"), track, html.P(text, className="hint")], className="control"
+    )
+
+
+for _slider_role, _box_role in (("slider", "number"), ("dial", "amount")):
+    clientside_callback(
+        ClientsideFunction("controls", "mirror"),
+        Output(part(_slider_role, MATCH), "value"),
+        Output(part(_box_role, MATCH), "value"),
+        Input(part(_slider_role, MATCH), "value"),
+        Input(part(_box_role, MATCH), "value"),
+        prevent_initial_call=True,
+    )
+
+
+def _slider(slider: Slider) -> list[Any]:
+    value = _rounded(slider.value)
+    track, step = _track("slider", slider.key, slider.label, value, slider.low, slider.high, "drag")
     lock = None
     if slider.parameter:
         lock = dmc.Checkbox(

@@ -1,7 +1,7 @@
 """What surrounds every page: the step bar, and the current stock and run."""
 
 from typing import Any
-from urllib.parse import parse_qs
+from urllib.parse import parse_qs, quote
 
 import dash
 import dash_mantine_components as dmc
@@ -24,7 +24,8 @@ _BLUES = [
     "#005383",
     "#00446b",
 ]
-_STEPS = 4  # the pages after these stand apart from the work on a stock
+_STEPS = 5  # the pages after these stand apart from the work on a stock
+_RUN_PAGES = ("/diagnostics", "/advice")
 _THEME = {"colors": {"blue": _BLUES}, "primaryColor": "blue", "fontFamily": FONT, "defaultRadius": "sm"}
 
 
@@ -62,18 +63,18 @@ def not_found(**_: Any) -> html.Div:
 )
 def show_place(pathname: str, search: str | None, _: Any) -> tuple[list[dcc.Link], list[html.Div]]:
     space = workspace()
+    asked = parse_qs((search or "").lstrip("?")).get("run", [""])[0]
     pages = [page for page in dash.page_registry.values() if page["module"] != "not_found_404"]
     steps = [
         dcc.Link(
             [html.Span(number, className="step-number") if number <= _STEPS else None, page["name"]],
-            href=page["relative_path"],
+            href=page["relative_path"] + (f"?run={quote(asked)}" if asked and page["path"] in _RUN_PAGES else ""),
             className="step current" if page["relative_path"] == pathname else "step",
         )
         for number, page in enumerate(sorted(pages, key=lambda page: page["order"]), 1)
     ]
-    asked = parse_qs((search or "").lstrip("?")).get("run", [""])[0]
     stock, run = space.stocks.current(), space.current_run(asked)
-    if run and stock and run.stock != stock.id and not pathname.endswith("/diagnostics"):
+    if run and stock and run.stock != stock.id and not pathname.endswith(_RUN_PAGES):
         run = None  # another stock's run would mislead
     shown = {"Stock": stock.name if stock else "none yet", "Run": run.name if run else "none yet"}
     return steps, [html.Div([html.Span(label), text], title=text) for label, text in shown.items()]

@@ -4,7 +4,6 @@ import hashlib
 from enum import StrEnum
 from typing import Any
 
-import dash_mantine_components as dmc
 import pandas as pd
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
@@ -12,6 +11,7 @@ from app.components import messages
 from app.components.checklist import checklist, part
 from app.components.ids import Frame
 from app.components.plots import columns, plot, section
+from app.components.run_header import RUN, no_run, run_header
 from app.components.tables import data_grid
 from app.components.uploads import drop_box
 from app.components.verdict import headline_figures, verdict
@@ -38,8 +38,6 @@ _PARAMETER_COLUMNS = {
 
 
 class Id(StrEnum):
-    RUN = "diagnostics-run"
-    SWITCH = "diagnostics-switch"
     STANDING = "diagnostics-standing"
     SERIES = "diagnostics-series"
     REFERENCE = "diagnostics-reference"
@@ -50,28 +48,9 @@ def layout(run: Any = "", **_: Any) -> html.Div:
     space = workspace()
     entry = space.current_run(str(run))
     if entry is None:
-        title = "That run is not here" if run else "No results yet"
-        if space.queue.unfinished(space.name) or run:
-            return messages.empty_state(
-                title, "The Runs page shows what is saved and what is running.", "Go to Runs", "/runs"
-            )
-        return messages.empty_state(title, "Fit a model first. Its results will appear here.", "Go to Model", "/model")
-    options = [{"value": other.id, "label": other.name} for other in space.runs.entries()]
-    head = [
-        html.H1("Diagnostics"),
-        dmc.Select(
-            id=Id.SWITCH,
-            data=options,
-            value=entry.id,
-            allowDeselect=False,
-            size="xs",
-            w=300,
-            **{"aria-label": "Run"},
-        ),
-        html.Div(className="spacer"),
-        messages.download_link("Download the run", f"run/{entry.id}.zip"),
-    ]
-    top = [dcc.Store(id=Id.RUN, data=entry.id), html.Div(head, className="toolbar")]
+        return no_run(str(run))
+    onwards = messages.link_button("Next: advice", f"/advice?run={entry.id}")
+    top = [run_header(NAME, PATH, entry, messages.download_link("Download the run", f"run/{entry.id}.zip"), onwards)]
     try:
         result = space.run(entry.id)
     except InputError as error:
@@ -123,7 +102,7 @@ def _series(run_id: str) -> list[Any]:
     Output(Id.STANDING, "children"),
     Output(Id.SERIES, "children"),
     Input(Frame.REFRESH, "data"),
-    State(Id.RUN, "data"),
+    State(RUN, "data"),
     State(Id.REFERENCE, "data"),
     State(part("lines", ALL), "value"),
     prevent_initial_call=True,
@@ -184,14 +163,8 @@ def _summary(run: Run) -> pd.DataFrame:
 
 
 # The verdict and the series are shown first; the many plots below them follow.
-@callback(Output(Id.DETAILS, "children"), Input(Id.RUN, "data"))
-def show_details(run_id: str) -> list[Any]:
+@callback(Output(Id.DETAILS, "children"), Input(Id.DETAILS, "id"), State(RUN, "data"))
+def show_details(_: str, run_id: str) -> list[Any]:
     space = workspace()
     run = space.run(run_id)
     return space.cached(f"details {space.runs.stamp(run_id)}", lambda: _details(run))
-
-
-@callback(Input(Id.SWITCH, "value"), State(Id.RUN, "data"), prevent_initial_call=True)
-def switch(chosen: str, shown: str) -> None:
-    if chosen != shown:
-        messages.go_to(f"{PATH}?run={chosen}")

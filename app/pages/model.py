@@ -6,7 +6,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import (
     ALL,
-    MATCH,
     ClientsideFunction,
     Input,
     Output,
@@ -190,14 +189,6 @@ def _notices(prepared: Prepared, dropped: list[str]) -> list[Any]:
     return shown
 
 
-clientside_callback(
-    ClientsideFunction("controls", "mirror"),
-    Output(part("slider", MATCH), "value"),
-    Output(part("number", MATCH), "value"),
-    Input(part("slider", MATCH), "value"),
-    Input(part("number", MATCH), "value"),
-    prevent_initial_call=True,
-)
 clientside_callback(
     ClientsideFunction("controls", "gather"),
     Output(Id.EDITS, "data"),

@@ -6,7 +6,7 @@ import shutil
 import sqlite3
 import time
 import zipfile
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from pathlib import Path
 
 from pydantic import BaseModel, ValidationError
@@ -16,8 +16,8 @@ from engine.inputs import archives
 from engine.inputs.limits import MEGABYTE
 from engine.inputs.text import File
 from engine.messages import InputError
-from engine.run import parse_run, replace_file, write_folder
-from engine.run_files import FILE_NAMES
+from engine.run import add_files, parse_run, read_file, replace_file, write_folder
+from engine.run_files import FILE_NAMES, FIT_FILES
 
 ENTRY = "entry.json"
 MAX_NAME = 120
@@ -81,15 +81,13 @@ class Runs:
     def matching(self, fingerprint: str) -> list[Entry]:
         return self._select("fingerprint = ?", fingerprint)
 
-    def stamp(self, run_id: str) -> str:
-        """Text that changes whenever one of the run's files does."""
-        stats = [(path.name, path.stat()) for path in sorted(self.folder(run_id).glob("[!.]*"))]
-        return f"{run_id} {[(name, stat.st_mtime_ns, stat.st_size) for name, stat in stats]}"
+    def stamp(self, run_id: str, names: Iterable[str] = FIT_FILES) -> str:
+        """Text that changes whenever one of these files of the run does."""
+        paths = [self.folder(run_id) / name for name in names]
+        return f"{run_id} {[(path.stat().st_mtime_ns, path.stat().st_size) if path.exists() else 0 for path in paths]}"
 
     def read(self, run_id: str, name: str) -> bytes | None:
-        """One of the files that a run may lack."""
-        path = self.folder(run_id) / name
-        return path.read_bytes() if path.is_file() else None
+        return read_file(self.folder(run_id), name)
 
     def add(self, entry: Entry, files: Mapping[str, bytes]) -> None:
         if not self.folder(entry.id).exists():  # it does if a resumed job had already saved it
@@ -100,9 +98,7 @@ class Runs:
     def attach(self, run_id: str, make_files: Callable[[], Mapping[str, bytes]]) -> None:
         """Add files to a saved run. They are made under the lock, since they may extend files that are there."""
         with self._database.locked():
-            folder = self.folder(self.entry(run_id).id)
-            for name, content in make_files().items():
-                replace_file(folder / name, content)
+            add_files(self.folder(self.entry(run_id).id), make_files())
 
     def rename(self, run_id: str, name: str) -> None:
         with self._database.locked() as connection:

@@ -11,8 +11,8 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from engine.assessment import Progress, summarise
-from engine.derivatives import Array, Traced, log
-from engine.editing import prepare_pruned
+from engine.derivatives import Traced, log
+from engine.editing import prepare_pruned, rebuild
 from engine.fitting.objective import Reweighting
 from engine.fitting.search import find_optimum
 from engine.fitting.uncertainty import measure
@@ -21,7 +21,6 @@ from engine.inputs.data import Data
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import changed
 from engine.messages import InputError
-from engine.models.contract import Model
 from engine.run import Run
 
 _HOLD_SD = 0.002  # how closely a refit keeps to a mean SSB that it is given
@@ -110,14 +109,7 @@ class Bench:
     ) -> None:
         self.run, self._executor, self._progress = run, executor, progress or (lambda _: None)
         self.estimates = dict(zip(run.parameters["name"], run.parameters["estimate"], strict=True))
-
-    @cached_property
-    def model(self) -> Model:
-        return prepare_pruned(self.run.data, self.run.settings)[0].model
-
-    @cached_property
-    def values(self) -> Array:
-        return np.array([self.estimates.get(member.name, member.start) for member in self.model.parameters])
+        self.model, self.values = rebuild(run)
 
     @cached_property
     def settings(self) -> Settings:

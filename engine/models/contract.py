@@ -1,7 +1,7 @@
 """What every population model provides. The fitter and the pages are written against this alone."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from typing import Any, ClassVar
 
@@ -13,6 +13,7 @@ from engine.fitting.parameters import Parameters, Values
 from engine.inputs.data import Data
 from engine.inputs.settings import Settings
 from engine.messages import Notice
+from engine.models.population import Population
 
 SERIES = {
     "biomass": "Total biomass",
@@ -21,6 +22,7 @@ SERIES = {
     "recruits": "Recruitment",
 }
 
+LAST_THREE = slice(-3, None)
 M_FORM = "mortality_form"  # the key of a choice that sets the form of biology.natural_mortality
 
 
@@ -126,6 +128,22 @@ class Model(ABC):
     @abstractmethod
     def at_length(self, values: Values) -> pd.DataFrame:
         """`year, length, numbers, f`, at class midpoints."""
+
+    @abstractmethod
+    def numbers(self, values: Values) -> Traced:
+        """At the start of each year, as (year, stage) in the stages of `population`."""
+
+    @abstractmethod
+    def population(self, values: Values, years: slice = LAST_THREE) -> Population:
+        """The rates to project with. Whatever varies over time takes its mean over `years`."""
+
+    @abstractmethod
+    def other_meshes(self, values: Values) -> Iterator[tuple[float, bool, Population]]:
+        """For a range of selection lengths: the length, whether it is today's, and the population at equal effort."""
+
+    @abstractmethod
+    def recruit_age(self, values: Values) -> int:
+        """The years from spawning to recruitment."""
 
     @abstractmethod
     def controls(self) -> list[Control]:

@@ -56,6 +56,19 @@ def test_check_adds_its_files_and_a_refit_clears_them(command, tmp_path):
     assert not (tmp_path / "run" / "checks.json").exists()
 
 
+def test_advise_and_report(command, tmp_path):
+    command("fit --example hunafloi-shrimp --out run")
+    code, out, _ = command("advise run --quota 700 --years 5")
+    assert (code, out.startswith("Caution: The stock's absolute size")) == (0, True)
+    assert (tmp_path / "run" / "reference_points.csv").read_text().startswith("name,fbar,")
+    forecast = (tmp_path / "run" / "forecast.csv").read_text()
+    assert forecast.startswith("scenario,year,landings,")
+    assert command("report run")[0] == 0
+    assert "--quota 700" in (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
+    assert (tmp_path / "run" / "forecast.csv").read_text() == forecast
+    assert command("advise run --years 99")[0] == 2
+
+
 def test_read_prints_only_the_table_to_standard_output(command, write):
     write("Length (mm);1998;1999\n100;1,5;2\n110;3;4\n")
     code, out, err = command("read survey table.csv")

@@ -1,5 +1,7 @@
 """The survey-landings model, behind the model contract."""
 
+from collections.abc import Iterator
+
 import numpy as np
 import pandas as pd
 
@@ -8,8 +10,9 @@ from engine.fitting.parameters import Values
 from engine.inputs.data import Data
 from engine.inputs.settings import Settings
 from engine.messages import Notice
-from engine.models.contract import Control, Model
-from engine.models.survey_landings import statements, tables, terms
+from engine.models.contract import LAST_THREE, Control, Model
+from engine.models.population import Population
+from engine.models.survey_landings import future, statements, tables, terms
 from engine.models.survey_landings.controls import controls
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.observations import observe
@@ -84,6 +87,18 @@ class SurveyLandings(Model):
 
     def at_length(self, values: Values) -> pd.DataFrame:
         return tables.at_length(self.dynamics.run(values), self.structure)
+
+    def numbers(self, values: Values) -> Traced:
+        return self.dynamics.run(values).numbers
+
+    def population(self, values: Values, years: slice = LAST_THREE) -> Population:
+        return future.population(self.dynamics, values, years)
+
+    def other_meshes(self, values: Values) -> Iterator[tuple[float, bool, Population]]:
+        return future.other_meshes(self.dynamics, values, self.population(values))
+
+    def recruit_age(self, values: Values) -> int:
+        return future.recruit_age(values)
 
     def controls(self) -> list[Control]:
         return controls(self.parameters, self.observed, self.structure, self.settings)

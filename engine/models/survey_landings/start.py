@@ -96,7 +96,8 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, weights:
 
 
 def _typical(series: Array) -> float:
-    return float(np.exp(np.nanmean(np.log(series))))
+    logs = np.log(series[~np.isnan(series)])
+    return float(np.exp(logs.mean())) if logs.size else np.nan
 
 
 def _filled(series: Array, years: Array) -> Array:

@@ -1,0 +1,161 @@
+"""The plots of the advice."""
+
+import numpy as np
+import pandas as pd
+
+from app.figures import theme
+from app.figures.theme import Figure
+from engine import Advice, Run
+from engine.advice.per_recruit import NAMES
+
+_GRAMS = 1e6  # in a tonne: one recruit's yield is easier to read in grams
+_F_AXIS = "Mean F (per year)"
+_SYMBOLS = ["circle", "diamond", "square", "triangle-up", "star"]
+
+
+def kobe(advice: Advice) -> Figure:
+    history, cloud = advice.kobe, advice.kobe_draws
+    right, top = (1.08 * np.nanmax([2, history[c].max(), cloud[c].quantile(0.98)]) for c in ("ssb_ratio", "f_ratio"))
+    years = {
+        "customdata": theme.numbers(history["year"]),
+        "hovertemplate": "%{customdata}: %{x:.2f}, %{y:.2f}<extra></extra>",
+    }
+    last = history.tail(1)
+    traces = [
+        theme.points(
+            cloud["ssb_ratio"],
+            cloud["f_ratio"],
+            "Its uncertainty",
+            theme.translucent(theme.BLUE, 0.25),
+            4,
+            hoverinfo="skip",
+        ),
+        theme.line(history["ssb_ratio"], history["f_ratio"], f"Since {history['year'].iloc[0]}", theme.INK, width=1)
+        | years,
+        theme.points(last["ssb_ratio"], last["f_ratio"], str(last["year"].iloc[0]), theme.INK, 13, "diamond"),
+    ]
+    corners = [
+        (0, 1, 1, top, theme.VERMILION, "Low stock, F too high"),
+        (1, right, 1, top, theme.ORANGE, "F too high"),
+        (0, 1, 0, 1, theme.ORANGE, "Low stock"),
+        (1, right, 0, 1, theme.GREEN, "Within both"),
+    ]
+    shapes = [
+        {
+            "type": "rect",
+            "x0": x0,
+            "x1": x1,
+            "y0": y0,
+            "y1": y1,
+            "fillcolor": theme.translucent(colour, 0.14),
+            "line": {"width": 1, "color": "white"},
+            "layer": "below",
+            "label": {
+                "text": text,
+                "textposition": f"{'top' if y0 else 'bottom'} {'right' if x0 else 'left'}",
+                "font": {"size": 10},
+            },
+        }
+        for x0, x1, y0, y1, colour, text in corners
+    ]
+    names = ("Bmsy", "Fmsy") if advice.basis == "fmsy" else ("B40%, a proxy", "F40%, a proxy")
+    x, y = (
+        theme.axis(f"SSB / {names[0]}", range=[0, right], showgrid=False),
+        theme.axis(f"F / {names[1]}", range=[0, top], showgrid=False),
+    )
+    return theme.figure(
+        traces,
+        x,
+        y,
+        shapes=shapes,
+        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "reversed"},
+        meta={"height": 340, "value": "Year"},
+    )
+
+
+def against_f(run: Run, advice: Advice, column: str, title: str) -> Figure:
+    """A per-recruit or equilibrium curve, with the reference points on it."""
+    curve, points = advice.per_recruit, advice.reference_points.dropna(subset="fbar")
+    scale, now = _GRAMS if column.endswith("recruit") else 1, run.summary["fbar"].iloc[-1]
+    traces = [theme.line(curve["fbar"], scale * curve[column], title, showlegend=False)]
+    for _, row in points.iterrows():
+        colour, symbol = theme.PALETTE[1 + list(NAMES).index(row["name"])], _SYMBOLS[list(NAMES).index(row["name"])]
+        traces.append(theme.points([row["fbar"]], [scale * row[column]], NAMES[row["name"]], colour, 10, symbol))
+    traces.append(theme.line([now, now], [0, scale * curve[column].max()], "Last year", theme.FAINT, "dash", 1))
+    right = min(1.5 * np.nanmax([now, points["fbar"].max(), 0.1]), curve["fbar"].max())
+    unit = "g" if scale > 1 else run.units["ssb"]
+    return theme.figure(
+        traces, theme.axis(_F_AXIS, range=[0, right]), theme.axis(theme.titled(title, unit), rangemode="tozero")
+    )
+
+
+def contours(run: Run, advice: Advice) -> Figure:
+    table = advice.yield_contours
+    grid = table.pivot(index="selection_length", columns="fbar", values="yield_per_recruit") * _GRAMS
+    heights = [theme.numbers(row) for row in grid.to_numpy()]
+    surface = {
+        "type": "contour",
+        "name": "Yield per recruit",
+        "x": theme.numbers(grid.columns),
+        "y": theme.numbers(grid.index),
+        "z": heights,
+        "customdata": heights,
+        "colorscale": "Viridis",
+        "line": {"width": 0.4, "color": "white"},
+        "colorbar": {"title": {"text": "Yield per recruit (g)", "side": "right"}, "thickness": 12, "outlinewidth": 0},
+    }
+    mesh = table["selection_length"][table["current"] == 1].iloc[:1]
+    today = theme.points(run.summary["fbar"].iloc[-1:], mesh, "Last year", theme.VERMILION, 12, "diamond")
+    x = theme.axis("Effort, as mean F with today's gear (per year)", range=[0, grid.columns[-1]])
+    y = theme.axis(theme.titled("Fishery L50", run.units["length"]), range=[grid.index[0], grid.index[-1]])
+    return theme.figure([surface, today], x, y, showlegend=True, meta={"value": "Yield per recruit (g)"})
+
+
+def stock_recruit(run: Run, advice: Advice) -> Figure:
+    table, determined = advice.stock_recruit.sort_values("ssb"), advice.basis == "fmsy"
+    hover: theme.Trace = {"customdata": theme.numbers(table["year"]), "hovertemplate": "%{customdata}<extra></extra>"}
+    name = "Beverton-Holt" if determined else "Beverton-Holt, not used"
+    traces = [
+        theme.points(table["ssb"], table["recruits"], "Estimates", size=6, **hover),
+        theme.line(table["ssb"], table["fitted"], name, dash="solid" if determined else "dot"),
+    ]
+    x, y = (
+        theme.axis(theme.titled(run.labels[key], run.units[key]), rangemode="tozero") for key in ("ssb", "recruits")
+    )
+    return theme.figure(traces, x, y, meta={"value": "Year"})
+
+
+def fan(run: Run, advice: Advice, name: str) -> Figure:
+    rows, past = advice.projection[advice.projection["name"] == name], _history(run, name)
+    traces = [
+        *theme.band(rows["year"], rows["q025"], rows["q975"], "95%", opacity=0.15),
+        *theme.band(rows["year"], rows["q25"], rows["q75"], "50%", opacity=0.3),
+        theme.line(rows["year"], rows["median"], "Median"),
+        theme.line(past.index, past, "Fitted", theme.INK),
+    ]
+    if name == "ssb":
+        traces.append(
+            theme.line([past.index[0], rows["year"].max()], [advice.limit] * 2, "Limit", theme.VERMILION, "dash", 1)
+        )
+    y = theme.axis(theme.titled(run.labels[name], run.units[name]), rangemode="tozero")
+    return theme.figure(traces, theme.year_axis([*past.index, *rows["year"]]), y)
+
+
+def _history(run: Run, name: str) -> pd.Series:
+    if name in run.summary:
+        return run.summary.set_index("year")[name].tail(25)
+    return run.fitted[run.fitted["source"] == name].set_index("year")["fitted"].tail(25)
+
+
+def equilibrium_plots(run: Run, advice: Advice) -> dict[str, Figure]:
+    return {
+        "Yield per recruit": against_f(run, advice, "yield_per_recruit", "Yield per recruit"),
+        "Spawning biomass per recruit": against_f(run, advice, "ssb_per_recruit", "SSB per recruit"),
+        "What would a larger mesh do?": contours(run, advice),
+        "Equilibrium yield": against_f(run, advice, "landings", "Landings"),
+        "Stock and recruitment": stock_recruit(run, advice),
+    }
+
+
+def fans(run: Run, advice: Advice) -> dict[str, Figure]:
+    return {run.labels[name]: fan(run, advice, name) for name in advice.projection["name"].unique()}

@@ -1,0 +1,99 @@
+"""Tables as text, for the pages and the report alike."""
+
+from typing import NamedTuple
+
+import pandas as pd
+
+from engine import Advice, Finding, Run
+from engine.advice.adviser import SCENARIOS
+from engine.advice.per_recruit import NAMES
+from engine.advice.status import chance
+from engine.messages import significant
+
+_MEANINGS = {
+    "f01": "Yield per recruit rises at a tenth of its first rate",
+    "fmax": "Yield per recruit peaks",
+    "f30": "30% of unfished spawning biomass per recruit is left",
+    "f40": "40% of it is left",
+    "fmsy": "Equilibrium yield peaks, at MSY",
+}
+_TABLES_SHOWN = ("residual_tests", "conflict", "sensitivity")
+_HEADINGS = {
+    "label": "",
+    "years": "Years",
+    "rmse": "RMSE (standard deviations)",
+    "p": "Runs test p",
+    "final_ssb": "Last SSB",
+    "final_fbar": "Last F",
+    "mean_ssb": "Mean SSB",
+    "mean_recruits": "Mean recruits",
+}
+
+
+class TextTable(NamedTuple):
+    headers: list[str]
+    rows: list[list[str]]
+
+
+def with_interval(row: pd.Series, name: str) -> str:
+    value, low, high = significant(row[name]), significant(row[f"{name}_lo"], 2), significant(row[f"{name}_hi"], 2)
+    return f"{value} ({low} to {high or 'undefined'})" if low and low != high else value
+
+
+def finding_tables(run: Run, finding: Finding) -> list[TextTable]:
+    return [
+        TextTable(
+            [_HEADINGS.get(column, run.labels.get(column, column)) for column in table.columns],
+            [
+                [label, *(significant(round(value, 4)) for value in values)]
+                for label, *values in table.itertuples(index=False)
+            ],
+        )
+        for name, table in finding.tables.items()
+        if name in _TABLES_SHOWN
+    ]
+
+
+def reference_table(run: Run, advice: Advice) -> TextTable:
+    unit, rows = run.units["ssb"], []
+    for _, row in advice.reference_points.iterrows():
+        fbar = with_interval(row, "fbar") or "Undefined"
+        rows.append(
+            [NAMES[row["name"]], _MEANINGS[row["name"]], fbar, significant(row["landings"]), significant(row["ssb"])]
+        )
+    return TextTable(
+        ["Point", "Where", "Mean F (95%)", f"Equilibrium landings ({unit})", f"Equilibrium SSB ({unit})"], rows
+    )
+
+
+def option_table(run: Run, advice: Advice, year: int) -> TextTable:
+    unit = run.units["ssb"]
+    headers = [
+        f"Option for {year}",
+        "Mean F",
+        f"Landings ({unit})",
+        f"Discards ({unit})",
+        f"SSB at the start of {year + 1} ({unit})",
+        f"Chance below {significant(advice.limit)}",
+    ]
+    rows = [
+        [
+            SCENARIOS[row["scenario"]],
+            *(with_interval(row, name) for name in ("fbar", "landings", "discards", "ssb_next")),
+            chance(row["risk"]),
+        ]
+        for _, row in advice.forecast[advice.forecast["year"] == year].iterrows()
+    ]
+    return TextTable(headers, rows)
+
+
+def projection_sentence(advice: Advice) -> str:
+    ssb, options = advice.projection[advice.projection["name"] == "ssb"], advice.options
+    text = f"{SCENARIOS[advice.scenario]} for {options.years} years"
+    if ssb["risk"].isna().all():
+        return f"{text}, at the estimates alone."
+    worst = ssb.iloc[int(ssb["risk"].argmax())]
+    return (
+        f"{text}, in 1,000 futures that differ in parameters, recruitment and realised F (log SD {options.f_sd:g}). "
+        f"The chance that spawning biomass is below the limit is highest in {worst['year']}: {chance(worst['risk'])}."
+    )

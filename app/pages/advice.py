@@ -1,0 +1,199 @@
+"""Advice: status, catch options, reference points, a projection, and the report."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html, no_update
+
+from app import advising
+from app.components import messages
+from app.components.controls import lone_slider
+from app.components.plots import columns, plot, section
+from app.components.run_header import RUN, no_run, run_header
+from app.components.tables import plain_table
+from app.figures import advice as figures
+from app.figures import text_tables
+from app.visitors import workspace
+from engine import Advice, InputError, Run
+from engine.advice.adviser import SCENARIOS
+from engine.advice.per_recruit import HIGHEST_F
+from engine.advice.saving import cautions
+from engine.diagnostics.checklist import CHECKS
+
+PATH, NAME = "/advice", "Advice"
+
+
+class Id(StrEnum):
+    BODY = "advice-body"
+    YEAR = "advice-year"
+    OPTIONS = "advice-options"
+    PROJECTION = "advice-projection"
+
+
+def layout(run: Any = "", **_: Any) -> html.Div:
+    space = workspace()
+    entry = space.current_run(str(run))
+    if entry is None:
+        return no_run(str(run))
+    downloads = [
+        messages.download_link("Excel workbook", f"report/{entry.id}.xlsx"),
+        messages.download_link("Download the report", f"report/{entry.id}.html", "button primary"),
+    ]
+    head = run_header(NAME, PATH, entry, *downloads)
+    try:
+        result, findings = space.run(entry.id), space.findings(entry.id)
+    except InputError as error:
+        return html.Div([head, messages.callout("error", str(error))], className="page")
+    top = []
+    if reasons := cautions(result, findings):
+        title = "Do not rely on this advice without weighing the following"
+        top.append(messages.callout("error", html.Ul([html.Li(reason) for reason in reasons]), title=title))
+    if not all(name in findings for name in CHECKS):
+        link = dcc.Link("Run the checks first.", href=get_relative_path(f"/diagnostics?run={entry.id}"))
+        top.append(messages.callout("warning", "This fit has not been through the whole checklist. ", link))
+    if result.settings.notes:
+        top.append(messages.callout("note", result.settings.notes))
+    waiting = html.Div([dmc.Loader(size="sm"), "Working out the advice"], className="toolbar")
+    return html.Div([head, *top, html.Div(waiting, id=Id.BODY)], className="page")
+
+
+@callback(Output(Id.BODY, "children"), Input(Id.BODY, "id"), State(RUN, "data"))
+def show(_: str, run_id: str) -> list[Any]:
+    space = workspace()
+    run = space.run(run_id)
+    try:
+        advice = advising.choose(space, run_id, {})
+    except InputError as error:
+        return [messages.callout("error", str(error))]
+    years = [str(year) for year in advice.forecast["year"].unique()]
+    sentence = html.Div(
+        [
+            html.H2("Status"),
+            html.P(advice.status, className="headline"),
+            html.P(advice.recruitment_note, className="lead"),
+        ],
+        className="card stack",
+    )
+    kobe = plot("Kobe plot", figures.kobe(advice)) if advice.basis else None
+    year = dmc.SegmentedControl(id=Id.YEAR, data=years, value=years[0], size="xs")
+    equilibria = [plot(title, figure) for title, figure in figures.equilibrium_plots(run, advice).items()]
+    return [
+        columns(2, [sentence, kobe]),
+        section(
+            "Catch options",
+            "Each option is held for three years. Brackets give 95% intervals.",
+            html.Div(_sliders(run, advice), className="card columns-3"),
+            html.Div(year),
+            html.Div(_options(run, advice, years[0]), id=Id.OPTIONS, className="stack"),
+        ),
+        section(
+            "Projection",
+            "",
+            _projection_fields(advice),
+            html.Div(_projection(run, advice), id=Id.PROJECTION, className="stack"),
+        ),
+        section(
+            "Reference points",
+            "Discards count as deaths, but not as yield.",
+            plain_table(*text_tables.reference_table(run, advice)),
+            columns(2, equilibria),
+        ),
+    ]
+
+
+def _sliders(run: Run, advice: Advice) -> list[html.Div]:
+    options, unit = advice.options, run.units["ssb"]
+    first = advice.forecast.groupby("scenario").first()
+    usual = first.drop(["own_f", "own_quota"], errors="ignore")
+    described = [
+        (
+            "f",
+            "Your F",
+            "per year",
+            options.f,
+            min(2 * usual["fbar"].max(), HIGHEST_F),
+            "Adds an option with this mean F.",
+        ),
+        (
+            "quota",
+            "Your quota",
+            unit,
+            options.quota,
+            2 * usual["landings"].max(),
+            "Adds an option with these landings.",
+        ),
+        ("limit", "SSB limit", unit, advice.limit, run.summary["ssb"].max(), "At first, the lowest in the fit."),
+    ]
+    return [lone_slider(key, label, units, text, value, high) for key, label, units, value, high, text in described]
+
+
+def _projection_fields(advice: Advice) -> html.Div:
+    options = advice.options
+    defined = {*advice.forecast["scenario"], "own_f", "own_quota"}
+    scenarios = [
+        {"value": "auto", "label": "Yours, or status quo"},
+        *({"value": key, "label": text} for key, text in SCENARIOS.items() if key in defined),
+    ]
+
+    def box(key: str, label: str, **more: Any) -> dmc.NumberInput:
+        return dmc.NumberInput(
+            id={"advice": key},
+            label=label,
+            value=getattr(options, key),
+            debounce=True,
+            hideControls=True,
+            size="xs",
+            w=170,
+            **more,
+        )
+
+    fields = [
+        dmc.Select(
+            id={"advice": "scenario"},
+            label="Option",
+            data=scenarios,
+            value=options.scenario or "auto",
+            allowDeselect=False,
+            size="xs",
+        ),
+        box("years", "Years, up to 50"),
+        box("f_sd", "Error in F (log SD)"),
+        box("recruitment", "Recruitment (individuals)", placeholder="From the fit", thousandSeparator=","),
+    ]
+    return html.Div(fields, className="card toolbar")
+
+
+def _options(run: Run, advice: Advice, year: str) -> list[Any]:
+    *alerts, method = advice.notes
+    table = plain_table(*text_tables.option_table(run, advice, int(year)))
+    return [*(messages.callout("warning", note) for note in alerts), table, html.P(method, className="hint")]
+
+
+def _projection(run: Run, advice: Advice) -> list[Any]:
+    fans = [plot(title, figure) for title, figure in figures.fans(run, advice).items()]
+    return [html.P(text_tables.projection_sentence(advice)), columns(2, fans)]
+
+
+@callback(
+    Output(Id.OPTIONS, "children"),
+    Output(Id.PROJECTION, "children"),
+    Input({"role": "amount", "key": ALL}, "value"),
+    Input({"advice": ALL}, "value"),
+    Input(Id.YEAR, "value"),
+    State(RUN, "data"),
+    prevent_initial_call=True,
+)
+def change(_: Any, __: Any, year: str, run_id: str) -> tuple[list[Any], Any]:
+    amounts, others = ctx.inputs_list[:2]
+    given = {box["id"]["key"]: box.get("value") for box in amounts}
+    given |= {box["id"]["advice"]: box.get("value") for box in others}
+    space = workspace()
+    try:
+        advice = advising.choose(
+            space, run_id, {key: None if value in ("", "auto") else value for key, value in given.items()}
+        )
+    except InputError as error:
+        return [messages.callout("error", str(error))], [messages.callout("error", str(error))]
+    run = space.run(run_id)
+    return _options(run, advice, year), no_update if ctx.triggered_id == Id.YEAR else _projection(run, advice)

@@ -1,0 +1,114 @@
+"""The report: one HTML file that needs nothing else, not even a network."""
+
+import time
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from jinja2 import Environment, PackageLoader
+from markupsafe import Markup
+from plotly.offline import get_plotlyjs
+
+from app.figures import advice as advice_figures
+from app.figures import curves, series, text_tables
+from app.figures.findings import finding_plots
+from app.figures.fits import FitPlots
+from app.figures.text_tables import TextTable, finding_tables, with_interval
+from app.figures.theme import FONT
+from engine import Advice, Finding, Run, __version__
+from engine.advice.saving import cautions
+from engine.diagnostics.checklist import METHODS, overall
+from engine.inputs.settings_file import to_toml
+from engine.messages import significant
+from engine.models.contract import SERIES
+
+_YEARS_ACROSS = 11
+
+
+def commands(run: Run, advice: Advice) -> list[str]:
+    """What repeats the run and its advice, from inside the run's folder."""
+    tables = " ".join(f"--{name} {name}.csv" for name in ("survey", "catch") if getattr(run.data, name) is not None)
+    chosen = advice.options.model_dump(exclude_defaults=True)
+    flags = "".join(f" --{key.replace('_', '-')} {value}" for key, value in chosen.items())
+    return [
+        f"lengthwise fit {tables} --settings settings.toml --out ../repeat",
+        "lengthwise check ../repeat",
+        f"lengthwise advise ../repeat{flags}",
+        "lengthwise report ../repeat",
+    ]
+
+
+def render(
+    run: Run, title: str, findings: Mapping[str, Finding], advice: Advice, reference: tuple[str, pd.DataFrame] | None
+) -> bytes:
+    fits = FitPlots(run.fitted, run.labels, run.units)
+    wide = {f"{run.labels[s]} by year": fits.lengths_by_year(s) for s in fits.by_length}
+    wide |= {f"{run.labels[s]}: residuals": fits.residual_bubbles(s) for s in fits.by_length}
+    shown: dict[str, Any] = {
+        "title": title,
+        "run": run,
+        "advice": advice,
+        "written": f"{time.strftime('%d %B %Y')} by Lengthwise {__version__}",
+        "cautions": cautions(run, findings),
+        "checklist": overall(findings.values())[1] if findings else "The checks have not been run on this fit.",
+        "findings": [
+            (METHODS[name].title, found, finding_plots(run, found), finding_tables(run, found))
+            for name, found in findings.items()
+        ],
+        "kobe": {"Status": advice_figures.kobe(advice)} if advice.basis else {},
+        "options": [text_tables.option_table(run, advice, year) for year in advice.forecast["year"].unique()],
+        "points": text_tables.reference_table(run, advice),
+        "equilibria": advice_figures.equilibrium_plots(run, advice),
+        "projection": text_tables.projection_sentence(advice),
+        "fans": advice_figures.fans(run, advice),
+        "series": {run.labels[name]: series.with_band(run, name, reference) for name in SERIES},
+        "summary": _summary(run),
+        "fits": {run.labels[s]: fits.over_years(s) for s in fits.annual}
+        | curves.curve_groups(run.curves, run.labels, run.units),
+        "wide": wide,
+        "parameters": _parameters(run),
+        "data": _data(run),
+        "settings": to_toml(run.settings),
+        "commands": commands(run, advice),
+        "font": Markup(FONT),
+        "plotly": Markup(get_plotlyjs()),
+    }
+    template = Environment(loader=PackageLoader("app.report", "."), autoescape=True).get_template("report.html")
+    return template.render(shown).encode()
+
+
+def _summary(run: Run) -> TextTable:
+    headers = ["Year", *(f"{run.labels[name]} ({run.units[name]})" for name in SERIES)]
+    return TextTable(
+        headers,
+        [[f"{row['year']:.0f}", *(with_interval(row, name) for name in SERIES)] for _, row in run.summary.iterrows()],
+    )
+
+
+def _parameters(run: Run) -> TextTable:
+    constant = run.parameters[~run.parameters["name"].str.contains(r"_\d+$")]
+    rows = [
+        [
+            row["label"],
+            row["unit"],
+            row["status"],
+            *(significant(row[key]) for key in ("estimate", "lo", "hi", "prior")),
+        ]
+        for _, row in constant.iterrows()
+    ]
+    return TextTable(["Parameter", "Unit", "Status", "Estimate", "Lower 95%", "Upper 95%", "Prior"], rows)
+
+
+def _data(run: Run) -> dict[str, TextTable]:
+    def text(frame: pd.DataFrame) -> TextTable:
+        rows = [["" if pd.isna(value) else f"{value:.6g}" for value in row] for row in frame.itertuples(index=False)]
+        return TextTable(list(map(str, frame.columns)), rows)
+
+    tables = {} if run.data.catch is None else {"Catch (tonnes)": text(run.data.catch)}
+    if run.data.survey is not None:
+        grid = run.data.survey.pivot(index="length", columns="year", values="number").fillna(0)
+        for first in range(0, grid.shape[1], _YEARS_ACROSS):
+            part = grid.iloc[:, first : first + _YEARS_ACROSS]
+            part = part[part.any(axis="columns")].rename_axis(run.settings.data.length_unit)
+            tables[f"Survey numbers at length, {part.columns[0]}-{part.columns[-1]}"] = text(part.reset_index())
+    return tables

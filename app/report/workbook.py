@@ -1,0 +1,61 @@
+"""Every table of a run in one Excel workbook."""
+
+import io
+from collections.abc import Mapping
+from typing import Any
+
+import pandas as pd
+from openpyxl import Workbook
+from openpyxl.cell import WriteOnlyCell
+from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
+
+from engine import Advice, Finding, Run
+from engine.advice.saving import cautions
+from engine.inputs.data import TABLES
+from engine.inputs.settings_file import flatten
+from engine.run_files import ADVICE_TABLES, FIT_TABLES
+
+
+def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice) -> bytes:
+    about = [
+        ("Title", title),
+        *(("Caution", text) for text in cautions(run, findings)),
+        ("Notes", run.settings.notes),
+        ("Status", advice.status),
+        *(("Advice", text) for text in (advice.recruitment_note, *advice.notes)),
+        ("Limit for the risk", advice.limit),
+        *(("Warning", notice.message) for notice in run.warnings),
+        *(("Assumption", text) for text in run.assumptions),
+        *((f"Unit of {name}", unit) for name, unit in run.units.items()),
+        ("Lengthwise version", run.version),
+    ]
+    lines = [(f.name, f.status, f.value, f.message, f.next_step) for f in findings.values()]
+    settings = [
+        (key, value if isinstance(value, str | float) else str(value)) for key, value in flatten(run.settings).items()
+    ]
+    sheets = {
+        "about": pd.DataFrame(about, columns=["item", "value"]),
+        **{name: getattr(advice, name) for name in ADVICE_TABLES},
+        **{name: getattr(run.data if name in TABLES else run, name) for name in FIT_TABLES},
+        "covariance": run.covariance.reset_index(),
+        "settings": pd.DataFrame(settings, columns=["key", "value"]),
+        "checks": pd.DataFrame(lines, columns=["name", "status", "value", "message", "next_step"]),
+        **{name: table for finding in findings.values() for name, table in finding.tables.items()},
+    }
+    book = Workbook(write_only=True)
+    for name, table in sheets.items():
+        if table is not None:
+            sheet = book.create_sheet(name)
+            sheet.freeze_panes, sheet.column_dimensions["A"].width = "A2", 22
+            for row in [tuple(table.columns), *table.itertuples(index=False)]:
+                sheet.append([_cell(sheet, value) for value in row])
+    book.save(content := io.BytesIO())
+    return content.getvalue()
+
+
+def _cell(sheet: Any, value: Any) -> Any:
+    if not isinstance(value, str):
+        return None if pd.isna(value) else value
+    cell = WriteOnlyCell(sheet, ILLEGAL_CHARACTERS_RE.sub(" ", value))
+    cell.data_type, cell.quotePrefix = "s", True  # text stays text, even if it starts with =
+    return cell

@@ -1,0 +1,81 @@
+"""Reference points of each version of a stock, per recruit and with its stock-recruit curve."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+from scipy.interpolate import CubicSpline
+
+from engine.advice.outlook import Stocks
+from engine.advice.per_recruit import (
+    F_GRID,
+    NAMES,
+    PerRecruit,
+    first_crossing,
+    peak,
+    per_recruit,
+    reference_fs,
+    value_at,
+)
+from engine.advice.stock_recruit import BevertonHolt, fit_curve
+from engine.derivatives import Array
+
+
+@dataclass(frozen=True)
+class Equilibria:
+    """Arrays are (draw, F) over F_GRID; `points` has a row for each draw."""
+
+    per_recruit: PerRecruit
+    recruits: Array  # from the curve if there is one, and otherwise recent recruitment
+    curve: BevertonHolt | None  # with parameters (draw, 1)
+    points: pd.DataFrame  # mean F for each of NAMES, and fcrash; NaN where undefined
+
+    def ssb_at(self, name: str) -> Array:
+        heights = self.per_recruit.ssb * self.recruits
+        return np.array([value_at(row, f) for row, f in zip(heights, self.points[name], strict=True)])
+
+
+def pairs(stocks: Stocks, lag: int) -> tuple[Array, Array]:
+    """Spawners, and the recruits that they gave."""
+    count = max(stocks.ssb.shape[1] - lag, 0)
+    return stocks.ssb[:, :count], stocks.recruits[:, lag : lag + count]
+
+
+def curves_of(stocks: Stocks, lag: int, random: np.random.Generator | None) -> BevertonHolt:
+    """A curve for each draw. With `random`, its residuals are resampled too, for the curve's own uncertainty."""
+    fitted = []
+    for ssb, recruits in zip(*pairs(stocks, lag), strict=True):
+        curve = fit_curve(ssb, recruits)
+        if random:
+            expected = curve.recruits(ssb)
+            curve = fit_curve(ssb, expected * random.choice(recruits / expected, ssb.size))
+        fitted.append((curve.slope, curve.half))
+    return BevertonHolt(*np.transpose(fitted)[..., None])
+
+
+def equilibria(stocks: Stocks, curve: BevertonHolt | None) -> Equilibria:
+    each = per_recruit(stocks.population)
+    points = pd.DataFrame(map(reference_fs, each.landings, each.ssb), columns=[*NAMES, "fcrash"], dtype=float)
+    if curve is None:
+        return Equilibria(each, stocks.recent_recruits[:, None] * np.ones(F_GRID.size), None, points)
+    recruits = curve.equilibrium(each.ssb)
+    points["fmsy"] = [peak(row) for row in recruits * each.landings]
+    points["fcrash"] = [first_crossing(CubicSpline(F_GRID, row), 1) for row in curve.slope * each.ssb]
+    return Equilibria(each, np.maximum(recruits, 0), curve, points)
+
+
+def point_table(best: Equilibria, drawn: Equilibria | None) -> pd.DataFrame:
+    rows = []
+    for name in NAMES:
+        fbar = best.points[name][0]
+        low = high = np.nan
+        if drawn is not None and np.isfinite(fbar):
+            # In a draw where the point is undefined, it lies beyond every F.
+            limits = np.quantile(drawn.points[name].fillna(np.inf), [0.025, 0.975], method="nearest")
+            low, high = np.where(np.isfinite(limits), limits, np.nan)
+        landings, ssb, recruits = (
+            value_at(curve[0], fbar) for curve in (best.per_recruit.landings, best.per_recruit.ssb, best.recruits)
+        )
+        rows.append((name, fbar, low, high, landings, ssb, landings * max(recruits, 0), ssb * max(recruits, 0)))
+    columns = ["name", "fbar", "fbar_lo", "fbar_hi", "yield_per_recruit", "ssb_per_recruit", "landings", "ssb"]
+    return pd.DataFrame(rows, columns=columns)

@@ -1,0 +1,34 @@
+"""What the user may choose about advice. docs/advice.md describes each option."""
+
+from typing import Annotated, Any
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from engine.advice.per_recruit import HIGHEST_F
+from engine.messages import InputError
+
+Tonnes = Annotated[float, Field(ge=0, le=1e15)]
+
+
+class AdviceOptions(BaseModel):
+    model_config = ConfigDict(extra="forbid", frozen=True, allow_inf_nan=False)
+
+    f: Annotated[float, Field(ge=0, le=HIGHEST_F)] | None = None
+    quota: Tonnes | None = None
+    limit: Tonnes | None = None
+    recruitment: Annotated[float, Field(ge=0, le=1e20)] | None = None
+    lag: Annotated[int, Field(ge=1, le=30)] | None = None
+    scenario: str | None = None
+    years: Annotated[int, Field(ge=1, le=50)] = 20
+    f_sd: Annotated[float, Field(ge=0, le=2)] = 0.2
+    seed: Annotated[int, Field(ge=0)] = 1
+
+
+def read_options(given: dict[str, Any]) -> AdviceOptions:
+    try:
+        return AdviceOptions(**given)
+    except ValidationError as error:
+        fault = error.errors()[0]
+        raise InputError(
+            f"Advice: {fault['loc'][0]} = {fault['input']}: {fault['msg'].removeprefix('Input ')}."
+        ) from None

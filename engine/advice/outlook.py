@@ -1,0 +1,67 @@
+"""The fitted stock and draws of it: all that advice needs from a run, and the slow part of giving it."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from engine.derivatives import Array, Traced
+from engine.fitting.objective import Objective
+from engine.models.contract import Model
+from engine.models.population import Population
+
+DRAWS = 500
+RECENT_YEARS = 7
+_FURTHEST = 4.0  # on the log scale: a linearised change beyond this means nothing
+
+
+@dataclass(frozen=True)
+class Stocks:
+    """Versions of one stock. Every array is (draw, ...)."""
+
+    population: Population
+    numbers: Array  # (draw, 1, stage) at the start of the last fitted year
+    ssb: Array  # (draw, year)
+    fbar: Array
+    recruits: Array
+
+    @property
+    def recent_recruits(self) -> Array:
+        return np.median(self.recruits[:, -RECENT_YEARS:], axis=1)
+
+
+def best_stock(model: Model, values: Array) -> Stocks:
+    """The estimates, as a single draw."""
+    blocks = model.parameters.by_block(values)
+    series = {name: model.series(blocks)[name].value[None] for name in ("ssb", "fbar", "recruits")}
+    return Stocks(Population.stack([model.population(blocks)]), model.numbers(blocks).value[None, -1:], **series)
+
+
+def drawn_stocks(model: Model, values: Array, covariance: pd.DataFrame, seed: int) -> Stocks:
+    """Draws from the run's covariance.
+
+    The history is linearised on the log scale, as the run's intervals are, so the two agree. The rates
+    that carry the stock forward are computed in full for each draw.
+    """
+    objective = Objective(model, values, np.array([member.name in covariance.index for member in model.parameters]))
+    names, point = [member.name for member in objective.members], objective.at(objective.start)
+    variances, directions = np.linalg.eigh(covariance.loc[names, names].to_numpy())
+    # The symmetric root, unlike other roots, does not depend on the signs that LAPACK gives the directions.
+    root = directions * np.sqrt(np.maximum(variances, 0)) @ directions.T
+    half = np.random.default_rng(seed).standard_normal((DRAWS // 2, len(names))) @ root
+    shifts, blocks = np.vstack([half, -half]), model.parameters.by_block(point.values)
+
+    def linearised(result: Traced) -> Array:
+        slopes = point.slopes([result]) / np.where(result.value > 0, result.value, np.inf)[:, None]
+        return result.value * np.exp(np.clip(shifts @ slopes.T, -_FURTHEST, _FURTHEST))
+
+    def population(shift: Array) -> Population:
+        x = np.clip(objective.start + np.clip(shift, -_FURTHEST, _FURTHEST), objective.lower, objective.upper)
+        return model.population(model.parameters.by_block(objective.expand(Traced(x)).value))
+
+    every = model.series(blocks)
+    series = {name: linearised(every[name]) for name in ("ssb", "fbar", "recruits")}
+    populations = Population.stack([population(shift) for shift in shifts])
+    numbers = linearised(model.numbers(blocks)[-1])[:, None]
+    numbers *= (series["ssb"][:, -1:] / populations.ssb(numbers))[..., None]
+    return Stocks(populations, numbers, **series)

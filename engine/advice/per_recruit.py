@@ -1,0 +1,62 @@
+"""What one recruit yields and spawns over its life, and the reference points that follow."""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.interpolate import CubicSpline
+
+from engine.derivatives import Array
+from engine.models.population import Population
+
+HIGHEST_F = 5.0  # a reference point beyond this mean F is undefined
+F_GRID = np.concatenate([[0], np.geomspace(0.001, HIGHEST_F, 90)])
+NAMES = {"f01": "F0.1", "fmax": "Fmax", "f30": "F30%", "f40": "F40%", "fmsy": "Fmsy"}
+
+
+class PerRecruit(NamedTuple):
+    """Tonnes, as ([draw,] F)."""
+
+    landings: Array
+    discards: Array
+    ssb: Array
+
+
+def per_recruit(population: Population, fbar: Array = F_GRID) -> PerRecruit:
+    survival, matrix = population.survival(fbar), population.transition
+    numbers, survivors = np.zeros(survival.shape), np.zeros(survival.shape)
+    # No animal goes back a stage, so each stage's equilibrium follows from those before it.
+    for stage in range(survival.shape[-1]):
+        entering = population.arrivals[..., stage] + (survivors[..., :stage] @ matrix[..., :stage, stage, None])[..., 0]
+        numbers[..., stage] = entering / (1 - survival[..., stage] * matrix[..., stage, stage, None])
+        survivors[..., stage] = numbers[..., stage] * survival[..., stage]
+    return PerRecruit(*population.catch(numbers, fbar), population.ssb(numbers))
+
+
+def first_crossing(curve: CubicSpline, level: float) -> float:
+    """The lowest F at which a curve over F_GRID reaches a level; NaN if it never does."""
+    roots = curve.solve(level, extrapolate=False)
+    return float(roots[0]) if roots.size else np.nan
+
+
+def peak(values: Array) -> float:
+    """The F at which a curve over F_GRID is highest; NaN if it is still rising at the end."""
+    top = int(np.argmax(values))
+    if not 0 < top < F_GRID.size - 1:
+        return np.nan
+    flats = CubicSpline(F_GRID, values).derivative().roots(extrapolate=False)
+    return float(flats[np.nanargmin(np.abs(flats - F_GRID[top]))])
+
+
+def reference_fs(landings: Array, ssb: Array) -> dict[str, float]:
+    """From one population's curves over F_GRID."""
+    slope, left = CubicSpline(F_GRID, landings).derivative(), CubicSpline(F_GRID, ssb / ssb[0])
+    return {
+        "f01": first_crossing(slope, 0.1 * float(slope(0))),
+        "fmax": peak(landings),
+        "f30": first_crossing(left, 0.3),
+        "f40": first_crossing(left, 0.4),
+    }
+
+
+def value_at(values: Array, fbar: float) -> float:
+    return float(CubicSpline(F_GRID, values)(fbar))

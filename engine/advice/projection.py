@@ -1,0 +1,70 @@
+"""Carrying a stock forward from its last fitted year, under an F or a quota."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.advice.outlook import Stocks
+from engine.advice.per_recruit import HIGHEST_F
+from engine.derivatives import Array
+from engine.models.population import Population
+
+
+@dataclass(frozen=True)
+class Rule:
+    """A mean F, or if `quota` is given, the landings to take each year."""
+
+    fbar: float = 0.0
+    quota: float | None = None
+
+
+@dataclass(frozen=True)
+class Paths:
+    """(year, draw, repeat), from the year after the last fitted one. `ssb` runs one year further."""
+
+    ssb: Array
+    fbar: Array
+    landings: Array
+    discards: Array
+    recruits: Array
+
+
+def f_for_quota(population: Population, numbers: Array, quota: float) -> Array:
+    """The mean F that lands the quota, or HIGHEST_F where even that does not."""
+    fbar = np.zeros(numbers.shape[:-1])
+    # Landings rise ever more slowly with F, so Newton's steps from zero never overshoot.
+    for _ in range(40):
+        landings = population.catch(numbers, fbar)[0]
+        if np.all((landings >= quota * (1 - 1e-7)) | (fbar == HIGHEST_F)):
+            break
+        slope = (population.catch(numbers, fbar + 1e-6)[0] - landings) / 1e-6
+        fbar = np.clip(fbar + (quota - landings) / np.maximum(slope, 1e-12), 0, HIGHEST_F)
+    return fbar
+
+
+def project(
+    stocks: Stocks,
+    rule: Rule,
+    recruitment: Callable[[Array], Array],
+    lag: int,
+    recruit_errors: Array,
+    fishing_errors: Array | float = 1.0,
+) -> Paths:
+    """`recruitment` turns spawners into median recruits. `recruit_errors` (year + 1, draw, repeat) multiply those.
+
+    `fishing_errors` (year, draw, repeat) multiply the F that the rule intends.
+    """
+    population, shape = stocks.population, recruit_errors.shape[1:]
+    missed = np.broadcast_to(fishing_errors, (len(recruit_errors) - 1, *shape))
+    spawners = [np.broadcast_to(column[:, None], shape) for column in stocks.ssb.T]
+    numbers, fbar, years = stocks.numbers, stocks.fbar[:, -1:], []
+    for year, errors in enumerate(recruit_errors):
+        recruits = recruitment(spawners[-min(lag, len(spawners))]) * errors
+        numbers = population.next_year(numbers, fbar, recruits)
+        spawners.append(population.ssb(numbers))
+        if year < len(missed):
+            intended = rule.fbar if rule.quota is None else f_for_quota(population, numbers, rule.quota)
+            fbar = np.minimum(intended * missed[year], HIGHEST_F)
+            years.append((fbar, *population.catch(numbers, fbar), recruits))
+    return Paths(np.array(spawners[-len(recruit_errors) :]), *np.moveaxis(np.array(years), 1, 0))

@@ -1,0 +1,45 @@
+"""Advice as files in a run's folder, and the cautions that must go with it."""
+
+import json
+from collections.abc import Mapping
+
+from engine.advice.adviser import Advice
+from engine.advice.options import AdviceOptions, read_options
+from engine.diagnostics.checklist import CHECKS
+from engine.diagnostics.finding import Finding
+from engine.messages import InputError
+from engine.run import Run, to_csv
+from engine.run_files import ADVICE, ADVICE_TABLES
+
+
+def cautions(run: Run, findings: Mapping[str, Finding]) -> list[str]:
+    """The reasons not to rely on advice from this run, gravest first."""
+    said, reasons = {notice.code: notice.message for notice in run.warnings}, []
+    if not run.converged:
+        reasons.append("The fit did not converge, so none of these numbers can be trusted.")
+    for name, method in CHECKS.items():
+        if name in findings and findings[name].status == "fail":
+            reasons.append(f'The fit failed the check "{method.title}" ({name}). {findings[name].message}')
+    return reasons + [
+        said[code]
+        for code in ("scale", "unreviewed", "landings_unit", "weight_at_length", "not_abundance")
+        if code in said
+    ]
+
+
+def advice_files(advice: Advice, reasons: list[str]) -> dict[str, bytes]:
+    record = {"cautions": reasons, "options": advice.options.model_dump()}
+    record |= {
+        key: getattr(advice, key)
+        for key in ("status", "basis", "limit", "scenario", "fcrash", "recruitment_note", "notes")
+    }
+    files = {f"{name}.csv": to_csv(getattr(advice, name)).encode() for name in ADVICE_TABLES}
+    return files | {ADVICE: json.dumps(record, indent=2).encode()}
+
+
+def saved_options(content: bytes | None) -> AdviceOptions:
+    """From a run's advice.json, or the defaults if it has none."""
+    try:
+        return read_options(json.loads(content)["options"] if content else {})
+    except (KeyError, TypeError, ValueError) as error:
+        raise InputError(f"This run's {ADVICE} is damaged. Give the advice again to replace it.") from error

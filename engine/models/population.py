@@ -1,0 +1,52 @@
+"""A stock as advice needs it: stages, which may be length classes or ages, and how animals pass through them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+from scipy.special import exprel
+
+from engine.derivatives import Array
+
+
+@dataclass(frozen=True)
+class Population:
+    """One set of rates, as (stage,) arrays; or many, as (draw, 1, stage), to broadcast against numbers."""
+
+    transition: Array  # ([draw,] from, to) for the survivors. No animal goes back a stage
+    arrivals: Array  # the share of the recruits in each stage
+    natural: Array
+    selectivity: Array  # F in each stage when mean F is 1
+    spawning_weight: Array  # tonnes for each animal at the start of the year, times maturity
+    landed_weight: Array  # tonnes for each animal caught, times the share kept
+    discarded_weight: Array
+
+    @classmethod
+    def stack(cls, many: Sequence["Population"]) -> "Population":
+        arrays = {field.name: np.array([getattr(one, field.name) for one in many]) for field in fields(cls)}
+        return cls(**{name: array if name == "transition" else array[:, None] for name, array in arrays.items()})
+
+    @classmethod
+    def by_age(
+        cls, natural: float, selectivity: Array, tonnes: Array, maturity: Array, *, plus_group: bool
+    ) -> "Population":
+        """Recruits enter the first age. Without a plus group, the oldest die at the end of the year."""
+        ageing = np.eye(len(tonnes), k=1)
+        ageing[-1, -1] = plus_group
+        first = np.eye(len(tonnes))[0]
+        return cls(ageing, first, np.full(len(tonnes), natural), selectivity, tonnes * maturity, tonnes, 0 * tonnes)
+
+    def survival(self, fbar: Array) -> Array:
+        return np.exp(-self.natural - fbar[..., None] * self.selectivity)
+
+    def ssb(self, numbers: Array) -> Array:
+        return np.sum(numbers * self.spawning_weight, axis=-1)
+
+    def catch(self, numbers: Array, fbar: Array) -> tuple[Array, Array]:
+        """A year's landings and discards in tonnes. Both die."""
+        fishing = fbar[..., None] * self.selectivity
+        caught = numbers * fishing * exprel(-fishing - self.natural)
+        return np.sum(caught * self.landed_weight, axis=-1), np.sum(caught * self.discarded_weight, axis=-1)
+
+    def next_year(self, numbers: Array, fbar: Array, recruits: Array) -> Array:
+        return (numbers * self.survival(fbar)) @ self.transition + recruits[..., None] * self.arrivals

@@ -1,0 +1,39 @@
+from playwright.sync_api import expect
+
+from tests.browser import steps
+
+NAME = "<script>alert(1)</script>"
+
+
+def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):
+    page.get_by_role("button", name="Húnaflói shrimp").click()
+    steps.type_value(page, "Name", NAME)
+    expect(page.locator(".context")).to_contain_text(NAME)
+    steps.to_model(page)
+    steps.fit(page)
+    page.get_by_role("link", name="5 Advice").click()
+    expect(page.get_by_role("alert").first).to_contain_text("absolute size is poorly determined")
+    expect(page.locator(".headline")).to_contain_text("In 1999, spawning biomass was")
+
+    page.get_by_role("slider", name="Your F").press("ArrowRight")
+    expect(page.get_by_role("row", name="Your F")).to_be_visible()
+    steps.type_value(page, "Your quota", 900000)
+    expect(page.get_by_text("cannot be taken in 2000")).to_be_visible()
+    steps.type_value(page, "Your quota", 750)
+    expect(page.get_by_role("row", name="Your quota")).to_contain_text("750")
+    page.reload()
+    expect(steps.box(page, "Your quota")).to_have_value("750")
+
+    assert steps.download(page, page.get_by_role("link", name="Excel workbook")).suggested_filename.endswith(".xlsx")
+    steps.download(page, page.get_by_role("link", name="Download the report")).save_as(tmp_path / "report.html")
+    offline, faults = browser.new_context(offline=True), []
+    report = offline.new_page()
+    for event in ("pageerror", "dialog", "console"):
+        report.on(event, lambda fault: faults.append(fault))
+    report.on("request", lambda request: request.url.startswith(("file:", "data:")) or faults.append(request.url))
+    report.goto((tmp_path / "report.html").as_uri())
+    expect(report.get_by_role("heading", level=1)).to_have_text(f"{NAME}, run 1")
+    expect(report.locator(".js-plotly-plot")).to_have_count(report.locator("figure").count())
+    expect(report.get_by_role("row", name="Your quota").first).to_contain_text("750")
+    offline.close()
+    assert faults == []
