@@ -232,11 +232,12 @@ def parse_table(content: bytes, columns: list[str]) -> pd.DataFrame:
     frame = pd.read_csv(io.BytesIO(content), dtype=object, na_filter=False)
     if not content.endswith(b"\n") or set(columns) - set(frame):
         raise ValueError("cut short")
-    for column in frame:
-        if column in TEXT_COLUMNS:
-            frame[column] = frame[column].astype(str)
-        else:
-            frame[column] = np.array([float(cell or "nan") for cell in frame[column]])
+    frame = pd.DataFrame(
+        {
+            column: cells.astype(str) if column in TEXT_COLUMNS else np.array([float(cell or "nan") for cell in cells])
+            for column, cells in frame.items()
+        }
+    )
     if "year" in frame:
         frame["year"] = frame["year"].astype("Int64" if "curve" in frame else int)
     return frame

@@ -24,17 +24,18 @@ class Stocks:
     ssb: Array  # (draw, year)
     fbar: Array
     recruits: Array
-
-    @property
-    def recent_recruits(self) -> Array:
-        return np.median(self.recruits[:, -RECENT_YEARS:], axis=1)
+    recent_recruits: Array  # (draw,): the median of the last years
 
 
 def best_stock(model: Model, values: Array) -> Stocks:
     """The estimates, as a single draw."""
     blocks = model.parameters.by_block(values)
     series = {name: model.series(blocks)[name].value[None] for name in ("ssb", "fbar", "recruits")}
-    return Stocks(Population.stack([model.population(blocks)]), model.numbers(blocks).value[None, -1:], **series)
+    population, recent = (
+        Population.stack([model.population(blocks)]),
+        np.median(series["recruits"][:, -RECENT_YEARS:], axis=1),
+    )
+    return Stocks(population, model.numbers(blocks).value[None, -1:], **series, recent_recruits=recent)
 
 
 def drawn_stocks(model: Model, values: Array, covariance: pd.DataFrame, seed: int) -> Stocks:
@@ -64,4 +65,7 @@ def drawn_stocks(model: Model, values: Array, covariance: pd.DataFrame, seed: in
     populations = Population.stack([population(shift) for shift in shifts])
     numbers = linearised(model.numbers(blocks)[-1])[:, None]
     numbers *= (series["ssb"][:, -1:] / populations.ssb(numbers))[..., None]
-    return Stocks(populations, numbers, **series)
+    # The median of each draw's own noisy years would run high, so the estimate's median is moved with them.
+    latest = every["recruits"].value[-RECENT_YEARS:]
+    recent = np.median(latest) * np.exp(np.log(series["recruits"][:, -RECENT_YEARS:] / latest).mean(axis=1))
+    return Stocks(populations, numbers, **series, recent_recruits=recent)

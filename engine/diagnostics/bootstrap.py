@@ -23,7 +23,9 @@ def draw(bench: Bench, number: int) -> Trial:
     changes: dict[str, Any] = {}
     for member, true in zip(bench.model.parameters, bench.values, strict=True):
         doubt = member.fixed_sd if member.fixed else member.prior_sd
-        if doubt and true and not member.probe:
+        # The other priors are placed by the data, and so move with the new data by themselves.
+        given = member.fixed or member.setting or member.prior
+        if doubt and true and given and not member.probe:
             guess = float(np.clip(true * random.lognormal(0, doubt), member.lower, member.upper))
             changes |= bench.scaled_guess(member.name, guess / (member.start if member.fixed else member.centre))
     return bench.trial(f"draw {number}", changes, data=data, intervals=True)

@@ -15,7 +15,7 @@ _MATTERS = 0.1  # a change in any year's SSB
 def jitter(bench: Bench) -> Finding:
     random, base = np.random.default_rng(1), bench.base
     free = [member for member in bench.model.parameters if not member.fixed]
-    starts = [{m.name: m.centre * random.lognormal(0, m.scatter) for m in free} for _ in range(STARTS)]
+    starts = [{m.name: (m.guess or m.start) * random.lognormal(0, m.scatter) for m in free} for _ in range(STARTS)]
     refits = bench.refit_all([bench.trial(f"start {i}", start=start) for i, start in enumerate(starts, 1)])
     rises = np.array([result.objective - base.objective if result.parts else np.nan for result in refits])
     converged = np.array([not result.failure for result in refits])

@@ -27,7 +27,8 @@ class Parameter:
     upper: float
     year: int | None = None
     fixed: bool = False
-    prior: float | None = None  # the median of a lognormal prior; None for the start value
+    guess: float | None = None  # None for the start value
+    prior: float | None = None  # the median of a lognormal prior; None for the guess
     prior_sd: float = 0.0  # on the log scale; 0 for no prior
     fixed_sd: float = 0.0  # the doubt, on the log scale, that intervals carry while it is fixed
     scatter: float = 0.3  # on the log scale, for trying other starts
@@ -46,7 +47,7 @@ class Parameter:
 
     @property
     def centre(self) -> float:
-        return self.prior or self.start
+        return self.prior or self.guess or self.start
 
 
 class Parameters(Sequence[Parameter]):
@@ -139,7 +140,8 @@ def _adjust(member: Parameter, changes: dict[str, Any]) -> Parameter:
         fixed=fixed,
         lower=lower,
         upper=upper,
-        prior=changes.get("prior", guess),
+        guess=guess,
+        prior=changes.get("prior"),
         prior_sd=changes.get("prior_sd", member.prior_sd),
         fixed_sd=changes.get("prior_sd", member.fixed_sd),
     )

@@ -52,7 +52,7 @@ def test_reference_points_by_hand():
 
 
 def test_msy_and_fcrash_by_brute_force():
-    stocks = outlook.Stocks(Population.stack([one_plus_group()]), *[np.ones((1, 1))] * 4)
+    stocks = outlook.Stocks(Population.stack([one_plus_group()]), *[np.ones((1, 1))] * 5)
     found = equilibria(stocks, BevertonHolt(np.array([[0.6]]), np.array([[100.0]]))).points.iloc[0]
     f = np.linspace(0, 0.7, 70_001)
     yields = f / (f + 0.2) * 100 * (0.6 - (1 - np.exp(-f - 0.2)))
@@ -184,6 +184,7 @@ def test_the_draws_agree_with_the_runs_intervals(run):
     drawn = outlook.drawn_stocks(*rebuild(run), run.covariance, seed=1)
     found = np.quantile(drawn.population.ssb(drawn.numbers), [0.025, 0.975])
     np.testing.assert_allclose(found, run.summary[["ssb_lo", "ssb_hi"]].iloc[-1], rtol=0.05)
+    assert np.median(drawn.recent_recruits) == pytest.approx(run.summary["recruits"].tail(7).median(), rel=1e-3)
 
 
 def test_without_a_curve_the_status_names_its_proxy(run, advise):

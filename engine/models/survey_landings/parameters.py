@@ -40,7 +40,7 @@ def declare(dynamics: Dynamics, observed: Observations, settings: Settings) -> P
     )
     probes = _probes(structure)
     # From the guesses, so that a start value cannot move the catchability's prior.
-    guesses = np.array([member.start if member.fixed else member.centre for member in shapes])
+    guesses = np.array([member.start if member.fixed else member.guess or member.start for member in shapes])
     levels = levels_from_data(dynamics, Parameters(shapes).by_block(guesses), observed, settings.weights)
     members = shapes + settle(_levels(structure, observed, levels))
     check_names(members, settings.parameters)

@@ -20,8 +20,8 @@ def assumptions(observed: Observations, structure: Structure, parameters: Parame
     stated = []
     if flat:
         stated.append(
-            f"The largest animals are fully selected by the {' and the '.join(flat)}. If they escape, the "
-            "stock can be several times larger than shown, and the intervals do not allow for that."
+            f"The largest animals are assumed not to escape the {' or the '.join(flat)}. If they do, the "
+            "stock can be several times larger than any interval shows."
         )
     for member in parameters:
         if member.fixed and member.fixed_sd and not member.probe:
