@@ -22,9 +22,10 @@ from engine.diagnostics.bootstrap import DRAWS
 from engine.diagnostics.checklist import CHECKS, METHODS, overall
 from engine.diagnostics.saving import finding_files, read_findings
 from engine.examples import EXAMPLES, example_files
+from engine.folders import add_files, check_target, read_file, write_folder
 from engine.inputs.settings_file import changed
 from engine.messages import Notice, significant
-from engine.run import add_files, check_target, read_file, to_csv, write_folder
+from engine.run import to_csv
 from engine.run_files import ADVICE, REFERENCE, REPORT, WORKBOOK
 
 BAD_INPUT, NOT_CONVERGED = 2, 3

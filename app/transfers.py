@@ -9,8 +9,8 @@ from flask import Blueprint, Response, jsonify, request, send_file, send_from_di
 from werkzeug.exceptions import RequestEntityTooLarge
 
 from app import advising
+from app.drafts import KINDS
 from app.visitors import workspace
-from app.workspace import KINDS
 from engine import InputError
 from engine.examples import DATA
 from engine.inputs import limits

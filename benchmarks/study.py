@@ -42,6 +42,7 @@ def richer(scenario: Scenario, seed: int) -> dict[str, Any]:
         | {
             "converged": run.converged,
             "ratio": run.summary["ssb"].mean() / truth["ssb"].mean(),
+            "span": high / low if low else np.inf,
             "in_range": low <= truth["ssb"].mean() <= high,
             "warned": any(notice.code == "scale" for notice in run.warnings),
             "trend": np.corrcoef(np.log(run.summary["ssb"]), np.log(truth["ssb"]))[0, 1],
@@ -68,6 +69,13 @@ def _richer_row(fits: pd.DataFrame) -> str:
         f"{bad.sum()} of {len(bad)} | {good.sum()} of {len(good)} | "
         f"{fits['in_range'].mean():.0%} | {fits['ssb_covered'].mean():.0%}, {fits['fbar_covered'].mean():.0%}"
     )
+
+
+def _print_trade_off(fits: pd.DataFrame) -> None:
+    folds = np.maximum(fits["ratio"], 1 / fits["ratio"])
+    for span in (3, 4, 5, 6):
+        bad, good = ((fits["span"][chosen] > span).mean() for chosen in (folds > 2, folds < 1.25))
+        print(f"A threshold of {span} would warn of {bad:.0%} of the fits twofold out, and {good:.0%} of the good.")
 
 
 def _correct_row(fits: pd.DataFrame) -> str:
@@ -111,6 +119,7 @@ def main(parts: list[str]) -> None:
             print(
                 "\n".join(f"| {name} | {_richer_row(rows)} |" for name, rows in _groups(fits, True).items()), flush=True
             )
+            _print_trade_off(fits)
         if "correct" in parts:
             batches = pool.map(correct, [Scenario(*kind) for kind in kinds], range(FIRST_SEED, FIRST_SEED + len(kinds)))
             fits = pd.DataFrame([row for batch in batches for row in batch])

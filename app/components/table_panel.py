@@ -9,8 +9,8 @@ from dash import html
 from app.components.messages import callout, download_link
 from app.components.tables import GRID_OPTIONS, grid_height
 from app.components.uploads import drop_box
+from app.drafts import Attempt, Drafts
 from app.store.stocks import Stock, Upload
-from app.workspace import Attempt, Workspace
 from engine.inputs.columns import text_of
 from engine.inputs.files import MEANINGS, Kind
 from engine.inputs.reading import NO_COLUMN, Table
@@ -28,7 +28,7 @@ def part(role: str, kind: str, option: str = "") -> dict[str, str]:
     return {"role": role, "kind": kind, "option": option}
 
 
-def table_panel(space: Workspace, stock: Stock | None, kind: Kind) -> html.Div:
+def table_panel(space: Drafts, stock: Stock | None, kind: Kind) -> html.Div:
     in_use, waiting = (stock.uploads.get(kind), stock.pending.get(kind)) if stock else (None, None)
     prompt = "Drop a file here, or click to choose one"
     if stock and stock.example:

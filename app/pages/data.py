@@ -12,10 +12,10 @@ from app.components.ids import Frame
 from app.components.plots import columns, plot, section
 from app.components.table_panel import table_panel
 from app.components.tables import data_grid
+from app.drafts import KINDS
 from app.figures import inputs
 from app.store.stocks import Stock
 from app.visitors import workspace
-from app.workspace import KINDS
 from engine import Data, InputError, Settings
 from engine.examples import EXAMPLES
 from engine.inputs.classes import length_table

@@ -23,18 +23,17 @@ from app.components import messages
 from app.components.controls import control_panel, outline, part, shown_values
 from app.components.ids import Frame
 from app.components.plots import plot
-from app.components.uploads import drop_box
+from app.components.settings_editor import STOCK, settings_buttons, settings_editor
+from app.drafts import KINDS
 from app.figures.curves import curve_groups
 from app.figures.fits import FitPlots
 from app.figures.theme import Figure
 from app.store.stocks import Stock
 from app.visitors import workspace
-from app.workspace import KINDS
 from engine import InputError
 from engine.assessment import Prepared
 from engine.editing import preview, start_keys
 from engine.inputs.proposals import TO_REVIEW
-from engine.inputs.settings_file import parse_settings, to_toml
 from engine.messages import some_of
 
 PATH, NAME = "/model", "Model"
@@ -43,7 +42,6 @@ _ALL_YEARS = "all"
 
 class Id(StrEnum):
     BODY = "model-body"
-    STOCK = "model-stock"
     CONTROLS = "model-controls"
     DRAWN = "model-drawn"  # what the controls held when they were drawn
     EDITS = "model-edits"  # every change since then
@@ -52,12 +50,7 @@ class Id(StrEnum):
     YEAR = "model-year"
     NOTICES = "model-notices"
     FIT = "model-fit"
-    RESET = "model-reset"
     ACCEPT = "model-accept"
-    EDIT = "model-edit"
-    EDITOR = "model-editor"
-    TEXT = "model-text"
-    APPLY = "model-apply"
 
 
 def layout(**_: Any) -> html.Div:
@@ -70,13 +63,13 @@ def _body() -> Any:
     if stock is None or not all(kind in stock.uploads for kind in KINDS):
         text = "The model needs survey numbers at length and annual landings. Upload both, or pick an example."
         return messages.empty_state("First, the data", text, "Go to Data", "/")
-    frame = [dcc.Store(id=Id.STOCK, data=stock.id), _editor(stock)]
+    frame = [dcc.Store(id=STOCK, data=stock.id), settings_editor(stock)]
     try:
         stock, prepared, dropped = space.prepare(stock.id)
     except InputError as error:
         fault = messages.callout("error", str(error), title="These data and settings do not make a model")
         ways = html.Div(
-            [messages.link_button("Back to Data", "/", primary=False), *_settings_buttons()],
+            [messages.link_button("Back to Data", "/", primary=False), *settings_buttons()],
             className="toolbar",
         )
         return html.Div([*frame, html.H1("Model"), fault, ways], className="page")
@@ -97,7 +90,7 @@ def _body() -> Any:
         plot(title, figure, id={"preview": place}, extra=year if place == 0 else None, height=0)
         for place, (title, figure) in enumerate(figures.items())
     ]
-    actions = [html.Button("Fit", id=Id.FIT, className="button primary large"), *_settings_buttons()]
+    actions = [html.Button("Fit", id=Id.FIT, className="button primary large"), *settings_buttons()]
     side = [
         html.Div(_controls(stock, prepared), id=Id.CONTROLS, className="controls"),
         html.Div(actions, className="actions"),
@@ -111,40 +104,6 @@ def _body() -> Any:
     stores = [dcc.Store(id=name) for name in (Id.EDITS, Id.SENT, Id.ANSWERED)]
     return html.Div(
         [*frame, *stores, html.Aside(side), html.Div(main, className="workbench-main")], className="workbench"
-    )
-
-
-def _settings_buttons() -> list[Any]:
-    reset = dcc.ConfirmDialogProvider(
-        html.Button("Reset", className="button"),
-        id=Id.RESET,
-        message="Put every setting of this stock back to its first value?",
-    )
-    return [html.Button("Settings file", id=Id.EDIT, className="button"), reset]
-
-
-def _editor(stock: Stock) -> dmc.Modal:
-    buttons = [
-        html.Button("Apply", id=Id.APPLY, className="button primary"),
-        drop_box("settings", stock.id, "Load a file", compact=True),
-        messages.download_link("Download", f"settings/{stock.id}.toml"),
-    ]
-    text = dmc.Textarea(
-        id=Id.TEXT,
-        label="Every setting, as TOML",
-        description="Also for bounds, priors and M by length. The same file works on the command line.",
-        autosize=True,
-        minRows=14,
-        maxRows=18,
-        spellCheck=False,
-        className="code",
-    )
-    return dmc.Modal(
-        [text, html.Div(buttons, className="toolbar")],
-        id=Id.EDITOR,
-        title="Settings file",
-        size="lg",
-        closeButtonProps={"aria-label": "Close"},
     )
 
 
@@ -221,7 +180,7 @@ clientside_callback(
     Output(Id.ANSWERED, "data"),
     Input(Id.SENT, "data"),
     Input(Id.YEAR, "value"),
-    State(Id.STOCK, "data"),
+    State(STOCK, "data"),
     State(Id.DRAWN, "data"),
     prevent_initial_call=True,
 )
@@ -256,7 +215,7 @@ def redraw(_: Any) -> Any:
 
 @callback(
     Input(Id.FIT, "n_clicks"),
-    State(Id.STOCK, "data"),
+    State(STOCK, "data"),
     State(Id.EDITS, "data"),
     running=[(Output(Id.FIT, "disabled"), True, False)],
     prevent_initial_call=True,
@@ -270,36 +229,8 @@ def fit(clicks: int | None, stock_id: str, edits: dict[str, Any] | None) -> None
     messages.go_to(f"/diagnostics?run={launch.run}" if launch.stored else "/runs")
 
 
-@callback(Input({"button": ALL}, "n_clicks"), State(Id.STOCK, "data"), prevent_initial_call=True)
+@callback(Input({"button": ALL}, "n_clicks"), State(STOCK, "data"), prevent_initial_call=True)
 def accept(clicks: list[int | None], stock_id: str) -> None:
     if any(clicks):
         workspace().accept_proposals(stock_id)
-        messages.refresh()
-
-
-@callback(Input(Id.RESET, "submit_n_clicks"), State(Id.STOCK, "data"), prevent_initial_call=True)
-def reset(clicks: int | None, stock_id: str) -> None:
-    if clicks:
-        workspace().reset_settings(stock_id)
-        messages.refresh()
-
-
-@callback(Input(Id.EDIT, "n_clicks"), State(Id.STOCK, "data"), prevent_initial_call=True)
-def open_editor(clicks: int | None, stock_id: str) -> None:
-    settings = workspace().stocks.get(stock_id).settings
-    if clicks and settings:
-        set_props(Id.TEXT, {"value": to_toml(settings), "error": None})
-        set_props(Id.EDITOR, {"opened": True})
-
-
-@callback(Input(Id.APPLY, "n_clicks"), State(Id.TEXT, "value"), State(Id.STOCK, "data"), prevent_initial_call=True)
-def apply_text(clicks: int | None, text: str, stock_id: str) -> None:
-    if not clicks:
-        return
-    try:
-        workspace().use_settings(stock_id, parse_settings(text.encode(), "Settings"))
-    except InputError as error:
-        set_props(Id.TEXT, {"error": str(error)})
-    else:
-        set_props(Id.EDITOR, {"opened": False})
         messages.refresh()

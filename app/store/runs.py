@@ -12,11 +12,12 @@ from pathlib import Path
 from pydantic import BaseModel, ValidationError
 
 from app.store.database import Database, checked_id, new_id
+from engine.folders import add_files, read_file, replace_file, write_folder
 from engine.inputs import archives
 from engine.inputs.limits import MEGABYTE
 from engine.inputs.text import File
 from engine.messages import InputError
-from engine.run import add_files, parse_run, read_file, replace_file, write_folder
+from engine.run import parse_run
 from engine.run_files import FILE_NAMES, FIT_FILES
 
 ENTRY = "entry.json"

@@ -11,11 +11,11 @@ from typing import Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from app.store.database import Database, checked_id, new_id
+from engine.folders import replace_file
 from engine.inputs.reading import ReadOptions
 from engine.inputs.settings import Settings
 from engine.inputs.text import File
 from engine.messages import InputError
-from engine.run import replace_file
 
 UNNAMED = "Unnamed stock"
 

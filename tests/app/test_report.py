@@ -6,8 +6,8 @@ from openpyxl import load_workbook
 
 import engine
 from app.report.files import report_files
+from engine.folders import add_files
 from engine.reference import reference_file
-from engine.run import add_files
 from tests.helpers import with_settings
 
 

@@ -1,0 +1,215 @@
+"""A user's stocks before any fit: reading their files and editing their settings. Free of Dash."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import Any, TypeVar
+
+from flask_caching import Cache
+
+from app.store.database import Database
+from app.store.runs import tidy_name
+from app.store.stocks import UNNAMED, Stock, Stocks, Upload
+from engine import Data, InputError, Settings, read_data
+from engine.assessment import Prepared, prepare
+from engine.editing import edited, prepare_pruned
+from engine.examples import example_files
+from engine.inputs.data import TABLES, reconcile
+from engine.inputs.files import Kind, name_of, read_table
+from engine.inputs.proposals import TO_REVIEW, propose, unreviewed
+from engine.inputs.reading import CellError, Reading, Table
+from engine.inputs.settings_file import changed, flatten, parse_settings
+from engine.inputs.text import File
+from engine.run_files import SETTINGS
+
+T = TypeVar("T")
+KINDS: tuple[Kind, ...] = ("survey", "catch")
+ROWS_SHOWN = 2_000
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """The outcome of reading an upload: a table, or an error and perhaps the cell that it is in."""
+
+    reading: Reading
+    table: Table | None = None
+    error: str = ""
+    cell: tuple[int, int] = (0, 0)
+    first_row: int = 1  # `reading.rows` is cut down to the part that the page shows
+
+
+class Drafts:
+    def __init__(self, database: Database, cache: Cache, name: str) -> None:
+        self.name, self._cache = name, cache
+        self.stocks = Stocks(database, name)
+
+    def cached(self, key: str, make: Callable[[], T]) -> T:
+        """The cache only saves time: whatever it holds can be made again from the files."""
+        key = f"{self.name}:{hashlib.sha256(key.encode()).hexdigest()}"
+        value: T | None = self._cache.get(key)
+        if value is None:
+            value = make()
+            self._cache.set(key, value)
+        return value
+
+    # Data
+
+    def open_example(self, example: str) -> Stock:
+        """Return to the example if it is open already, with the user's changes to its settings."""
+        for stock in self.stocks.all():
+            if stock.example == example:
+                self.stocks.select(stock)
+                return stock
+        return self._add_stock(example_files(example), example)
+
+    def _add_stock(self, files: Mapping[str, bytes], example: str | None = None) -> Stock:
+        settings = parse_settings(files[SETTINGS], SETTINGS)
+        names = {kind: f"{kind}.csv" for kind in KINDS if f"{kind}.csv" in files}
+        uploads = {str(kind): self.stocks.keep([File(name, files[name])]) for kind, name in names.items()}
+        name = tidy_name(settings.name, UNNAMED)
+        return self.stocks.add(Stock(name=name, example=example, uploads=uploads, settings=settings))
+
+    def receive(self, stock_id: str | None, kind: Kind, files: list[File]) -> Stock:
+        """Take new files for a table. An example is never overwritten: files dropped on one start a new stock."""
+        stock = self.stocks.get(stock_id) if stock_id else self.stocks.current()
+        if stock is None or stock.example:
+            stock = self.stocks.add(Stock())
+        stock = self._read_into(stock.id, kind, self.stocks.keep(files))
+        self.stocks.drop_unused_files(self.stocks.all())
+        return stock
+
+    def answer(self, stock_id: str, kind: Kind, answers: Mapping[str, Any]) -> bool:
+        """Read a table's latest files again, with new options or corrections. Says whether anything changed."""
+        stock = self.stocks.get(stock_id)
+        upload = stock.pending.get(kind) or stock.uploads[kind]
+        if answers.get("sheet", upload.sheet) != upload.sheet:
+            upload = Upload(files=upload.files)  # the other answers were about another sheet
+        merged = upload.model_dump() | dict(answers)
+        merged["columns"] = {
+            key: value for key, value in (upload.columns | answers.get("columns", {})).items() if value
+        }
+        merged["edits"] = [*upload.edits, *answers.get("edits", [])]
+        return self._read_into(stock_id, kind, Upload(**merged)) != stock
+
+    def _read_into(self, stock_id: str, kind: Kind, upload: Upload) -> Stock:
+        """Files that cannot be read wait beside the table in use, and do not replace it."""
+        table = self.attempt(kind, upload).table
+        with self.stocks.editing(stock_id) as stock:
+            stock.pending.pop(kind, None)
+            (stock.pending if table is None else stock.uploads)[kind] = upload
+            if table and kind == "survey":
+                _repropose(stock, read_data(table))
+                stem = PurePath(upload.files[0][0]).stem
+                if stock.name == UNNAMED and stem.lower() not in ("survey", "pasted cells"):
+                    stock.name = tidy_name(stem, UNNAMED)
+        return stock
+
+    def discard_pending(self, stock_id: str, kind: Kind) -> None:
+        with self.stocks.editing(stock_id) as stock:
+            stock.pending.pop(kind, None)
+
+    def attempt(self, kind: Kind, upload: Upload) -> Attempt:
+        def read() -> Attempt:
+            reading = Reading(name_of([File(name, b"") for name, _ in upload.files]), upload.options())
+            try:
+                attempt = Attempt(reading, read_table(kind, self.stocks.files(upload), reading))
+            except InputError as error:
+                cell = (error.row, error.column) if isinstance(error, CellError) else (0, 0)
+                attempt = Attempt(reading, error=str(error), cell=cell)
+            skipped = attempt.cell[0] - ROWS_SHOWN // 2 if attempt.cell[0] > ROWS_SHOWN else 0
+            reading.rows = reading.rows[skipped : skipped + ROWS_SHOWN]
+            return replace(attempt, first_row=skipped + 1)
+
+        return self.cached(f"attempt {kind} {upload.model_dump_json()}", read)
+
+    def data(self, stock: Stock) -> Data:
+        def combine() -> Data:
+            attempts = {kind: self.attempt(kind, stock.uploads[kind]) for kind in KINDS if kind in stock.uploads}
+            return read_data(**{str(kind): attempt.table for kind, attempt in attempts.items()})
+
+        return self.cached(f"data {stock.model_dump_json(include={'uploads'})}", combine)
+
+    def describe(
+        self, stock_id: str, name: str | None = None, unit: str | None = None, label: str | None = None
+    ) -> bool:
+        """Set the stock's name, or what its survey's lengths mean. Says whether anything changed."""
+        before = self.stocks.get(stock_id)
+        data = self.data(before)
+        with self.stocks.editing(stock_id) as stock:
+            stock.name = stock.name if name is None else tidy_name(name, UNNAMED)
+            if stock.settings and (unit or label):
+                stock.settings = changed(
+                    stock.settings, {"data.length_unit": unit} if unit else {"data.length_label": label}
+                )
+                _repropose(stock, data)
+        return stock != before
+
+    # Settings
+
+    def prepare(self, stock_id: str, edits: Mapping[str, Any] | None = None) -> tuple[Stock, Prepared, list[str]]:
+        """Apply and save the controls' edits, if a model can be built from them.
+
+        Also returns the parameters whose settings were dropped because the model no longer has them.
+        """
+        stock = self.stocks.get(stock_id)
+        if stock.settings is None:
+            raise InputError(f"The model needs {TABLES['survey']}. Add a survey file.")
+        data, proposed = self.data(stock), [key for key in stock.proposed if key not in (edits or {})]
+        data = replace(data, warnings=(*unreviewed(proposed), *data.warnings))
+        settings = edited(stock.settings, {**(edits or {}), "name": stock.name})
+        prepared, settings, dropped = prepare_pruned(data, settings)
+        if (settings, proposed) != (stock.settings, stock.proposed):
+            with self.stocks.editing(stock_id) as stock:
+                stock.settings, stock.proposed = settings, proposed
+        return stock, prepared, dropped
+
+    def use_settings(self, stock_id: str, settings: Settings) -> None:
+        """Replace all the settings, unless they do not suit the data."""
+        data = self.data(self.stocks.get(stock_id))
+        if data.survey is not None and data.catch is not None:
+            prepare(data, settings)
+        with self.stocks.editing(stock_id) as stock:
+            notes = settings.notes or (stock.settings.notes if stock.settings and stock.example else "")
+            stock.settings, stock.proposed = changed(settings, {"notes": notes}), []
+            stock.name = tidy_name(settings.name, stock.name)
+
+    def accept_proposals(self, stock_id: str) -> None:
+        with self.stocks.editing(stock_id) as stock:
+            stock.proposed = []
+
+    def reset_settings(self, stock_id: str) -> None:
+        data = self.data(self.stocks.get(stock_id))
+        with self.stocks.editing(stock_id) as stock:
+            if stock.example:
+                stock.settings = parse_settings(example_files(stock.example)[SETTINGS], SETTINGS)
+            elif stock.settings:
+                earlier = stock.settings
+                stock.settings = changed(
+                    propose(data, earlier.data.length_unit, earlier.data.length_label),
+                    {"notes": earlier.notes},
+                )
+                stock.proposed = _proposed_keys(stock.settings)
+
+
+def _proposed_keys(settings: Settings) -> list[str]:
+    return [key for key in flatten(settings) if key.startswith(("biology.", "fishery."))]
+
+
+def _repropose(stock: Stock, data: Data) -> None:
+    """Renew the rules of thumb from the survey, and keep whatever the user has set."""
+    if stock.settings is None:
+        stock.settings = propose(data)
+        stock.proposed = _proposed_keys(stock.settings)
+    elif stock.proposed:
+        untouched = set(stock.proposed) >= set(TO_REVIEW)
+        earlier = stock.settings.data
+        fresh = flatten(
+            propose(
+                data if untouched else reconcile(data, stock.settings)[0],
+                earlier.length_unit,
+                earlier.length_label,
+            )
+        )
+        keys = [*stock.proposed, "data.length_unit", "data.length_label"]
+        stock.settings = changed(stock.settings, {key: fresh[key] for key in keys})
