@@ -156,8 +156,13 @@ class Drafts:
         if stock.settings is None:
             raise InputError(f"The model needs {TABLES['survey']}. Add a survey file.")
         data, proposed = self.data(stock), [key for key in stock.proposed if key not in (edits or {})]
+        settings, m = edited(stock.settings, {**(edits or {}), "name": stock.name}), "biology.natural_mortality"
+        if settings.biology.natural_mortality != stock.settings.biology.natural_mortality and m not in (edits or {}):
+            # Its form has changed. A constant M that the user has not typed is only a proposal.
+            proposed = [key for key in proposed if key != m] + [m] * isinstance(
+                settings.biology.natural_mortality, float
+            )
         data = replace(data, warnings=(*unreviewed(proposed), *data.warnings))
-        settings = edited(stock.settings, {**(edits or {}), "name": stock.name})
         prepared, settings, dropped = prepare_pruned(data, settings)
         if (settings, proposed) != (stock.settings, stock.proposed):
             with self.stocks.editing(stock_id) as stock:

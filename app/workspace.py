@@ -18,6 +18,7 @@ from engine.diagnostics.saving import read_findings
 from engine.editing import starting_from
 from engine.examples import example_files
 from engine.inputs.data import reconcile
+from engine.inputs.proposals import unreviewed_keys
 from engine.inputs.settings_file import to_dict
 from engine.reference import reference_file
 from engine.run import fingerprint, input_files
@@ -84,11 +85,11 @@ class Workspace(Drafts):
         return self.cached(f"run {self.runs.stamp(run_id)}", lambda: load_run(folder))
 
     def current_run(self, asked: str = "") -> Entry | None:
-        """The run that was asked for, or else the newest of the current stock, or else the newest."""
+        """The run that was asked for, or else the newest of the current stock."""
         entries, stock = self.runs.entries(), self.stocks.current()
         if asked:
             return next((entry for entry in entries if entry.id == asked), None)
-        return next(iter([entry for entry in entries if stock and entry.stock == stock.id] or entries), None)
+        return next((entry for entry in entries if stock is None or entry.stock == stock.id), None)
 
     def delete_run(self, run_id: str) -> None:
         self.runs.delete(run_id)
@@ -107,6 +108,6 @@ class Workspace(Drafts):
         if stock is None or input_files(reconcile(self.data(stock), run.settings)[0], run.settings) != files:
             stock = self._add_stock(files)
         with self.stocks.editing(stock.id) as stock:
-            stock.settings = settings or starting_from(run)
+            stock.settings, stock.proposed = settings or starting_from(run), unreviewed_keys(run.warnings)
         self.stocks.select(stock)
         return stock

@@ -4,15 +4,15 @@
   const same = (a, b) => JSON.stringify(a) === JSON.stringify(b);
   const PATIENCE_MS = 3000;  // after this long, a request is taken for lost
 
-  // A box may hold unfinished text, such as "0." or nothing.
+  // Anything but a plain number stays text, for the server to read or to explain.
   const asNumber = (value) => (typeof value === "string" && value.trim() !== "" && !isNaN(value) ? Number(value) : value);
 
   dash.controls = {
     mirror(slider, number) {
       const fromSlider = dash.callback_context.triggered_id.role === dash.callback_context.inputs_list[0].id.role;
-      const value = asNumber(fromSlider ? slider : number);
+      const value = fromSlider ? slider : asNumber(number);
       if (typeof value !== "number" || slider === asNumber(number)) return [dash.no_update, dash.no_update];
-      return fromSlider ? [dash.no_update, value] : [value, dash.no_update];
+      return fromSlider ? [dash.no_update, String(value)] : [value, dash.no_update];
     },
 
     // Every change since the controls were drawn, so that a later request never depends on an earlier one.

@@ -58,6 +58,12 @@
 
   intercept("change", (event) => event.target.files);
   intercept("drop", (event) => event.dataTransfer.files);
+  document.addEventListener("keydown", (event) => {
+    if (event.key !== "Enter" || !event.target.matches?.(".upload button")) return;
+    event.preventDefault();
+    event.stopPropagation();
+    event.target.closest(".upload").querySelector("input").click();
+  }, true);
   // A file dropped beside a box must not make the browser leave the page.
   ["dragover", "drop"].forEach((type) => window.addEventListener(type, (event) => {
     if (event.dataTransfer?.types.includes("Files")) event.preventDefault();

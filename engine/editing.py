@@ -14,9 +14,8 @@ from engine.inputs.data import Data
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import changed
 from engine.models.contract import M_FORM, Control, Model, Slider
+from engine.processes.mortality import natural_mortality
 from engine.run import Run
-
-_USUAL_M = 0.2
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,8 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
     if form == "lorenzen":
         changes["biology.natural_mortality"] = form
     elif form == "constant" and not isinstance(current, float):
-        changes.setdefault("biology.natural_mortality", _USUAL_M)
+        at_maturity = natural_mortality(np.array(settings.biology.maturity_l50), settings.biology)
+        changes.setdefault("biology.natural_mortality", float(f"{at_maturity:.2g}"))
     return changed(settings, changes)
 
 

@@ -151,6 +151,7 @@ def _settings(start: Printed, design: Design, freed: tuple[str, ...] = ()) -> Se
                 "natural_mortality": [[17, 1.65], [26, 0.40], [32, 0.25], [37, 0.25], [42, 0.20]],
                 "natural_mortality_sd": 0,
                 "maturity_l50": 28.5,
+                "maturity_width": 9,
             },
             "fishery": {
                 "selectivity_l50": values["selectivity_l50"],

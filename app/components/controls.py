@@ -7,6 +7,8 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import MATCH, ClientsideFunction, Input, Output, clientside_callback, html
 
+from app.components.typed import number_box, typed_number
+from engine import InputError
 from engine.models.contract import Choice, Control, Slider, Span
 
 
@@ -34,6 +36,23 @@ def shown_values(controls: list[Control]) -> dict[str, Any]:
         else:
             values[control.key] = control.value
     return values
+
+
+def number_labels(controls: list[Control]) -> dict[str, str]:
+    return {control.key: control.label for control in controls if not isinstance(control, Choice)}
+
+
+def with_numbers(edits: dict[str, Any] | None, labels: dict[str, str]) -> dict[str, Any]:
+    """The edits, with the text of each number box read as a number."""
+
+    def number(value: Any, label: str) -> Any:
+        if isinstance(value, list):
+            return [number(end, label) for end in value]
+        if (found := typed_number(value, label)) is None:
+            raise InputError(f"{label} is empty. Type a number.")
+        return found
+
+    return {key: number(value, labels[key]) if key in labels else value for key, value in (edits or {}).items()}
 
 
 def outline(controls: list[Control]) -> list[Any]:
@@ -80,30 +99,17 @@ def _label(text: str, unit: str) -> html.Span:
     return html.Span([text, html.Span(unit, className="unit")], className="control-label")
 
 
-def _box(key: str, value: float | None, label: str, role: str = "value", step: float = 1) -> dmc.NumberInput:
-    return dmc.NumberInput(
-        id=part(role, key),
-        value=value,
-        step=step,
-        allowNegative=False,
-        allowedDecimalSeparators=[".", ","],
-        hideControls=True,
-        debounce=True,
-        size="xs",
-        w=86,
-        **{"aria-label": label},
-    )
+def _box(key: str, value: float | None, label: str, role: str = "value") -> dmc.TextInput:
+    return number_box(part(role, key), value, w=86, **{"aria-label": label})
 
 
-def _track(
-    role: str, key: str, label: str, value: float, low: float, high: float, when: str
-) -> tuple[dmc.Slider, float]:
-    """A slider of a few hundred round steps, and its step. `when` is "drag" or "mouseup"."""
+def _track(role: str, key: str, label: str, value: float, low: float, high: float, when: str) -> dmc.Slider:
+    """A slider of a few hundred round steps. `when` is "drag" or "mouseup"."""
     low, high = min(low, value), max(high, value)
     places = 2 - math.floor(math.log10(high - low) - 0.3)
     step = 10.0**-places
     ends = {"min": round(math.ceil(low / step) * step, places), "max": round(high, places)}
-    slider = dmc.Slider(
+    return dmc.Slider(
         id=part(role, key),
         value=value,
         step=step,
@@ -114,13 +120,12 @@ def _track(
         size="sm",
         **ends,
     )
-    return slider, step
 
 
 def lone_slider(key: str, label: str, unit: str, text: str, value: float | None, high: float) -> html.Div:
     """A slider from zero whose box may be empty. It reports on release, as part("amount", key)."""
-    track, step = _track("dial", key, label, value or 0, 0, high, "mouseup")
-    head = [_label(label, unit), _box(key, None if value is None else _rounded(value), label, "amount", step)]
+    track = _track("dial", key, label, value or 0, 0, high, "mouseup")
+    head = [_label(label, unit), _box(key, None if value is None else _rounded(value), label, "amount")]
     return html.Div(
         [html.Div(head, className="control-head"), track, html.P(text, className="hint")], className="control"
     )
@@ -139,7 +144,7 @@ for _slider_role, _box_role in (("slider", "number"), ("dial", "amount")):
 
 def _slider(slider: Slider) -> list[Any]:
     value = _rounded(slider.value)
-    track, step = _track("slider", slider.key, slider.label, value, slider.low, slider.high, "drag")
+    track = _track("slider", slider.key, slider.label, value, slider.low, slider.high, "drag")
     lock = None
     if slider.parameter:
         lock = dmc.Checkbox(
@@ -149,7 +154,7 @@ def _slider(slider: Slider) -> list[Any]:
             size="xs",
             **{"aria-label": f"Fix {slider.label}"},
         )
-    head = [_label(slider.label, slider.unit), lock, _box(slider.key, value, slider.label, "number", step)]
+    head = [_label(slider.label, slider.unit), lock, _box(slider.key, value, slider.label, "number")]
     return [html.Div(head, className="control-head"), track]
 
 

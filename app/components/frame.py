@@ -74,7 +74,10 @@ def show_place(pathname: str, search: str | None, _: Any) -> tuple[list[dcc.Link
         for number, page in enumerate(sorted(pages, key=lambda page: page["order"]), 1)
     ]
     stock, run = space.stocks.current(), space.current_run(asked)
-    if run and stock and run.stock != stock.id and not pathname.endswith(_RUN_PAGES):
-        run = None  # another stock's run would mislead
-    shown = {"Stock": stock.name if stock else "none yet", "Run": run.name if run else "none yet"}
+    if run and asked:
+        stock = next((own for own in space.stocks.all() if own.id == run.stock), None)
+    shown = {
+        "Stock": stock.name if stock else "see the run" if run else "none yet",
+        "Run": run.name if run else "none yet",
+    }
     return steps, [html.Div([html.Span(label), text], title=text) for label, text in shown.items()]

@@ -13,10 +13,10 @@ RUN = "shown-run"  # a store that holds the run's id
 
 
 def no_run(asked: str) -> html.Div:
-    space, title = workspace(), "That run is not here" if asked else "No results yet"
-    if asked or space.queue.unfinished(space.name):
+    space, title = workspace(), "That run is not here" if asked else "No results yet for this stock"
+    if asked or space.queue.unfinished(space.name) or space.runs.entries():
         return messages.empty_state(
-            title, "The Runs page shows what is saved and what is running.", "Go to Runs", "/runs"
+            title, "The Runs page shows what is running, and the runs of every stock.", "Go to Runs", "/runs"
         )
     return messages.empty_state(title, "Fit a model first. Its results will appear here.", "Go to Model", "/model")
 

@@ -8,6 +8,7 @@ from dash import html
 
 from app.components.messages import callout, download_link
 from app.components.tables import GRID_OPTIONS, grid_height
+from app.components.typed import number_box
 from app.components.uploads import drop_box
 from app.drafts import Attempt, Drafts
 from app.store.stocks import Stock, Upload
@@ -105,16 +106,12 @@ def _remedies(kind: Kind, upload: Upload, attempt: Attempt) -> list[Any]:
     ]
     if "area" in reading.choices:
         questions.append(
-            dmc.NumberInput(
-                id=part("answer", kind, "area"),
+            number_box(
+                part("answer", kind, "area"),
+                upload.area,
                 label="Stock area, km² (optional)",
                 description="Sums the hauls, and gives the swept fraction",
                 inputWrapperOrder=["label", "input", "description"],
-                value=upload.area,
-                min=0,
-                hideControls=True,
-                debounce=True,
-                size="xs",
             )
         )
     shown: list[Any] = [html.Div(questions, className="fields")] if questions else []

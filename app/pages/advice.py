@@ -12,6 +12,7 @@ from app.components.controls import lone_slider
 from app.components.plots import columns, plot, section
 from app.components.run_header import RUN, no_run, run_header
 from app.components.tables import plain_table
+from app.components.typed import number_box, typed_number
 from app.figures import advice as figures
 from app.figures import text_tables
 from app.visitors import workspace
@@ -22,6 +23,14 @@ from engine.advice.saving import cautions
 from engine.diagnostics.checklist import CHECKS
 
 PATH, NAME = "/advice", "Advice"
+_LABELS = {
+    "f": "Your F",
+    "quota": "Your quota",
+    "limit": "SSB limit",
+    "years": "Years, up to 50",
+    "f_sd": "Error in F (log SD)",
+    "recruitment": "Recruitment (individuals)",
+}
 
 
 class Id(StrEnum):
@@ -109,7 +118,6 @@ def _sliders(run: Run, advice: Advice) -> list[html.Div]:
     described = [
         (
             "f",
-            "Your F",
             "per year",
             options.f,
             min(2 * usual["fbar"].max(), HIGHEST_F),
@@ -117,36 +125,26 @@ def _sliders(run: Run, advice: Advice) -> list[html.Div]:
         ),
         (
             "quota",
-            "Your quota",
             unit,
             options.quota,
             2 * usual["landings"].max(),
             "Adds an option with these landings.",
         ),
-        ("limit", "SSB limit", unit, advice.limit, run.summary["ssb"].max(), "At first, the lowest in the fit."),
+        ("limit", unit, advice.limit, run.summary["ssb"].max(), "If empty, the lowest in the fit."),
     ]
-    return [lone_slider(key, label, units, text, value, high) for key, label, units, value, high, text in described]
+    return [lone_slider(key, _LABELS[key], units, text, value, high) for key, units, value, high, text in described]
 
 
 def _projection_fields(advice: Advice) -> html.Div:
     options = advice.options
     defined = {*advice.forecast["scenario"], "own_f", "own_quota"}
     scenarios = [
-        {"value": "auto", "label": "Yours, or status quo"},
+        {"value": "auto", "label": "Your quota, else your F, else status quo"},
         *({"value": key, "label": text} for key, text in SCENARIOS.items() if key in defined),
     ]
 
-    def box(key: str, label: str, **more: Any) -> dmc.NumberInput:
-        return dmc.NumberInput(
-            id={"advice": key},
-            label=label,
-            value=getattr(options, key),
-            debounce=True,
-            hideControls=True,
-            size="xs",
-            w=170,
-            **more,
-        )
+    def box(key: str, **more: Any) -> dmc.TextInput:
+        return number_box({"advice": key}, getattr(options, key), label=_LABELS[key], w=170, **more)
 
     fields = [
         dmc.Select(
@@ -155,11 +153,12 @@ def _projection_fields(advice: Advice) -> html.Div:
             data=scenarios,
             value=options.scenario or "auto",
             allowDeselect=False,
+            w=290,
             size="xs",
         ),
-        box("years", "Years, up to 50"),
-        box("f_sd", "Error in F (log SD)"),
-        box("recruitment", "Recruitment (individuals)", placeholder="From the fit", thousandSeparator=","),
+        box("years"),
+        box("f_sd"),
+        box("recruitment", placeholder="From the fit"),
     ]
     return html.Div(fields, className="card toolbar")
 
@@ -184,15 +183,16 @@ def _projection(run: Run, advice: Advice) -> list[Any]:
     State(RUN, "data"),
     prevent_initial_call=True,
 )
-def change(_: Any, __: Any, year: str, run_id: str) -> tuple[list[Any], Any]:
+def change(_: Any, __: Any, year: str, run_id: str) -> tuple[Any, Any]:
     amounts, others = ctx.inputs_list[:2]
     given = {box["id"]["key"]: box.get("value") for box in amounts}
     given |= {box["id"]["advice"]: box.get("value") for box in others}
-    space = workspace()
+    space, scenario = workspace(), given.pop("scenario")
     try:
-        advice = advising.choose(
-            space, run_id, {key: None if value in ("", "auto") else value for key, value in given.items()}
-        )
+        numbers = {key: typed_number(text, _LABELS[key]) for key, text in given.items()}
+        if scenario.startswith("own_") and numbers[scenario.removeprefix("own_")] is None:
+            return no_update, [messages.callout("warning", f"Fill in {SCENARIOS[scenario]}, above, to project it.")]
+        advice = advising.choose(space, run_id, numbers | {"scenario": None if scenario == "auto" else scenario})
     except InputError as error:
         return [messages.callout("error", str(error))], [messages.callout("error", str(error))]
     run = space.run(run_id)

@@ -12,6 +12,7 @@ from app.components.ids import Frame
 from app.components.plots import columns, plot, section
 from app.components.table_panel import table_panel
 from app.components.tables import data_grid
+from app.components.typed import typed_number
 from app.drafts import KINDS
 from app.figures import inputs
 from app.store.stocks import Stock
@@ -219,6 +220,10 @@ def describe(name: str, unit: str | None, label: str | None, stock_id: str) -> N
         Id.LABEL: {"label": label},
     }
     if len(ctx.triggered) == 1 and workspace().describe(stock_id, **changed[Id(str(ctx.triggered_id))]):
+        if ctx.triggered_id == Id.UNIT:
+            messages.toast(
+                f"Nothing was converted. Check that your lengths and weight a, on the Model page, are for {unit}."
+            )
         messages.refresh()
 
 
@@ -248,6 +253,7 @@ def answer(_: Any, stock_id: str) -> None:
     if len(ctx.triggered) == 1 and field:
         option, _, meaning = field["option"].partition(".")
         value = ctx.triggered[0]["value"] or None
+        value = typed_number(value, "Stock area") if option == "area" else value
         if workspace().answer(stock_id, field["kind"], {option: {meaning: value} if meaning else value}):
             messages.refresh()
 

@@ -20,7 +20,7 @@ from dash import (
 )
 
 from app.components import messages
-from app.components.controls import control_panel, outline, part, shown_values
+from app.components.controls import control_panel, number_labels, outline, part, shown_values, with_numbers
 from app.components.ids import Frame
 from app.components.plots import plot
 from app.components.settings_editor import STOCK, settings_buttons, settings_editor
@@ -35,6 +35,7 @@ from engine.assessment import Prepared
 from engine.editing import preview, start_keys
 from engine.inputs.proposals import TO_REVIEW
 from engine.messages import some_of
+from engine.models.contract import Control, Slider
 
 PATH, NAME = "/model", "Model"
 _ALL_YEARS = "all"
@@ -109,7 +110,12 @@ def _body() -> Any:
 
 def _controls(stock: Stock, prepared: Prepared, *, unfolded: bool = False) -> list[Any]:
     controls = prepared.model.controls()
-    drawn = {"values": shown_values(controls), "starts": start_keys(controls), "outline": outline(controls)}
+    drawn = {
+        "values": shown_values(controls),
+        "starts": start_keys(controls),
+        "outline": outline(controls),
+        "labels": number_labels(controls),
+    }
     proposed = [key for key in stock.proposed if key in TO_REVIEW]
     return [dcc.Store(id=Id.DRAWN, data=drawn), *control_panel(controls, proposed, unfolded=unfolded)]
 
@@ -190,22 +196,35 @@ def predict(
     count = len(ctx.outputs_list[0])
     edits = sent["edits"] if sent else {}
     try:
-        stock, prepared, dropped = workspace().prepare(stock_id, edits)
+        stock, prepared, dropped = workspace().prepare(stock_id, with_numbers(edits, drawn["labels"]))
     except InputError as error:
         return (
             [no_update] * count,
-            [messages.callout("error", str(error), title="The plots show the last settings that worked")],
+            [messages.callout("error", str(error), title="Nothing more is saved or drawn until this is corrected")],
             sent,
         )
     figures = list(_figures(prepared, year)[0].values())
     if len(figures) != count:
         messages.refresh()
         return [no_update] * count, [], sent
-    if outline(prepared.model.controls()) != drawn["outline"]:
-        advanced = any(control.advanced and control.key in edits for control in prepared.model.controls())
+    controls = prepared.model.controls()
+    if outline(controls) != drawn["outline"]:
+        advanced = any(control.advanced and control.key in edits for control in controls)
         set_props(Id.CONTROLS, {"children": _controls(stock, prepared, unfolded=advanced)})
         set_props(Id.EDITS, {"data": {}})
+    else:
+        _follow(controls, drawn, edits)
     return figures, _notices(prepared, dropped), sent
+
+
+def _follow(controls: list[Control], drawn: dict[str, Any], edits: dict[str, Any]) -> None:
+    """Move the sliders whose defaults depend on what was edited, so that none shows a value that is not used."""
+    values = shown_values([control for control in controls if isinstance(control, Slider) and control.key not in edits])
+    moved = {key: value for key, value in values.items() if key in drawn["labels"] and value != drawn["values"][key]}
+    if moved:
+        set_props(Id.DRAWN, {"data": drawn | {"values": drawn["values"] | moved}})
+    for key, value in moved.items():
+        set_props(part("number", key), {"value": f"{value:.12g}"})
 
 
 @callback(Output(Id.BODY, "children"), Input(Frame.REFRESH, "data"), prevent_initial_call=True)
@@ -217,13 +236,14 @@ def redraw(_: Any) -> Any:
     Input(Id.FIT, "n_clicks"),
     State(STOCK, "data"),
     State(Id.EDITS, "data"),
+    State(Id.DRAWN, "data"),
     running=[(Output(Id.FIT, "disabled"), True, False)],
     prevent_initial_call=True,
 )
-def fit(clicks: int | None, stock_id: str, edits: dict[str, Any] | None) -> None:
+def fit(clicks: int | None, stock_id: str, edits: dict[str, Any] | None, drawn: dict[str, Any]) -> None:
     if not clicks:
         return
-    launch = workspace().launch(stock_id, edits)
+    launch = workspace().launch(stock_id, with_numbers(edits, drawn["labels"]))
     if launch.stored:
         messages.toast("These data and settings have been fitted before, so here is the stored run.")
     messages.go_to(f"/diagnostics?run={launch.run}" if launch.stored else "/runs")

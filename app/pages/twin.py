@@ -13,6 +13,7 @@ from app.components.ids import Frame
 from app.components.jobs import job_list, job_watch
 from app.components.plots import columns, plot
 from app.components.tables import plain_table
+from app.components.typed import number_box, typed_number
 from app.figures import series
 from app.visitors import workspace
 from engine import InputError, Run
@@ -23,12 +24,12 @@ from engine.twin import STEP_NAMES, Design, Twin, make_twin
 
 PATH, NAME = "/twin", "Twin experiment"
 _NUMBERS = {
-    "linf": ("True linf (cm)", 5),
-    "k": ("True K (per year)", 0.02),
-    "fishing": ("True F (× the thesis's)", 0.25),
-    "noise": ("Noise in data (log SD)", 0.05),
-    "scatter": ("Scatter of start (log SD)", 0.05),
-    "seed": ("Random seed", 1),
+    "linf": "True linf (cm)",
+    "k": "True K (per year)",
+    "fishing": "True F (× the thesis's)",
+    "noise": "Noise in data (log SD)",
+    "scatter": "Scatter of start (log SD)",
+    "seed": "Random seed",
 }
 _CHOICES = {
     "step": ("What is estimated", {str(step): f"{step}. {name}" for step, name in STEP_NAMES.items()}),
@@ -56,10 +57,7 @@ def layout(**query: Any) -> html.Div:
     except InputError:
         design = Design()
     given = asdict(design)
-    boxes = [
-        dmc.NumberInput(id={"twin": key}, label=label, value=given[key], step=step, min=0, debounce=300, size="xs")
-        for key, (label, step) in _NUMBERS.items()
-    ]
+    boxes = [number_box({"twin": key}, given[key], label=label) for key, label in _NUMBERS.items()]
     menus = [
         dmc.Select(
             id={"twin": key},
@@ -84,7 +82,8 @@ def layout(**query: Any) -> html.Div:
 
 
 def _design(boxes: list[dict[str, Any]]) -> Design:
-    return Design.parse({box["id"]["twin"]: box.get("value") for box in boxes})
+    given = {box["id"]["twin"]: box.get("value") for box in boxes}
+    return Design.parse(given | {key: typed_number(given[key], label) for key, label in _NUMBERS.items()})
 
 
 @callback(Output(Id.RESULT, "children"), Input({"twin": ALL}, "value"), Input(Frame.REFRESH, "data"))

@@ -31,10 +31,12 @@ def _lengths(survey: LengthTable, settings: Settings) -> list[Notice]:
     linf, median, large = biology.linf, survey.quantile(0.5), survey.quantile(0.99)
     if linf < 0.6 * median or linf > 6 * large:
         slip = "like mm against a linf in cm" if linf < median else "like cm against a linf in mm"
+        tenfold = 4 < max(large / linf, linf / large) < 25
+        cause = f"The lengths look {slip}" if tenfold else "Correct linf"
         raise InputError(
             f"Settings: [biology] linf = {linf:g} does not suit the survey, where half the animals are over "
-            f"{median:.3g} {unit} and 1% over {large:.3g}. The lengths look {slip}. Give both in one unit, and "
-            'set length_unit to match; or name the unit in the header, as in "length (mm)".'
+            f"{median:.3g} {unit} and 1% over {large:.3g}. {cause}. "
+            'Give both in the unit of length_unit, or name the survey\'s unit in its header, as in "length (mm)".'
         )
     notices = []
     if linf < 0.8 * large:

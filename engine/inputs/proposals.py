@@ -29,6 +29,12 @@ def unreviewed(keys: Collection[str]) -> list[Notice]:
     return [Notice("unreviewed", message)] if names else []
 
 
+def unreviewed_keys(warnings: Collection[Notice]) -> list[str]:
+    """The reverse of `unreviewed`."""
+    said = " ".join(notice.message for notice in warnings if notice.code == "unreviewed")
+    return [key for key, name in TO_REVIEW.items() if name in said]
+
+
 def propose(data: Data, unit: str = "cm", label: str = "lower") -> Settings:
     """Settings for a typical fish of the surveyed size. A unit that the file states overrides `unit`."""
     assert data.survey is not None

@@ -3,6 +3,7 @@ import zipfile
 
 import pytest
 
+from app.components.typed import typed_number
 from app.jobs.work import perform
 from app.store.database import Database
 from app.store.runs import rebuild_index
@@ -69,6 +70,41 @@ def test_rules_of_thumb_are_flagged_until_they_are_reviewed(space):
     assert "growth rate" not in warning.message
     space.accept_proposals(stock.id)
     assert codes(space.prepare(stock.id)[1]) == []
+
+
+def test_a_constant_m_that_the_user_did_not_type_is_flagged(space):
+    stock = upload(space)
+    space.accept_proposals(stock.id)
+    assert codes(space.prepare(stock.id, {"mortality_form": "lorenzen"})[1]) == []
+    assert codes(space.prepare(stock.id, {"mortality_form": "constant"})[1]) == ["unreviewed"]
+
+
+def test_rules_of_thumb_stay_flagged_when_a_run_is_copied_back(space):
+    stock = upload(space)
+    run_id = space.launch(stock.id, {"biology.k": 0.3}).run
+    work(space)
+    space.stocks.delete(stock.id)
+    assert space.prepare(space.copy_to_sliders(run_id).id)[1].warnings[0] in space.run(run_id).warnings
+
+
+def test_another_stocks_run_is_never_the_current_one(space):
+    fitted(space)
+    space.open_example("haddock")
+    assert space.current_run() is None
+
+
+@pytest.mark.parametrize(
+    ("text", "number"),
+    [("2e9", 2e9), ("9.33e-4", 9.33e-4), ("0,5", 0.5), ("1.500", 1.5), ("1,500,000", 1.5e6), (" ", None)],
+)
+def test_typed_numbers(text, number):
+    assert typed_number(text, "Quota") == number
+
+
+@pytest.mark.parametrize(("text", "message"), [("1,500", "could be 1.5 or 1500"), ("12t", "is not a number")])
+def test_typed_text_that_is_not_one_number(text, message):
+    with pytest.raises(InputError, match=f"Quota: .*{message}"):
+        typed_number(text, "Quota")
 
 
 def test_changing_the_unit_renews_the_proposed_weight(space):

@@ -23,6 +23,7 @@ def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):
     expect(page.get_by_role("row", name="Your quota")).to_contain_text("750")
     page.reload()
     expect(steps.box(page, "Your quota")).to_have_value("750")
+    steps.box(page, "Your quota").fill("8.5e2")  # and straight to a download, without Enter
 
     assert steps.download(page, page.get_by_role("link", name="Excel workbook")).suggested_filename.endswith(".xlsx")
     steps.download(page, page.get_by_role("link", name="Download the report")).save_as(tmp_path / "report.html")
@@ -34,6 +35,6 @@ def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):
     report.goto((tmp_path / "report.html").as_uri())
     expect(report.get_by_role("heading", level=1)).to_have_text(f"{NAME}, run 1")
     expect(report.locator(".js-plotly-plot")).to_have_count(report.locator("figure").count())
-    expect(report.get_by_role("row", name="Your quota").first).to_contain_text("750")
+    expect(report.get_by_role("row", name="Your quota").first).to_contain_text("850")
     offline.close()
     assert faults == []

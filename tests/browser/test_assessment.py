@@ -113,9 +113,14 @@ def test_controls_comparison_and_exports(page):
     page.get_by_text("Advanced", exact=True).click()
     steps.choose(page, box(page, "Survey selectivity"), "Dome")
     expect(box(page, "Survey falling L50")).to_be_visible()
+    default = box(page, "Survey L50").input_value()
+    steps.type_value(page, "Years to fit, from", 1993)
+    expect(box(page, "Survey L50")).not_to_have_value(default)
     steps.fit(page, runs=2)
     expect(page.get_by_role("row", name="biology.k")).to_contain_text("0.35")
     expect(page.get_by_role("row", name="parameters.k.fixed")).to_be_visible()
+
+    expect(page.get_by_role("row", name="parameters.survey_l50")).to_have_count(0)
 
     exported = pd.read_csv(steps.download(page, button(page, "CSV").first).path())
     assert f"'{name}" in exported["Series"].tolist()

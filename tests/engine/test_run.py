@@ -128,4 +128,4 @@ def test_every_control_can_be_set_to_any_value_that_it_offers():
 def test_the_form_of_m_can_change_and_change_back():
     lorenzen = edited(SETTINGS, {"biology.natural_mortality": 0.4, M_FORM: "lorenzen"})
     assert lorenzen.biology.natural_mortality == "lorenzen"
-    assert edited(lorenzen, {M_FORM: "constant"}).biology.natural_mortality == 0.2
+    assert edited(lorenzen, {M_FORM: "constant"}).biology.natural_mortality == round(3.69 * (0.01 * 22**3) ** -0.305, 2)

@@ -55,7 +55,7 @@ def controls(parameters: Parameters, observed: Observations, structure: Structur
     every = [
         *_mortality(settings),
         *_parameters(parameters, observed, settings, large),
-        *_inputs(observed, settings, large),
+        *_inputs(observed, structure, settings, large),
         *_options(observed, structure, settings),
     ]
     order = [GROWTH, DEATHS, FISHERY, SURVEY, OPTIONS, WEIGHTS]
@@ -102,7 +102,7 @@ def _mortality(settings: Settings) -> Iterator[Control]:
         yield Slider("biology.natural_mortality", "Natural mortality", "per year", text, m, 0.02, 2, DEATHS)
 
 
-def _inputs(observed: Observations, settings: Settings, large: float) -> Iterator[Control]:
+def _inputs(observed: Observations, structure: Structure, settings: Settings, large: float) -> Iterator[Control]:
     """The numbers that are given and never estimated."""
     unit, a, given = settings.data.length_unit, settings.biology.weight_a, flatten(settings)
     usual_a = 0.01 if unit == "cm" else 1e-5
@@ -112,6 +112,10 @@ def _inputs(observed: Observations, settings: Settings, large: float) -> Iterato
 
     text = "The length at which half are mature."
     yield slider("biology.maturity_l50", "Maturity L50", unit, text, 0.1 * large, 1.2 * large, DEATHS)
+    text, width = "From 50% to 95% mature. It follows linf until set.", structure.maturity[1]
+    yield Slider(
+        "biology.maturity_width", "Maturity width", unit, text, width, 0.01 * large, 0.5 * large, DEATHS, advanced=True
+    )
     text = f"Grams = a × length^b, with length in {unit}."
     yield slider("biology.weight_a", "Weight: a", "", text, min(a, usual_a) / 10, max(a, usual_a) * 3, GROWTH)
     yield slider("biology.weight_b", "Weight: b", "", "Near 3 for most animals.", 2.3, 3.7, GROWTH)

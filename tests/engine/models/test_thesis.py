@@ -113,3 +113,4 @@ def test_the_twin_is_recovered(step, objective):
     np.testing.assert_allclose(estimates[["linf", "k", "growth_spread"]], [70, 0.24, 0.5], rtol=0.01)
     np.testing.assert_allclose(estimates.filter(regex=r"^f_\d"), TABLE_5_1["f"], rtol=0.01)
     np.testing.assert_allclose(run.summary["recruits"], TABLE_5_1["r"], rtol=0.01)
+    np.testing.assert_allclose(run.summary["ssb"], twin.truth["ssb"], rtol=0.001)
