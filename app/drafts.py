@@ -75,30 +75,33 @@ class Drafts:
         stock = self.stocks.get(stock_id) if stock_id else self.stocks.current()
         if stock is None or stock.example:
             stock = self.stocks.add(Stock())
-        stock = self._read_into(stock.id, kind, self.stocks.keep(files))
+        upload = self.stocks.keep(files)
+        with self.stocks.editing(stock.id) as stock:
+            stock.pending[kind] = upload
+        stock = self._read_pending(stock.id, kind, upload)
         self.stocks.drop_unused_files(self.stocks.all())
         return stock
 
     def answer(self, stock_id: str, kind: Kind, answers: Mapping[str, Any]) -> bool:
         """Read a table's latest files again, with new options or corrections. Says whether anything changed."""
-        stock = self.stocks.get(stock_id)
-        upload = stock.pending.get(kind) or stock.uploads[kind]
-        if answers.get("sheet", upload.sheet) != upload.sheet:
-            upload = Upload(files=upload.files)  # the other answers were about another sheet
-        merged = upload.model_dump() | dict(answers)
-        merged["columns"] = {
-            key: value for key, value in (upload.columns | answers.get("columns", {})).items() if value
-        }
-        merged["edits"] = [*upload.edits, *answers.get("edits", [])]
-        return self._read_into(stock_id, kind, Upload(**merged)) != stock
+        # Merged under the lock and read outside it, so that neither of two quick answers is lost.
+        with self.stocks.editing(stock_id) as stock:
+            earlier = stock.pending.get(kind) or stock.uploads[kind]
+            upload = earlier.answered(answers)
+            if upload == earlier:
+                return False
+            stock.pending[kind] = upload
+        self._read_pending(stock_id, kind, upload)
+        return True
 
-    def _read_into(self, stock_id: str, kind: Kind, upload: Upload) -> Stock:
+    def _read_pending(self, stock_id: str, kind: Kind, upload: Upload) -> Stock:
         """Files that cannot be read wait beside the table in use, and do not replace it."""
         table = self.attempt(kind, upload).table
         with self.stocks.editing(stock_id) as stock:
-            stock.pending.pop(kind, None)
-            (stock.pending if table is None else stock.uploads)[kind] = upload
-            if table and kind == "survey":
+            if table is None or stock.pending.get(kind) != upload:
+                return stock
+            stock.uploads[kind] = stock.pending.pop(kind)
+            if kind == "survey":
                 _repropose(stock, read_data(table))
                 stem = PurePath(upload.files[0][0]).stem
                 if stock.name == UNNAMED and stem.lower() not in ("survey", "pasted cells"):

@@ -68,6 +68,8 @@ def table_panel(space: Drafts, stock: Stock | None, kind: Kind) -> html.Div:
 
 def _failure(kind: Kind, attempt: Attempt, *, kept: bool) -> list[Any]:
     discard = dmc.Button("Discard this attempt", id=part("discard", kind), size="compact-xs", variant="subtle")
+    if attempt.table:  # seen only in the moment between an upload's arrival and its acceptance
+        return [callout("note", "Reading the file. If this stays, upload it again.", discard)]
     still = " The earlier table is still in use." if kept else ""
     return [callout("error", html.Div(attempt.error + still), discard, title="Not read yet")]
 

@@ -3,10 +3,10 @@
 import hashlib
 import logging
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Literal
+from typing import Any, Literal
 
 from pydantic import BaseModel, Field, ValidationError
 
@@ -32,6 +32,13 @@ class Upload(BaseModel):
     quarter: int | None = None
     area: float | None = None
     edits: list[tuple[int, int, str]] = []
+
+    def answered(self, answers: Mapping[str, Any]) -> "Upload":
+        """With more answers. Column mappings and corrections add to those given before."""
+        base = self if answers.get("sheet", self.sheet) == self.sheet else Upload(files=self.files)
+        columns = {meaning: column for meaning, column in (base.columns | answers.get("columns", {})).items() if column}
+        edits = [*base.edits, *answers.get("edits", [])]
+        return Upload.model_validate(base.model_dump() | dict(answers) | {"columns": columns, "edits": edits})
 
     def options(self) -> ReadOptions:
         answers = self.model_dump(exclude={"files", "edits"})
