@@ -29,6 +29,7 @@ _MOST_COMPARED = 6
 
 class Id(StrEnum):
     LIST = "runs-list"
+    LISTED = "runs-listed"  # changes with the list, so that the comparison follows it
     COMPARISON = "runs-comparison"
 
 
@@ -42,6 +43,7 @@ def layout(**_: Any) -> html.Div:
         [
             html.Div(head, className="toolbar"),
             html.Div(_listing(None), id=Id.LIST),
+            dcc.Store(id=Id.LISTED),
             html.Div(id=Id.COMPARISON),
         ],
         className="page",
@@ -118,21 +120,23 @@ def _row(entry: Entry, compared: bool, newest: bool) -> html.Div:
 
 @callback(
     Output(Id.LIST, "children"),
+    Output(Id.LISTED, "data"),
     Input(Frame.REFRESH, "data"),
     State(_part("compare", ALL), "checked"),
     prevent_initial_call=True,
 )
-def redraw(*_: Any) -> list[Any]:
-    return _listing({box["id"]["run"]: bool(box.get("value")) for box in ctx.states_list[0]})
+def redraw(stamp: str, _: Any) -> tuple[list[Any], str]:
+    return _listing({box["id"]["run"]: bool(box.get("value")) for box in ctx.states_list[0]}), stamp
 
 
 @callback(
     Output(Id.COMPARISON, "children"),
     Input(_part("compare", ALL), "checked"),
     Input(_part("name", ALL), "value"),
+    Input(Id.LISTED, "data"),
 )
 def compare(*_: Any) -> Any:
-    ticks, names = ({box["id"]["run"]: box.get("value") for box in boxes} for boxes in ctx.inputs_list)
+    ticks, names = ({box["id"]["run"]: box.get("value") for box in boxes} for boxes in ctx.inputs_list[:2])
     space = workspace()
     ids = [entry.id for entry in space.runs.entries() if entry.id in ticks]
     chosen = [(names[run_id], space.run(run_id)) for run_id in ids if ticks[run_id]]

@@ -23,7 +23,7 @@ from engine.inputs.settings_file import changed
 from engine.messages import InputError
 from engine.run import Run
 
-_HOLD_SD = 0.002  # how closely a refit keeps to a mean SSB that it is given
+_HOLD_SD = 0.02  # how closely a refit keeps to a mean SSB that it is given. Any stiffer, and the search crawls
 
 
 @dataclass(frozen=True)
