@@ -2,8 +2,6 @@
 
 import multiprocessing
 import sys
-import time
-from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from functools import partial
 from pathlib import Path
@@ -13,9 +11,11 @@ import pandas as pd
 import typer
 
 import engine
+from app import tool_commands
+from app.console import progress_printer, say, warn
 from app.figures.text_tables import option_table
 from app.jobs.cores import usual_workers
-from engine import InputError, Progress, ReadOptions
+from engine import InputError, ReadOptions
 from engine.advice.adviser import SCENARIOS
 from engine.advice.saving import advice_files, cautions, saved_options
 from engine.diagnostics.bootstrap import DRAWS
@@ -24,13 +24,15 @@ from engine.diagnostics.saving import finding_files, read_findings
 from engine.examples import EXAMPLES, example_files
 from engine.folders import add_files, check_target, read_file, write_folder
 from engine.inputs.settings_file import changed
-from engine.messages import Notice, significant
+from engine.messages import significant
+from engine.models.registry import MODELS
 from engine.run import to_csv
 from engine.run_files import ADVICE, REFERENCE, REPORT, WORKBOOK
 
 BAD_INPUT, NOT_CONVERGED = 2, 3
 
 cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+cli.add_typer(tool_commands.commands, name="tool")
 
 DataDir = Annotated[
     Path | None,
@@ -46,27 +48,6 @@ Area = Annotated[
     float | None,
     typer.Option(help="The stock's area in km2: sums DATRAS hauls and gives the swept fraction."),
 ]
-
-
-def say(text: str) -> None:
-    print(text, file=sys.stderr)
-
-
-def warn(notices: tuple[Notice, ...]) -> None:
-    for notice in notices:
-        say(f"Warning ({notice.code}): {notice.message}")
-
-
-def progress_printer() -> Callable[[Progress], None]:
-    last = -1.0
-
-    def show(progress: Progress) -> None:
-        nonlocal last
-        if time.monotonic() - last >= 1:
-            last = time.monotonic()
-            say(f"{progress.fraction:4.0%}  {progress.message}")
-
-    return show
 
 
 @cli.callback(invoke_without_command=True)
@@ -107,10 +88,11 @@ def fit(
     example: Annotated[str | None, typer.Option(help=f"One of: {', '.join(EXAMPLES)}.")] = None,
     survey: Annotated[list[Path] | None, typer.Option(help="Numbers at length. Repeat it for DATRAS files.")] = None,
     catch: Annotated[Path | None, typer.Option(help="Annual landings.")] = None,
+    catch_lengths: Annotated[Path | None, typer.Option(help="The catch's numbers or proportions at length.")] = None,
     settings: Annotated[
         Path | None, typer.Option(help="A TOML file. With --example, it replaces the example's.")
     ] = None,
-    model: Annotated[str | None, typer.Option(help="Overrides the settings' model.")] = None,
+    model: Annotated[str | None, typer.Option(help=f"Overrides the settings' model: {', '.join(MODELS)}.")] = None,
     species: Species = None,
     quarter: Quarter = None,
     area: Area = None,
@@ -118,8 +100,8 @@ def fit(
     """Fit a model, and write the run to a folder."""
     check_target(out)
     extras = {}
-    if example and (survey or catch):
-        raise InputError("--example brings its own data. Leave it out to use --survey and --catch.")
+    if example and (survey or catch or catch_lengths):
+        raise InputError("--example brings its own data. Leave it out to use your own files.")
     if example:
         given = engine.load_example(example)
         data, chosen = given.data, engine.read_settings(settings or given.settings)
@@ -131,13 +113,14 @@ def fit(
         tables = (
             engine.read_survey(survey, options) if survey else None,
             engine.read_catch(catch) if catch else None,
+            engine.read_catch_lengths(catch_lengths) if catch_lengths else None,
         )
-        for path, table in zip((survey[0] if survey else None, catch), tables, strict=True):
+        for path, table in zip((survey[0] if survey else None, catch, catch_lengths), tables, strict=True):
             if path and table:
                 say(f"{path.name}: {' '.join(table.notes)}")
         data = engine.read_data(*tables)
     else:
-        raise InputError("Give --example NAME, or --survey FILE --catch FILE --settings FILE.")
+        raise InputError("Give --example NAME, or --settings FILE with your --survey, --catch and --catch-lengths.")
     if chosen.notes:
         say(chosen.notes)
     run = engine.fit(data, changed(chosen, {"model": model or chosen.model}), progress=progress_printer())
@@ -188,12 +171,20 @@ def advise(
     scenario: Annotated[str | None, typer.Option(help=f"To project, of: {', '.join(SCENARIOS)}.")] = None,
     years: Annotated[int, typer.Option(help="To project, up to 50.")] = 20,
     f_sd: Annotated[float, typer.Option(help="The log SD of realised F in the projection.")] = 0.2,
+    recruitment_sd: Annotated[float | None, typer.Option(help="Its log SD. Default: the fit's.")] = None,
+    start: Annotated[Literal["fitted", "unfished"], typer.Option(help="The projection's first stock.")] = "fitted",
+    start_sd: Annotated[float, typer.Option(help="The log SD of a further error in that stock.")] = 0.0,
+    fcrash: Annotated[float | None, typer.Option(help="Project with a curve that collapses at this F.")] = None,
+    half_ssb: Annotated[float | None, typer.Option(help="The SSB for half that curve's most recruits.")] = None,
     seed: int = 1,
 ) -> None:
     """Add reference points, status, catch options and a projection to the run."""
     options = {"f": f, "quota": quota, "limit": limit, "recruitment": recruitment, "lag": lag, "scenario": scenario}
+    errors = {"f_sd": f_sd, "recruitment_sd": recruitment_sd, "start_sd": start_sd, "seed": seed}
     run = engine.load_run(folder)
-    advice = engine.advise(run, options | {"years": years, "f_sd": f_sd, "seed": seed})
+    advice = engine.advise(
+        run, options | errors | {"years": years, "start": start, "fcrash": fcrash, "half_ssb": half_ssb}
+    )
     reasons = cautions(run, read_findings(partial(read_file, folder)))
     add_files(folder, advice_files(advice, reasons))
     headers, rows = option_table(run, advice, advice.forecast["year"].iloc[0])
@@ -216,7 +207,9 @@ def report(folder: RunFolder) -> None:
 
 @cli.command()
 def read(
-    kind: Annotated[Literal["survey", "catch"], typer.Argument(metavar="(survey|catch)")],
+    kind: Annotated[
+        Literal["survey", "catch", "catch-lengths"], typer.Argument(metavar="(survey|catch|catch-lengths)")
+    ],
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One file, or several from DATRAS.")],
     species: Species = None,
     quarter: Quarter = None,
@@ -241,7 +234,8 @@ def read(
         quarter=quarter,
         area=area,
     )
-    table = (engine.read_survey if kind == "survey" else engine.read_catch)(files, options)
+    readers = {"survey": engine.read_survey, "catch": engine.read_catch, "catch-lengths": engine.read_catch_lengths}
+    table = readers[kind](files, options)
     for note in table.notes:
         say(note)
     warn(table.warnings)

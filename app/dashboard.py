@@ -10,7 +10,7 @@ from flask import Flask
 from app import transfers, visitors
 from app.components import frame
 from app.components.messages import toast
-from app.pages import advice, data, diagnostics, model, runs, twin
+from app.pages import advice, data, diagnostics, model, runs, toolbox, twin
 from app.store.database import Database
 from engine import InputError
 from engine.inputs import limits
@@ -18,7 +18,7 @@ from engine.inputs import limits
 _PACKAGE = Path(__file__).parent
 # A wheel carries the checkout's assets/ inside the package.
 ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.parent / "assets"
-PAGES = [data, model, runs, diagnostics, advice, twin]
+PAGES = [data, model, runs, diagnostics, advice, toolbox, twin]
 
 
 def create_server(database: Database, *, shared: bool, loopback: bool) -> Flask:

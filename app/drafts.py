@@ -13,18 +13,20 @@ from app.store.runs import tidy_name
 from app.store.stocks import UNNAMED, Stock, Stocks, Upload
 from engine import Data, InputError, Settings, read_data
 from engine.assessment import Prepared, prepare
-from engine.editing import edited, prepare_pruned
+from engine.editing import edited, prepare_pruned, with_model
 from engine.examples import example_files
-from engine.inputs.data import TABLES, reconcile
+from engine.inputs.data import reconcile
 from engine.inputs.files import Kind, name_of, read_table
-from engine.inputs.proposals import TO_REVIEW, propose, unreviewed
+from engine.inputs.plausibility import check_together
+from engine.inputs.proposals import TO_REVIEW, propose, unreviewed, usual_m
 from engine.inputs.reading import CellError, Reading, Table
 from engine.inputs.settings_file import changed, flatten, parse_settings
 from engine.inputs.text import File
+from engine.models.registry import MODELS, lacking
 from engine.run_files import SETTINGS
 
 T = TypeVar("T")
-KINDS: tuple[Kind, ...] = ("survey", "catch")
+KINDS: tuple[Kind, ...] = ("survey", "catch", "catch_lengths")
 ROWS_SHOWN = 2_000
 
 
@@ -41,7 +43,7 @@ class Attempt:
 
 class Drafts:
     def __init__(self, database: Database, cache: Cache, name: str) -> None:
-        self.name, self._cache = name, cache
+        self.name, self.folder, self._cache = name, database.folder(name), cache
         self.stocks = Stocks(database, name)
 
     def cached(self, key: str, make: Callable[[], T]) -> T:
@@ -101,12 +103,18 @@ class Drafts:
             if table is None or stock.pending.get(kind) != upload:
                 return stock
             stock.uploads[kind] = stock.pending.pop(kind)
-            if kind == "survey":
-                _repropose(stock, read_data(table))
-                stem = PurePath(upload.files[0][0]).stem
-                if stock.name == UNNAMED and stem.lower() not in ("survey", "pasted cells"):
-                    stock.name = tidy_name(stem, UNNAMED)
+            # The proposals come from the best lengths that there are.
+            if kind == "survey" or not stock.settings or (kind == "catch_lengths" and "survey" not in stock.uploads):
+                _repropose(stock, read_data(**{str(kind): table}))
+            stem = PurePath(upload.files[0][0]).stem
+            if kind == "survey" and stock.name == UNNAMED and stem.lower() not in ("survey", "pasted cells"):
+                stock.name = tidy_name(stem, UNNAMED)
         return stock
+
+    def remove_table(self, stock_id: str, kind: Kind) -> None:
+        with self.stocks.editing(stock_id) as stock:
+            stock.uploads.pop(kind, None)
+            stock.pending.pop(kind, None)
 
     def discard_pending(self, stock_id: str, kind: Kind) -> None:
         with self.stocks.editing(stock_id) as stock:
@@ -157,7 +165,7 @@ class Drafts:
         """
         stock = self.stocks.get(stock_id)
         if stock.settings is None:
-            raise InputError(f"The model needs {TABLES['survey']}. Add a survey file.")
+            raise InputError("This stock has no data yet. Add them on the Data page.")
         data, proposed = self.data(stock), [key for key in stock.proposed if key not in (edits or {})]
         settings, m = edited(stock.settings, {**(edits or {}), "name": stock.name}), "biology.natural_mortality"
         if settings.biology.natural_mortality != stock.settings.biology.natural_mortality and m not in (edits or {}):
@@ -175,12 +183,34 @@ class Drafts:
     def use_settings(self, stock_id: str, settings: Settings) -> None:
         """Replace all the settings, unless they do not suit the data."""
         data = self.data(self.stocks.get(stock_id))
-        if data.survey is not None and data.catch is not None:
+        if not lacking(data).get(settings.model):
             prepare(data, settings)
         with self.stocks.editing(stock_id) as stock:
             notes = settings.notes or (stock.settings.notes if stock.settings and stock.example else "")
             stock.settings, stock.proposed = changed(settings, {"notes": notes}), []
             stock.name = tidy_name(settings.name, stock.name)
+
+    def choose_model(self, stock_id: str, model: str) -> bool:
+        """Says whether anything changed."""
+        with self.stocks.editing(stock_id) as stock:
+            if stock.settings is None or model == stock.settings.model or model not in MODELS:
+                return False
+            stock.settings = with_model(stock.settings, model)
+        return True
+
+    def adopt(self, stock_id: str, changes: Mapping[str, Any]) -> None:
+        """Take a tool's estimates as the user's own values. The remaining proposals follow the new growth."""
+        data = self.data(self.stocks.get(stock_id))
+        with self.stocks.editing(stock_id) as stock:
+            assert stock.settings is not None
+            hidden = {
+                f"parameters.{key.partition('.')[2]}.{part}": None for key in changes for part in ("start", "value")
+            }
+            stock.settings = changed(stock.settings, hidden | dict(changes))
+            stock.proposed = [key for key in stock.proposed if key not in changes]
+            if "biology.k" in changes and "biology.natural_mortality" in stock.proposed:
+                stock.settings = changed(stock.settings, {"biology.natural_mortality": usual_m(changes["biology.k"])})
+            check_together(*reconcile(data, stock.settings))
 
     def accept_proposals(self, stock_id: str) -> None:
         with self.stocks.editing(stock_id) as stock:
@@ -195,7 +225,7 @@ class Drafts:
                 earlier = stock.settings
                 stock.settings = changed(
                     propose(data, earlier.data.length_unit, earlier.data.length_label),
-                    {"notes": earlier.notes},
+                    {"notes": earlier.notes, "model": earlier.model},
                 )
                 stock.proposed = _proposed_keys(stock.settings)
 
@@ -205,7 +235,7 @@ def _proposed_keys(settings: Settings) -> list[str]:
 
 
 def _repropose(stock: Stock, data: Data) -> None:
-    """Renew the rules of thumb from the survey, and keep whatever the user has set."""
+    """Renew the rules of thumb from the lengths, and keep whatever the user has set."""
     if stock.settings is None:
         stock.settings = propose(data)
         stock.proposed = _proposed_keys(stock.settings)
@@ -220,4 +250,4 @@ def _repropose(stock: Stock, data: Data) -> None:
             )
         )
         keys = [*stock.proposed, "data.length_unit", "data.length_label"]
-        stock.settings = changed(stock.settings, {key: fresh[key] for key in keys})
+        stock.settings = changed(stock.settings, {key: fresh.get(key) for key in keys})

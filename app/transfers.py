@@ -8,18 +8,21 @@ from pathlib import PurePath, PureWindowsPath
 from flask import Blueprint, Response, jsonify, request, send_file, send_from_directory
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from app import advising
+from app import advising, tooling
+from app.components.typed import typed_options
 from app.drafts import KINDS
 from app.visitors import workspace
 from engine import InputError
 from engine.examples import DATA
 from engine.inputs import limits
-from engine.inputs.series import read_series
+from engine.inputs.series import read_covariates, read_series
 from engine.inputs.settings_file import parse_settings, to_toml
 from engine.inputs.text import SMALLER, File
 from engine.messages import some_of
 from engine.reference import reference_file
-from engine.run_files import REFERENCE, REPORT, WORKBOOK
+from engine.run import covariate_file
+from engine.run_files import COVARIATES, REFERENCE, REPORT, WORKBOOK
+from engine.toolbox import registry
 
 routes = Blueprint("transfers", __name__, url_prefix="/files")
 
@@ -61,6 +64,17 @@ def upload(target: str) -> Response:
         space.runs.attach(owner, lambda: {REFERENCE: reference_file(table.frame, PurePath(files[0].name).stem)})
         said = [f"Drawing {', '.join(table.frame.columns[1:])}.", *table.notes, *(w.message for w in table.warnings)]
         return jsonify(message=" ".join(said))
+    if target == "covariates":
+        table = read_covariates(files[0])
+        space.runs.attach(owner, lambda: {COVARIATES: covariate_file(table.frame)})
+        return jsonify(
+            message=" ".join(
+                [f"Read {some_of(table.frame.columns[1:])}.", *table.notes, *(w.message for w in table.warnings)]
+            )
+        )
+    if target == "tool":
+        tooling.keep(space, registry.find(owner), files)
+        return jsonify(message="")
     if target == "run":
         messages = []
         for file in files:
@@ -94,6 +108,20 @@ def settings_file(stock_id: str) -> Response:
     if stock.settings is None:
         raise InputError("This stock has no settings yet.")
     return attachment(to_toml(stock.settings).encode(), f"{stock.name} settings", ".toml")
+
+
+@routes.get("/tool/<name>/example")
+def tool_example(name: str) -> Response:
+    for file in registry.example_files(registry.find(name)):
+        return attachment(file.content, f"{name} example", PurePath(file.name).suffix)
+    raise InputError("This tool needs no file.")
+
+
+@routes.get("/tool/<name>/result.csv")
+def tool_result(name: str) -> Response:
+    tool, given = registry.find(name), request.args
+    result, _ = tooling.result(workspace(), tool, given.get("source", ""), typed_options(tool, given))
+    return attachment(registry.as_csv(result).encode(), name, ".csv")
 
 
 @routes.get("/template/<name>")

@@ -22,7 +22,7 @@ from engine.inputs.proposals import unreviewed_keys
 from engine.inputs.settings_file import to_dict
 from engine.reference import reference_file
 from engine.run import fingerprint, input_files
-from engine.run_files import ANALYSES, CHECKS, REFERENCE
+from engine.run_files import ANALYSES, CHECKS, COVARIATES, REFERENCE
 from engine.twin import Twin
 
 
@@ -39,19 +39,20 @@ class Workspace(Drafts):
 
     def launch(self, stock_id: str, edits: Mapping[str, Any] | None = None) -> Launch:
         stock, prepared, _ = self.prepare(stock_id, edits)
-        truth = example_files(stock.example).get(REFERENCE) if stock.example else None
-        return self._launch(prepared.data, prepared.settings, stock.id, truth)
+        files = example_files(stock.example) if stock.example else {}
+        extras = {name: files[name] for name in (REFERENCE, COVARIATES) if name in files}
+        return self._launch(prepared.data, prepared.settings, stock.id, extras)
 
     def launch_twin(self, twin: Twin) -> Launch:
-        return self._launch(twin.data, twin.settings, "", reference_file(twin.truth, "Simulated truth"))
+        return self._launch(twin.data, twin.settings, "", {REFERENCE: reference_file(twin.truth, "Simulated truth")})
 
-    def _launch(self, data: Data, settings: Settings, stock_id: str, reference: bytes | None) -> Launch:
+    def _launch(self, data: Data, settings: Settings, stock_id: str, extras: Mapping[str, bytes]) -> Launch:
         key = fingerprint(data, settings)
         if earlier := self.stored(key):
             return Launch(earlier, stored=True)
         taken = {entry.name for entry in self.runs.entries()} | {job.name for job in self.queue.unfinished(self.name)}
         name = next(name for n in range(1, len(taken) + 2) if (name := f"{settings.name[:100]}, run {n}") not in taken)
-        files = {REFERENCE: reference.decode()} if reference else {}
+        files = {name: content.decode() for name, content in extras.items()}
         payload = {"data": data.to_record(), "settings": to_dict(settings), "stock": stock_id, "files": files}
         run_id = new_id()
         self.queue.submit(self.name, "fit", name, run_id, key, payload)

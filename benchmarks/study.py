@@ -27,7 +27,7 @@ def _fit(scenario: Scenario, seed: int) -> tuple[engine.Run, pd.DataFrame]:
     return engine.fit(engine.read_data(stock.survey, stock.catch), stock.settings), stock.truth
 
 
-def _last_year(summary: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Any]:
+def last_year(summary: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Any]:
     last, true = summary.iloc[-1], truth.iloc[-1]
     covered = {f"{name}_covered": last[f"{name}_lo"] <= true[name] <= last[f"{name}_hi"] for name in ("ssb", "fbar")}
     return covered | {f"{name}_bias": last[name] / true[name] - 1 for name in ("ssb", "fbar")}
@@ -38,7 +38,7 @@ def richer(scenario: Scenario, seed: int) -> dict[str, Any]:
     low, high = run.mean_ssb_range or (0, np.inf)
     return (
         asdict(scenario)
-        | _last_year(run.summary, truth)
+        | last_year(run.summary, truth)
         | {
             "converged": run.converged,
             "ratio": run.summary["ssb"].mean() / truth["ssb"].mean(),
@@ -56,7 +56,7 @@ def correct(scenario: Scenario, seed: int) -> list[dict[str, Any]]:
     bench = Bench(run)
     results = [refit(replace(draw(bench, seed * 100 + number), start={})) for number in range(2 * REPEATS)]
     return [
-        asdict(scenario) | ({} if r.failure else _last_year(r.summary, run.summary)) | {"converged": not r.failure}
+        asdict(scenario) | ({} if r.failure else last_year(r.summary, run.summary)) | {"converged": not r.failure}
         for r in results
     ]
 

@@ -10,7 +10,7 @@ from engine.diagnostics.checklist import check
 from engine.diagnostics.finding import Finding
 from engine.examples import load_example
 from engine.inputs.data import Data, read_data
-from engine.inputs.files import read_catch, read_survey
+from engine.inputs.files import read_catch, read_catch_lengths, read_survey
 from engine.inputs.reading import ReadOptions
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import read_settings
@@ -35,6 +35,7 @@ __all__ = [
     "load_example",
     "load_run",
     "read_catch",
+    "read_catch_lengths",
     "read_data",
     "read_settings",
     "read_survey",

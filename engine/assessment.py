@@ -100,10 +100,12 @@ def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: fl
     values = model.parameters.by_block(search.point.values.value)
     fitted = model.fitted(values)
     rms = (fitted["residual"] ** 2).groupby(fitted["source"]).mean() ** 0.5
+    own = model.review(values)
+    doubted = any(notice.code == "scale" for notice in own)
     warnings = [
         *verdict.convergence(model, search, prepared.settings.fit),
-        *verdict.scale(model, float(mean_ssb.value), scale_sd),
-        *model.review(values),
+        *own,
+        *([] if doubted else verdict.scale(model, float(mean_ssb.value), scale_sd)),
         *verdict.parameters(uncertainty),
         *verdict.residuals(model, {str(source): value for source, value in rms.items()}),
         *prepared.warnings,
@@ -122,7 +124,7 @@ def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: fl
         iterations=search.iterations,
         effective_parameters=count,
         aic=None if model.least_squares_unit else 2 * misfit + 2 * count,
-        mean_ssb_range=(low, high) if np.isfinite(low) else None,
+        mean_ssb_range=(low, high) if np.isfinite(low) and not doubted else None,
         warnings=tuple(warnings),
         assumptions=tuple(model.assumptions),
         labels=SERIES | model.labels,

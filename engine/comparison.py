@@ -31,12 +31,21 @@ def aic_differences(runs: Sequence[Run]) -> list[str]:
 
     def observations(run: Run) -> tuple[object, ...]:
         weights, seen = run.settings.weights, run.fitted[["source", "year", "length", "observed"]]
-        return to_csv(seen), weights.landings_sd, weights.discards_sd, weights.survey_sd, weights.sample_size
+        # The likelihoods of different models leave out different constants.
+        return (
+            run.settings.model,
+            to_csv(seen),
+            weights.landings_sd,
+            weights.discards_sd,
+            weights.survey_sd,
+            weights.sample_size,
+            weights.catch_sample_size,
+        )
 
     def obstacle(run: Run) -> str:
         if not run.converged or run.aic is None:
             return "none for least squares" if run.converged else "did not converge"
-        return "" if observations(run) == observations(runs[0]) else "other data, classes or weights"
+        return "" if observations(run) == observations(runs[0]) else "other model, data, classes or weights"
 
     obstacles = [obstacle(run) for run in runs]
     values = [run.aic or 0.0 for run, fault in zip(runs, obstacles, strict=True) if not fault]

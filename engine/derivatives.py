@@ -90,6 +90,10 @@ class Traced:
 
         return Traced(self.value[index], [Link(self, lambda change: change[slice(None), *index], pull)])
 
+    def reshape(self, *shape: int) -> Traced:
+        value, own = self.value.reshape(shape), self.value.shape
+        return Traced(value, [Link(self, lambda c: c.reshape(len(c), *value.shape), lambda back: back.reshape(own))])
+
     def total(self) -> Traced:
         """The sum over the last axis."""
         return self @ np.ones(self.value.shape[-1])
@@ -149,6 +153,26 @@ def positive_part(x: Traced) -> Traced:
     return elementwise(np.maximum(x.value, 0), (x, 1.0 * (x.value > 0)))
 
 
+def sqrt(x: Traced) -> Traced:
+    value = np.sqrt(x.value)
+    return elementwise(value, (x, 0.5 / value))
+
+
+def normal_cdf(x: Traced) -> Traced:
+    return elementwise(special.ndtr(x.value), (x, np.exp(-0.5 * x.value**2) / np.sqrt(2 * np.pi)))
+
+
+def matmul(left: Traced, right: Traced) -> Traced:
+    """The product of two matrices that may both vary."""
+    return Traced(
+        left.value @ right.value,
+        [
+            Link(left, lambda change: change @ right.value, lambda back: back @ right.value.T),
+            Link(right, lambda change: left.value @ change, lambda back: left.value.T @ back),
+        ],
+    )
+
+
 def exprel(x: Traced) -> Traced:
     """(e^x - 1) / x, finite at zero."""
     value = special.exprel(x.value)
@@ -158,10 +182,19 @@ def exprel(x: Traced) -> Traced:
 
 
 def concatenate(parts: Sequence[Traced]) -> Traced:
-    """Vectors joined end to end."""
-    sizes = [part.value.size for part in parts]
-    places = np.split(np.eye(sum(sizes)), np.cumsum(sizes)[:-1])
-    return sum((part @ place for part, place in zip(parts, places, strict=True)), Traced(0.0))
+    """Arrays flattened, and joined end to end."""
+    ends = np.cumsum([part.value.size for part in parts])
+
+    def placed(part: Traced, place: slice) -> Link:
+        def push(change: Array) -> Array:
+            spread = np.zeros((len(change), ends[-1]))
+            spread[:, place] = change.reshape(len(change), -1)
+            return spread
+
+        return Link(part, push, lambda back: back[place].reshape(part.value.shape))
+
+    links = [placed(part, slice(end - part.value.size, end)) for part, end in zip(parts, ends, strict=True)]
+    return Traced(np.concatenate([part.value.ravel() for part in parts]), links)
 
 
 def _in_order(results: Sequence[Traced]) -> list[Traced]:

@@ -46,6 +46,8 @@ def start_keys(controls: list[Control]) -> dict[str, str]:
 def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
     """The settings with controls' new values, by key. The same edits can be applied again to no effect."""
     changes = dict(edits)
+    if "ages.range" in changes:
+        changes["ages.first"], changes["ages.last"] = changes.pop("ages.range")
     form, current = changes.pop(M_FORM, None), settings.biology.natural_mortality
     if form == "lorenzen":
         changes["biology.natural_mortality"] = form
@@ -53,6 +55,15 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
         at_maturity = natural_mortality(np.array(settings.biology.maturity_l50), settings.biology)
         changes.setdefault("biology.natural_mortality", float(f"{at_maturity:.2g}"))
     return changed(settings, changes)
+
+
+def with_model(settings: Settings, model: str) -> Settings:
+    """The user's biology, fishery and weights under another model, without what belonged to the last one."""
+    if model == settings.model:
+        return settings
+    kept = {name: given for name, given in settings.parameters.items() if name in ("linf", "k", "m_factor")}
+    kept = {name: given.model_copy(update={"start": None}) for name, given in kept.items()}
+    return changed(settings.model_copy(update={"parameters": kept}), {"model": model, "fit.preset": None})
 
 
 def prepare_pruned(data: Data, settings: Settings) -> tuple[Prepared, Settings, list[str]]:

@@ -1,16 +1,16 @@
 """The stocks that come with Lengthwise."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 import pandas as pd
 
-from engine.inputs.data import Data, read_data
+from engine.inputs.data import TABLES, Data, read_data
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import read_settings
 from engine.messages import InputError, suggest
 from engine.reference import reference_file
-from engine.run_files import REFERENCE
+from engine.run_files import COVARIATES, REFERENCE, SETTINGS
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the checkout's data/ inside the package.
@@ -19,6 +19,8 @@ EXAMPLES = {
     "hunafloi-shrimp": ("Húnaflói shrimp", "11 years, with a biomass index"),
     "haddock": ("North Sea haddock", "44 years. Catches computed from a thesis's fit, not reported"),
     "simulated": ("Simulated stock", "25 years, with a known truth"),
+    "hunafloi-production": ("Húnaflói production", "Landings and an index alone, as published"),
+    "skagerrak-simulated": ("Simulated shrimp", "Catch lengths and ages, after the Skagerrak stock"),
 }
 
 
@@ -44,4 +46,6 @@ def example_files(name: str) -> dict[str, bytes]:
 
 def load_example(name: str) -> Example:
     folder = example_folder(name)
-    return Example(read_data(folder / "survey.csv", folder / "catch.csv"), read_settings(folder / "settings.toml"))
+    data = read_data(**{table: path for table in TABLES if (path := folder / f"{table}.csv").exists()})
+    covariates = pd.read_csv(folder / COVARIATES) if (folder / COVARIATES).exists() else None
+    return Example(replace(data, covariates=covariates), read_settings(folder / SETTINGS))

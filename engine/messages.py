@@ -1,5 +1,6 @@
 """What the engine tells its user: errors that stop the work, and notices that travel with the results."""
 
+import re
 from collections.abc import Iterable
 from dataclasses import dataclass
 from difflib import get_close_matches
@@ -40,6 +41,11 @@ def suggest(word: str, known: Iterable[str]) -> str:
     choices = list(known)
     nearest = get_close_matches(word.lower(), choices, n=1)
     return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {some_of(choices, 20)}."
+
+
+def inert(text: str) -> str:
+    """For a CSV cell: with an apostrophe first, if a spreadsheet would run it as a formula."""
+    return re.sub(r"^(?=\s*[=+\-@])", "'", text)
 
 
 def significant(value: float, digits: int = 3) -> str:

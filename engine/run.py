@@ -17,9 +17,9 @@ from engine.inputs.data import TABLES, Data
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import parse_settings, to_toml
 from engine.inputs.text import read_bytes
-from engine.messages import InputError, Notice
-from engine.models.contract import SERIES
-from engine.run_files import FIT_FILES, FIT_TABLES, MANIFEST, SETTINGS, TEXT_COLUMNS
+from engine.messages import InputError, Notice, inert
+from engine.models.contract import RELATIVE, SERIES
+from engine.run_files import COVARIATES, FIT_FILES, FIT_TABLES, MANIFEST, SETTINGS, TEXT_COLUMNS
 from engine.version import __version__
 
 FORMAT_VERSION = 1
@@ -78,6 +78,11 @@ class Run:
         codes = [notice.code for notice in self.warnings]
         return f"<Run {self.settings.name!r}: converged={self.converged}, warnings={codes}>"
 
+    @property
+    def relative(self) -> bool:
+        """Whether the stock's size is only an index, and not tonnes."""
+        return self.units["ssb"] == RELATIVE
+
     def save(self, folder: str | Path) -> Path:
         """Write the run's folder, whole or not at all. It may replace a run, but nothing else."""
         return write_folder(Path(folder), self.files())
@@ -89,7 +94,11 @@ class Run:
         files[MANIFEST] = json.dumps({"format_version": FORMAT_VERSION, **manifest}, indent=2).encode()
         for name in _RESULTS:
             files[f"{name}.csv"] = to_csv(getattr(self, name), index=name == "covariance").encode()
-        return files
+        return files | ({} if self.data.covariates is None else {COVARIATES: covariate_file(self.data.covariates)})
+
+
+def covariate_file(table: pd.DataFrame) -> bytes:
+    return to_csv(table.rename(columns=inert)).encode()
 
 
 def to_csv(table: pd.DataFrame, *, index: bool = False) -> str:
@@ -109,7 +118,8 @@ def input_files(data: Data, settings: Settings) -> dict[str, bytes]:
 
 def fingerprint(data: Data, settings: Settings, version: str = __version__) -> str:
     """Equal for two fits only if they must give the same run."""
-    digest = hashlib.sha256(f"{version} {data.length_unit} {data.lower_edges} {data.warnings}".encode())
+    stated = (data.length_unit, data.lower_edges, data.catch_length_unit, data.catch_lower_edges)
+    digest = hashlib.sha256(f"{version} {stated} {data.warnings}".encode())
     for name, content in input_files(data, settings).items():
         digest.update(f"{name} {len(content)}".encode() + content)
     return digest.hexdigest()
@@ -154,11 +164,8 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
         raise
     except (KeyError, TypeError, ValueError, ValidationError, RecursionError) as error:
         raise InputError(f"{name} is damaged: its {current} is missing or unreadable. Use another copy.") from error
-    data = Data(
-        survey=tables.pop("survey", None),
-        catch=tables.pop("catch", None),
-        length_unit=settings.data.length_unit,
-    )
+    unit = settings.data.length_unit
+    data = Data(**{name: tables.pop(name, None) for name in TABLES}, length_unit=unit, catch_length_unit=unit)
     tables["covariance"] = tables["covariance"].set_index("name")
     return Run(data=data, settings=settings, **dict(manifest), **tables)
 

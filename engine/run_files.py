@@ -2,12 +2,13 @@
 
 from engine.models.contract import SERIES
 
-MANIFEST, SETTINGS, REFERENCE = "run.json", "settings.toml", "reference.csv"
+MANIFEST, SETTINGS, REFERENCE, COVARIATES = "run.json", "settings.toml", "reference.csv", "covariates.csv"
 CHECKS, ANALYSES = "checks.json", "analyses.json"
 
 FIT_TABLES = {
     "survey": ["year", "length", "number"],
     "catch": ["year", "landings"],
+    "catch_lengths": ["year", "length", "number"],
     "summary": ["year", *(name + end for name in SERIES for end in ("", "_lo", "_hi"))],
     "parameters": ["name", "label", "unit", "status", "estimate", "lo", "hi", "log_sd", "start", "prior"],
     "covariance": ["name"],
@@ -49,6 +50,7 @@ FIT_FILES = (MANIFEST, SETTINGS, *(f"{table}.csv" for table in FIT_TABLES))
 FILE_NAMES = (
     *FIT_FILES,
     REFERENCE,
+    COVARIATES,
     CHECKS,
     ANALYSES,
     ADVICE,

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 import engine
+from benchmarks import age_simulator
 from engine.assessment import prepare
 from engine.inputs.settings_file import changed
 
@@ -78,6 +79,12 @@ def tables():
 
 def truth():
     return {name: series.value for name, series in true_model().series(at_start(true_model())).items()}
+
+
+def shrimp_tables(seed=None):
+    """The age-structured simulator's stock, without the index that stands in for a survey."""
+    stock = age_simulator.simulate(seed)
+    return stock._replace(catch=stock.catch[["year", "landings"]])
 
 
 def small_data():

@@ -4,7 +4,7 @@ from typing import Any
 
 import dash_ag_grid as dag
 import dash_mantine_components as dmc
-from dash import html
+from dash import dcc, html
 
 from app.components.messages import callout, download_link
 from app.components.tables import GRID_OPTIONS, grid_height
@@ -18,10 +18,11 @@ from engine.inputs.reading import NO_COLUMN, Table
 from engine.messages import year_list
 
 _COLUMNS_SHOWN = 320
-_TITLES = {"survey": "Survey numbers at length", "catch": "Landings"}
+_TITLES = {"survey": "Survey numbers at length", "catch": "Landings", "catch_lengths": "Catch at length (optional)"}
 _NEEDS = {
     "survey": "Year, length and number, as a list or a grid. CSV, text, Excel or ICES DATRAS.",
     "catch": "Year and tonnes landed. Optional: discards, swept_fraction, biomass_index.",
+    "catch_lengths": "Year, length and number or proportion. It pins down what the fishery selects.",
 }
 
 
@@ -36,11 +37,19 @@ def table_panel(space: Drafts, stock: Stock | None, kind: Kind) -> html.Div:
         prompt = "Drop your own file to start a new stock"
     elif in_use:
         prompt = "Drop another file to replace this one"
+    head: list[Any] = [
+        html.H2(_TITLES[kind], className="spacer"),
+        download_link("Template", f"template/{kind}.csv", "quiet"),
+    ]
+    if in_use and stock and not stock.example:
+        question = f"Take {in_use.files[0][0]} out of this stock?"
+        head.append(
+            dcc.ConfirmDialogProvider(
+                html.Button("Remove", className="quiet"), id=part("remove", kind), message=question
+            )
+        )
     children: list[Any] = [
-        html.Div(
-            [html.H2(_TITLES[kind]), download_link("Template", f"template/{kind}.csv", "quiet")],
-            className="row",
-        ),
+        html.Div(head, className="row"),
         drop_box(kind, stock.id if stock else "", html.Strong(prompt), html.Span(_NEEDS[kind])),
     ]
     if waiting:

@@ -1,17 +1,23 @@
 """Boxes for numbers. They are text boxes, because a number box silently drops the e from 2e9."""
 
+from collections.abc import Mapping
 from typing import Any
 
 import dash_mantine_components as dmc
 
 from engine import InputError
 from engine.inputs.numerals import parse
+from engine.toolbox.tool import Tool, Value
 
 
 def number_box(id: Any, value: float | None, **more: Any) -> dmc.TextInput:
     """It reports on Enter, or when it loses the focus."""
     text = "" if value is None else f"{value:.12g}"
     return dmc.TextInput(id=id, value=text, debounce=True, size="xs", autoComplete="off", **more)
+
+
+def typed_options(tool: Tool, given: Mapping[str, Any]) -> dict[str, Value]:
+    return {o.name: given.get(o.name) if o.choices else typed_number(given.get(o.name), o.label) for o in tool.options}
 
 
 def typed_number(value: Any, label: str) -> float | None:

@@ -11,7 +11,7 @@ from engine.diagnostics.checklist import CHECKS
 from engine.messages import significant
 
 # Warnings that report what was done with the data, and cast no doubt on the fit.
-_ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label"}
+_ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label", "data_unused"}
 
 
 TONES = {"pass": "good", "warn": "warning", "fail": "error", "skipped": "plain", "done": "note"}
@@ -25,6 +25,8 @@ def standing(run: Run, findings: Mapping[str, Finding]) -> tuple[str, str]:
     statuses = [finding.status for name, finding in findings.items() if name in CHECKS]
     if failures := statuses.count("fail"):
         return "error", f"Converged, but failed {failures} of {len(CHECKS)} checks"
+    if run.relative:
+        return "warning", "Converged; the results are relative, not tonnes"
     if "scale" in doubts:
         return "warning", "Converged, but the stock's size is uncertain"
     if doubts or "warn" in statuses:

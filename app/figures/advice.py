@@ -127,6 +127,7 @@ def stock_recruit(run: Run, advice: Advice) -> Figure:
 
 def fan(run: Run, advice: Advice, name: str) -> Figure:
     rows, past = advice.projection[advice.projection["name"] == name], _history(run, name)
+    past = past[:0] if advice.options.start == "unfished" else past
     traces = [
         *theme.band(rows["year"], rows["q025"], rows["q975"], "95%", opacity=0.15),
         *theme.band(rows["year"], rows["q25"], rows["q75"], "50%", opacity=0.3),
@@ -135,10 +136,21 @@ def fan(run: Run, advice: Advice, name: str) -> Figure:
     ]
     if name == "ssb":
         traces.append(
-            theme.line([past.index[0], rows["year"].max()], [advice.limit] * 2, "Limit", theme.VERMILION, "dash", 1)
+            theme.line(
+                [min([*past.index, *rows["year"]]), rows["year"].max()],
+                [advice.limit] * 2,
+                "Limit",
+                theme.VERMILION,
+                "dash",
+                1,
+            )
         )
-    y = theme.axis(theme.titled(run.labels[name], run.units[name]), rangemode="tozero")
+    y = theme.axis(theme.titled(*_described(run, name)), rangemode="tozero")
     return theme.figure(traces, theme.year_axis([*past.index, *rows["year"]]), y)
+
+
+def _described(run: Run, name: str) -> tuple[str, str]:
+    return ("Landings", "× the last year's") if name == "landings_ratio" else (run.labels[name], run.units[name])
 
 
 def _history(run: Run, name: str) -> pd.Series:
@@ -158,4 +170,4 @@ def equilibrium_plots(run: Run, advice: Advice) -> dict[str, Figure]:
 
 
 def fans(run: Run, advice: Advice) -> dict[str, Figure]:
-    return {run.labels[name]: fan(run, advice, name) for name in advice.projection["name"].unique()}
+    return {_described(run, name)[0]: fan(run, advice, name) for name in advice.projection["name"].unique()}

@@ -15,10 +15,9 @@ _YEARS_DRAWN = 3
 def curve_groups(curves: pd.DataFrame, labels: Mapping[str, str], units: Mapping[str, str]) -> dict[str, Figure]:
     """A figure for each curve, by title. Those that are proportions of animals at length share one."""
     groups: dict[str, list[str]] = {}
+    shares = f"Selectivity{', retention' * bool((curves['curve'] == 'retention').any())} and maturity"
     for name in curves["curve"].unique():
-        groups.setdefault(
-            "Selectivity, retention and maturity" if units[name] == "proportion" else labels[name], []
-        ).append(name)
+        groups.setdefault(shares if units[name] == "proportion" else labels[name], []).append(name)
     return {title: _curves(curves[curves["curve"].isin(names)], labels, units) for title, names in groups.items()}
 
 
@@ -40,14 +39,15 @@ def _curves(curves: pd.DataFrame, labels: Mapping[str, str], units: Mapping[str,
 
 
 def surface(run: Run, column: str) -> Figure:
-    """Numbers or F, by length and year."""
-    grid = run.at_length.pivot(index="length", columns="year", values=column)
+    """Numbers or F, by year and by length or age."""
+    stage = "age" if "age" in run.at_length else "length"
+    grid = run.at_length.pivot(index=stage, columns="year", values=column)
     values, title = grid.to_numpy(), "F (per year)"
     shown, bar = values, {"thickness": 12, "outlinewidth": 0}
     ticks: theme.Trace = {}
     if column == "numbers":
         powers = np.ceil(np.log10(max(values.max(), 1))) + np.arange(-5, 1)
-        shown, title = np.log10(np.maximum(values, 10 ** powers[0])), "Individuals"
+        shown, title = np.log10(np.maximum(values, 10 ** powers[0])), run.units["recruits"].capitalize()
         ticks = {"tickvals": list(powers), "ticktext": [f"10<sup>{power:.0f}</sup>" for power in powers]}
     trace = {
         "type": "heatmap",
@@ -60,5 +60,5 @@ def surface(run: Run, column: str) -> Figure:
         "colorscale": "Viridis",
         "colorbar": {"title": {"text": title, "side": "right"}, **bar, **ticks},
     }
-    y = theme.axis(theme.titled(run.labels["length"], run.units["length"]))
+    y = theme.axis(theme.titled(run.labels[stage], run.units[stage]))
     return theme.figure([trace], theme.year_axis(grid.columns), y, meta={"height": 340, "value": title})

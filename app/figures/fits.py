@@ -48,7 +48,7 @@ class FitPlots:
     def lengths(self, source: str, year: int | None = None) -> Figure:
         """One year, or the mean of all."""
         rows = self._densities(source)
-        rows = rows[rows["year"] == year] if year in self.years(source) else rows
+        rows = rows if year is None else rows[rows["year"] == year]
         mean = rows.groupby("length")[["observed", "fitted"]].mean()
         traces = [
             theme.points(mean.index, mean["observed"], "Observed"),

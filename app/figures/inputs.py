@@ -23,7 +23,7 @@ def bubbles(survey: LengthTable, unit: str) -> Figure:
     trace = theme.points(
         survey.years[year],
         survey.midpoints[place],
-        "Survey",
+        "Number",
         theme.translucent(theme.BLUE, 0.6),
         size,
         **hover,
@@ -67,15 +67,14 @@ def catches(catch: pd.DataFrame) -> Figure:
     )
 
 
-def abundance(survey: LengthTable, catch: pd.DataFrame | None) -> tuple[str, Figure]:
+def abundance(survey: LengthTable | None, catch: pd.DataFrame | None) -> tuple[str, Figure] | None:
     """The series that the model will take for the trend in abundance, and its name."""
-    years, values, name, unit = survey.years, survey.numbers.sum(axis=1), "Survey total", "numbers"
     if catch is not None and "biomass_index" in catch:
-        years, values, name, unit = (
-            catch["year"].to_numpy(),
-            catch["biomass_index"].to_numpy(),
-            "Biomass index",
-            "index units",
-        )
+        years, values = catch["year"].to_numpy(), catch["biomass_index"].to_numpy()
+        name, unit = "Biomass index", "index units"
+    elif survey:
+        years, values, name, unit = survey.years, survey.numbers.sum(axis=1), "Survey total", "numbers"
+    else:
+        return None
     y = theme.axis(theme.titled(name, unit), rangemode="tozero")
     return name, theme.figure([theme.points(years, values, name, size=7)], theme.year_axis(years), y)

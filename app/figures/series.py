@@ -7,7 +7,7 @@ import pandas as pd
 from app.figures import theme
 from app.figures.theme import Figure
 from engine import Run
-from engine.models.contract import SERIES
+from engine.models.contract import RELATIVE, SERIES
 from engine.twin import Twin
 
 
@@ -19,7 +19,11 @@ def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = 
     ]
     if reference and name in reference[1]:
         source, other = reference
-        traces.append(theme.line(other["year"], other[name], source, theme.VERMILION, "dash"))
+        values = other[name]
+        if run.units[name] == RELATIVE:
+            both = summary[["year", name]].merge(other[["year", name]].dropna(), on="year").mean()
+            values, source = values * both.iloc[1] / both.iloc[2], f"{source}, rescaled"
+        traces.append(theme.line(other["year"], values, source, theme.VERMILION, "dash"))
     return _over_years(traces, run, name)
 
 
@@ -36,16 +40,50 @@ def twin(experiment: Twin, run: Run | None, name: str) -> Figure:
 
 
 def compared(runs: Sequence[tuple[str, Run]], name: str) -> Figure:
-    traces = []
+    """Relative and absolute runs can share an axis only if each is divided by its own mean."""
+    traces, mixed = [], len({run.units[name] for _, run in runs}) > 1
     for place, (label, run) in enumerate(runs):
         colour, summary = theme.PALETTE[place % len(theme.PALETTE)], run.summary
+        summary = (summary / summary[name].mean()).assign(year=summary["year"]) if mixed else summary
         low, high = summary[f"{name}_lo"], summary[f"{name}_hi"]
         traces += theme.band(summary["year"], low, high, label, colour, 0.1, legend=False)
         dash = theme.DASHES[place % len(theme.DASHES)]
         traces.append(theme.line(summary["year"], summary[name], label, colour, dash, legendgroup=label))
-    return _over_years(traces, runs[0][1], name)
+    return _over_years(traces, runs[0][1], name, "relative to each run's mean" if mixed else "")
 
 
-def _over_years(traces: list[theme.Trace], run: Run, name: str) -> Figure:
-    y = theme.axis(theme.titled(run.labels[name], run.units[name]), rangemode="tozero")
+def against(run: Run, pairs: pd.DataFrame, name: str) -> Figure:
+    """Recruitment against another series, with each point named by its year."""
+    years = theme.numbers(pairs["year"])
+    dots = theme.points(pairs["other"], pairs["recruits"], "Estimate", theme.BLUE, 7, customdata=years)
+    dots |= {
+        "mode": "markers+text",
+        "text": years,
+        "textposition": "top center",
+        "textfont": {"size": 9},
+        "cliponaxis": False,
+    }
+    y = theme.axis(theme.titled(run.labels["recruits"], run.units["recruits"]), rangemode="tozero")
+    return theme.figure(
+        [dots], theme.axis(theme.literal(name)), y, meta={"value": "Year"}, margin={"l": 8, "r": 16, "t": 18, "b": 8}
+    )
+
+
+def beside(run: Run, other: pd.Series) -> Figure:
+    """Recruitment, and another series on an axis of its own."""
+    figure = with_band(run, "recruits")
+    figure["data"].append(theme.points(other.index, other, str(other.name), theme.VERMILION, 7, "diamond", yaxis="y2"))
+    figure["layout"]["yaxis2"] = theme.axis(
+        theme.literal(str(other.name)),
+        overlaying="y",
+        side="right",
+        showgrid=False,
+        rangemode="tozero",
+        tickmode="auto",
+    )
+    return figure
+
+
+def _over_years(traces: list[theme.Trace], run: Run, name: str, unit: str = "") -> Figure:
+    y = theme.axis(theme.titled(run.labels[name], unit or run.units[name]), rangemode="tozero")
     return theme.figure(traces, theme.year_axis(run.summary["year"]), y, showlegend=True)

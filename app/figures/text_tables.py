@@ -55,36 +55,31 @@ def finding_tables(run: Run, finding: Finding) -> list[TextTable]:
 
 
 def reference_table(run: Run, advice: Advice) -> TextTable:
-    unit, rows = run.units["ssb"], []
-    for _, row in advice.reference_points.iterrows():
-        fbar = with_interval(row, "fbar") or "Undefined"
-        rows.append(
-            [NAMES[row["name"]], _MEANINGS[row["name"]], fbar, significant(row["landings"]), significant(row["ssb"])]
-        )
-    return TextTable(
-        ["Point", "Where", "Mean F (95%)", f"Equilibrium landings ({unit})", f"Equilibrium SSB ({unit})"], rows
-    )
+    sizes = {"ssb": "SSB"} if run.relative else {"landings": "landings", "ssb": "SSB"}
+    rows = [
+        [
+            NAMES[row["name"]],
+            _MEANINGS[row["name"]],
+            with_interval(row, "fbar") or "Undefined",
+            *(significant(row[name]) for name in sizes),
+        ]
+        for _, row in advice.reference_points.iterrows()
+    ]
+    headers = [f"Equilibrium {label} ({run.units['ssb']})" for label in sizes.values()]
+    return TextTable(["Point", "Where", "Mean F (95%)", *headers], rows)
 
 
 def option_table(run: Run, advice: Advice, year: int) -> TextTable:
     unit = run.units["ssb"]
-    headers = [
-        f"Option for {year}",
-        "Mean F",
-        f"Landings ({unit})",
-        f"Discards ({unit})",
-        f"SSB at the start of {year + 1} ({unit})",
-        f"Chance below {significant(advice.limit)}",
-    ]
+    catches = {"landings": f"Landings ({unit})", "discards": f"Discards ({unit})"}
+    if run.relative:
+        catches = {"landings_ratio": f"Landings (× those of {run.summary['year'].iloc[-1]})"}
+    shown = {"fbar": "Mean F", **catches, "ssb_next": f"SSB at the start of {year + 1} ({unit})"}
     rows = [
-        [
-            SCENARIOS[row["scenario"]],
-            *(with_interval(row, name) for name in ("fbar", "landings", "discards", "ssb_next")),
-            chance(row["risk"]),
-        ]
+        [SCENARIOS[row["scenario"]], *(with_interval(row, name) for name in shown), chance(row["risk"])]
         for _, row in advice.forecast[advice.forecast["year"] == year].iterrows()
     ]
-    return TextTable(headers, rows)
+    return TextTable([f"Option for {year}", *shown.values(), f"Chance below {significant(advice.limit)}"], rows)
 
 
 def projection_sentence(advice: Advice) -> str:
@@ -92,8 +87,11 @@ def projection_sentence(advice: Advice) -> str:
     text = f"{SCENARIOS[advice.scenario]} for {options.years} years"
     if ssb["risk"].isna().all():
         return f"{text}, at the estimates alone."
+    differences = "parameters, recruitment"
+    if options.start == "unfished":
+        text, differences = f"{text} from an unfished stock, not from the fitted one", "recruitment"
     worst = ssb.iloc[int(ssb["risk"].argmax())]
     return (
-        f"{text}, in 1,000 futures that differ in parameters, recruitment and realised F (log SD {options.f_sd:g}). "
+        f"{text}, in 1,000 futures that differ in {differences} and realised F (log SD {options.f_sd:g}). "
         f"The chance that spawning biomass is below the limit is highest in {worst['year']}: {chance(worst['risk'])}."
     )

@@ -30,7 +30,12 @@ _LABELS = {
     "years": "Years, up to 50",
     "f_sd": "Error in F (log SD)",
     "recruitment": "Recruitment (individuals)",
+    "recruitment_sd": "Its variation (log SD)",
+    "start_sd": "Error in the start (log SD)",
+    "fcrash": "Assumed Fcrash",
+    "half_ssb": "SSB for half the recruits",
 }
+_STARTS = {"fitted": "The fitted stock", "unfished": "An unfished stock"}
 
 
 class Id(StrEnum):
@@ -99,7 +104,7 @@ def show(_: str, run_id: str) -> list[Any]:
         section(
             "Projection",
             "",
-            _projection_fields(advice),
+            _projection_fields(run, advice),
             html.Div(_projection(run, advice), id=Id.PROJECTION, className="stack"),
         ),
         section(
@@ -132,19 +137,24 @@ def _sliders(run: Run, advice: Advice) -> list[html.Div]:
         ),
         ("limit", unit, advice.limit, run.summary["ssb"].max(), "If empty, the lowest in the fit."),
     ]
-    return [lone_slider(key, _LABELS[key], units, text, value, high) for key, units, value, high, text in described]
+    return [
+        lone_slider(key, _LABELS[key], units, text, value, high)
+        for key, units, value, high, text in described
+        if key != "quota" or not run.relative
+    ]
 
 
-def _projection_fields(advice: Advice) -> html.Div:
+def _projection_fields(run: Run, advice: Advice) -> html.Div:
     options = advice.options
-    defined = {*advice.forecast["scenario"], "own_f", "own_quota"}
+    defined = {*advice.forecast["scenario"], "own_f", *["own_quota"] * (not run.relative)}
     scenarios = [
         {"value": "auto", "label": "Your quota, else your F, else status quo"},
         *({"value": key, "label": text} for key, text in SCENARIOS.items() if key in defined),
     ]
 
     def box(key: str, **more: Any) -> dmc.TextInput:
-        return number_box({"advice": key}, getattr(options, key), label=_LABELS[key], w=170, **more)
+        label = f"Recruitment ({run.units['recruits']})" if key == "recruitment" else _LABELS[key]
+        return number_box({"advice": key}, getattr(options, key), label=label, w=170, **more)
 
     fields = [
         dmc.Select(
@@ -159,8 +169,28 @@ def _projection_fields(advice: Advice) -> html.Div:
         box("years"),
         box("f_sd"),
         box("recruitment", placeholder="From the fit"),
+        box("recruitment_sd", placeholder="From the fit"),
     ]
-    return html.Div(fields, className="card toolbar")
+    starts = [{"value": key, "label": text} for key, text in _STARTS.items()]
+    what_if = [
+        dmc.Select(
+            id={"advice": "start"},
+            label="Start from",
+            data=starts,
+            value=options.start,
+            allowDeselect=False,
+            w=290,
+            size="xs",
+        ),
+        box("start_sd"),
+        box("fcrash", placeholder="From the fit"),
+        box("half_ssb", placeholder="From the fit"),
+    ]
+    more = html.Details(
+        [html.Summary("Another start, or your own stock-recruit curve"), html.Div(what_if, className="toolbar")],
+        open=options.start != "fitted" or bool(options.start_sd or options.fcrash),
+    )
+    return html.Div([html.Div(fields, className="toolbar"), more], className="card stack")
 
 
 def _options(run: Run, advice: Advice, year: str) -> list[Any]:
@@ -187,12 +217,15 @@ def change(_: Any, __: Any, year: str, run_id: str) -> tuple[Any, Any]:
     amounts, others = ctx.inputs_list[:2]
     given = {box["id"]["key"]: box.get("value") for box in amounts}
     given |= {box["id"]["advice"]: box.get("value") for box in others}
-    space, scenario = workspace(), given.pop("scenario")
+    space, scenario, start = workspace(), given.pop("scenario"), given.pop("start")
     try:
         numbers = {key: typed_number(text, _LABELS[key]) for key, text in given.items()}
         if scenario.startswith("own_") and numbers[scenario.removeprefix("own_")] is None:
             return no_update, [messages.callout("warning", f"Fill in {SCENARIOS[scenario]}, above, to project it.")]
-        advice = advising.choose(space, run_id, numbers | {"scenario": None if scenario == "auto" else scenario})
+        if (numbers["fcrash"] is None) != (numbers["half_ssb"] is None):
+            return no_update, [messages.callout("warning", "Fill in both numbers of your own curve, or neither.")]
+        choices = {"scenario": None if scenario == "auto" else scenario, "start": start}
+        advice = advising.choose(space, run_id, numbers | choices)
     except InputError as error:
         return [messages.callout("error", str(error))], [messages.callout("error", str(error))]
     run = space.run(run_id)

@@ -19,10 +19,10 @@ from app.store.stocks import Stock
 from app.visitors import workspace
 from engine import Data, InputError, Settings
 from engine.examples import EXAMPLES
-from engine.inputs.classes import length_table
-from engine.inputs.data import reconcile
+from engine.inputs.data import LENGTH_TABLES, reconcile
 from engine.inputs.plausibility import check_together
 from engine.inputs.text import File
+from engine.models.registry import lacking
 
 PATH, NAME = "/", "Data"
 _LABELS = {
@@ -52,12 +52,9 @@ def layout(**_: Any) -> html.Div:
         html.Button([html.Strong(title), html.Span(text)], id={"example": name}, className="card example")
         for name, (title, text) in EXAMPLES.items()
     ]
-    intro = [
-        html.H1("Data"),
-        html.P("Bring survey lengths and landings, or try an example.", className="lead"),
-    ]
+    intro = [html.H1("Data"), html.P("Bring your own, or try an example.", className="lead")]
     return html.Div(
-        [html.Div([html.Div(intro), *examples], className="columns-4"), html.Div(_body(), id=Id.BODY)],
+        [html.Div([html.Div(intro), *examples], className="examples"), html.Div(_body(), id=Id.BODY)],
         className="page",
     )
 
@@ -65,14 +62,14 @@ def layout(**_: Any) -> html.Div:
 def _body() -> list[Any]:
     space = workspace()
     stock = space.stocks.current()
-    panels = columns(2, [table_panel(space, stock, kind) for kind in KINDS])
+    panels = html.Div([table_panel(space, stock, kind) for kind in KINDS], className="panels")
     if stock is None:
         return [dcc.Store(id=Id.STOCK), panels]
     try:
         data, findings = space.data(stock), []
     except InputError as error:
         data, findings = Data(), [messages.callout("error", str(error))]
-    settings = stock.settings
+    settings, stated = stock.settings, data
     if settings:
         data, settings = reconcile(data, settings)
         try:
@@ -81,7 +78,7 @@ def _body() -> list[Any]:
             findings.append(messages.callout("error", str(error)))
     return [
         dcc.Store(id=Id.STOCK, data=stock.id),
-        _stock_bar(stock, space.stocks.all(), space.data(stock) if data.survey is not None else data),
+        _stock_bar(stock, space.stocks.all(), stated),
         messages.callout("note", settings.notes) if settings and settings.notes else None,
         panels,
         *findings,
@@ -114,7 +111,7 @@ def _stock_bar(stock: Stock, stocks: list[Stock], data: Data) -> html.Div:
         id=Id.DELETE,
         message="Delete this stock's files and settings? Its runs stay.",
     )
-    ready = all(kind in stock.uploads for kind in KINDS)
+    ready = not all(lacking(data).values())
     return html.Div(
         [
             select(Id.SWITCH, "Stock", {other.id: other.name for other in stocks}, stock.id, 190),
@@ -133,7 +130,7 @@ def _stock_bar(stock: Stock, stocks: list[Stock], data: Data) -> html.Div:
             html.Div(className="spacer"),
             messages.link_button("Next: the model", "/model")
             if ready
-            else html.Span("Add both tables to go on.", className="hint"),
+            else html.Span("Add a survey, or an index, to go on.", className="hint"),
         ],
         className="card toolbar",
     )
@@ -141,23 +138,25 @@ def _stock_bar(stock: Stock, stocks: list[Stock], data: Data) -> html.Div:
 
 def _overview(data: Data, settings: Settings | None) -> list[Any]:
     plots, series, tables = [], [], []
-    if data.survey is not None and settings:
-        unit, survey = settings.data.length_unit, length_table(data.survey, settings.data.length_label)
-        plots = [
+    lengths, unit = (data.lengths(settings), settings.data.length_unit) if settings else ({}, "")
+    for name, table in lengths.items():
+        whose = LENGTH_TABLES[name].capitalize()
+        plots += [
             plot(
-                "Numbers by length and year",
-                inputs.bubbles(survey, unit),
+                f"{whose} numbers by length and year",
+                inputs.bubbles(table, unit),
                 caption="A strong year class climbs to the right.",
             ),
             plot(
-                "Lengths in each year",
-                inputs.ridges(survey, unit),
+                f"{whose} lengths in each year",
+                inputs.ridges(table, unit),
                 caption="Each year is scaled to the same height.",
             ),
         ]
-        series.append(plot(*inputs.abundance(survey, data.catch)))
-        grid = data.survey.pivot(index="length", columns="year", values="number").fillna(0)
-        tables.append(data_grid(grid.rename_axis(f"Length ({unit})").reset_index()))
+        grid = getattr(data, name).pivot(index="length", columns="year", values="number").fillna(0)
+        tables.append(data_grid(grid.rename_axis(f"{whose} length ({unit})").reset_index()))
+    if trend := inputs.abundance(lengths.get("survey"), data.catch):
+        series.append(plot(*trend))
     if data.catch is not None:
         series.append(plot("Catch", inputs.catches(data.catch)))
         tables.append(data_grid(data.catch))
@@ -244,6 +243,13 @@ def paste(_: Any, texts: list[str | None], stock_id: str | None) -> None:
 def discard(_: Any, stock_id: str) -> None:
     if button := clicked():
         workspace().discard_pending(stock_id, button["kind"])
+        messages.refresh()
+
+
+@callback(Input(_each("remove"), "submit_n_clicks"), State(Id.STOCK, "data"), prevent_initial_call=True)
+def remove(_: Any, stock_id: str) -> None:
+    if button := clicked():
+        workspace().remove_table(stock_id, button["kind"])
         messages.refresh()
 
 

@@ -1,6 +1,5 @@
 """Diagnostics: the verdict on a run, then its results and how well it fits."""
 
-import hashlib
 from enum import StrEnum
 from typing import Any
 
@@ -9,6 +8,7 @@ from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
 from app.components import messages
 from app.components.checklist import checklist, part
+from app.components.covariate import covariate_section
 from app.components.ids import Frame
 from app.components.plots import columns, plot, section
 from app.components.run_header import RUN, no_run, run_header
@@ -21,7 +21,7 @@ from app.visitors import workspace
 from engine import InputError, Run
 from engine.models.contract import SERIES
 from engine.reference import parse_reference
-from engine.run_files import REFERENCE
+from engine.run_files import COVARIATES, REFERENCE
 
 PATH, NAME = "/diagnostics", "Diagnostics"
 _PARAMETER_COLUMNS = {
@@ -41,6 +41,7 @@ class Id(StrEnum):
     STANDING = "diagnostics-standing"
     SERIES = "diagnostics-series"
     REFERENCE = "diagnostics-reference"
+    COVARIATE = "diagnostics-covariate"
     DETAILS = "diagnostics-details"
 
 
@@ -63,6 +64,7 @@ def layout(run: Any = "", **_: Any) -> html.Div:
             headline_figures(result),
             html.Div(_series(entry.id), id=Id.SERIES),
             html.Div(id=Id.DETAILS),
+            html.Div(covariate_section(entry.id), id=Id.COVARIATE),
         ],
         className="page",
     )
@@ -78,7 +80,7 @@ def _standing(run_id: str, opened: list[str]) -> list[Any]:
 
 
 def _reference_stamp(run_id: str) -> str:
-    return hashlib.sha256(workspace().runs.read(run_id, REFERENCE) or b"").hexdigest()
+    return workspace().runs.stamp(run_id, (REFERENCE, COVARIATES))
 
 
 def _series(run_id: str) -> list[Any]:
@@ -101,15 +103,18 @@ def _series(run_id: str) -> list[Any]:
 @callback(
     Output(Id.STANDING, "children"),
     Output(Id.SERIES, "children"),
+    Output(Id.COVARIATE, "children"),
     Input(Frame.REFRESH, "data"),
     State(RUN, "data"),
     State(Id.REFERENCE, "data"),
     State(part("lines", ALL), "value"),
     prevent_initial_call=True,
 )
-def redraw(_: Any, run_id: str, stamp: str, opened: list[list[str] | None]) -> tuple[list[Any], Any]:
+def redraw(_: Any, run_id: str, stamp: str, opened: list[list[str] | None]) -> tuple[list[Any], Any, Any]:
     standing = _standing(run_id, [name for names in opened for name in names or []])
-    return standing, no_update if stamp == _reference_stamp(run_id) else _series(run_id)
+    if stamp == _reference_stamp(run_id):
+        return standing, no_update, no_update
+    return standing, _series(run_id), covariate_section(run_id)
 
 
 def _details(run: Run) -> list[Any]:
@@ -124,9 +129,10 @@ def _details(run: Run) -> list[Any]:
             plot(f"{run.labels[source]}: residuals", fits.residual_bubbles(source), caption=caption),
         ]
     shapes = [plot(title, figure) for title, figure in curves.curve_groups(run.curves, run.labels, run.units).items()]
+    stage = "age" if "age" in run.at_length else "length"
     surfaces = [
         plot("Numbers at the start of the year", curves.surface(run, "numbers")),
-        plot("Fishing mortality at length", curves.surface(run, "f")),
+        plot(f"Fishing mortality at {stage}", curves.surface(run, "f")),
     ]
     search = (
         f"Objective {run.objective:.6g} and largest gradient {run.max_gradient:.1g} after {run.iterations} iterations, "
@@ -135,7 +141,7 @@ def _details(run: Run) -> list[Any]:
     return [
         section("Fit to the data", "Points are observed and lines are fitted.", columns(2, annual), *lengths),
         section("Curves", "", columns(2, shapes)),
-        section("By length and year", "", columns(2, surfaces)),
+        section(f"By {stage} and year", "", columns(2, surfaces)),
         section(
             "Parameters",
             search,
@@ -147,7 +153,7 @@ def _details(run: Run) -> list[Any]:
 
 def _parameters(run: Run) -> pd.DataFrame:
     """The few that describe the stock come before the many yearly ones."""
-    table = run.parameters.sort_values("name", key=lambda names: names.str.contains(r"_\d+$"), kind="stable")
+    table = run.parameters.sort_values("name", key=lambda names: names.str.contains(r"(?<!_age)_\d+$"), kind="stable")
     return table[list(_PARAMETER_COLUMNS)].rename(columns=_PARAMETER_COLUMNS)
 
 

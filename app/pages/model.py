@@ -14,6 +14,7 @@ from dash import (
     clientside_callback,
     ctx,
     dcc,
+    get_relative_path,
     html,
     no_update,
     set_props,
@@ -22,9 +23,9 @@ from dash import (
 from app.components import messages
 from app.components.controls import control_panel, number_labels, outline, part, shown_values, with_numbers
 from app.components.ids import Frame
+from app.components.model_choice import model_choice
 from app.components.plots import plot
 from app.components.settings_editor import STOCK, settings_buttons, settings_editor
-from app.drafts import KINDS
 from app.figures.curves import curve_groups
 from app.figures.fits import FitPlots
 from app.figures.theme import Figure
@@ -36,6 +37,7 @@ from engine.editing import preview, start_keys
 from engine.inputs.proposals import TO_REVIEW
 from engine.messages import some_of
 from engine.models.contract import Control, Slider
+from engine.models.registry import MODELS, lacking
 
 PATH, NAME = "/model", "Model"
 _ALL_YEARS = "all"
@@ -61,11 +63,13 @@ def layout(**_: Any) -> html.Div:
 def _body() -> Any:
     space = workspace()
     stock = space.stocks.current()
-    if stock is None or not all(kind in stock.uploads for kind in KINDS):
-        text = "The model needs survey numbers at length and annual landings. Upload both, or pick an example."
+    if stock is None or stock.settings is None:
+        text = "Upload survey numbers at length and annual landings, or whatever you have. Or pick an example."
         return messages.empty_state("First, the data", text, "Go to Data", "/")
     frame = [dcc.Store(id=STOCK, data=stock.id), settings_editor(stock)]
+    model, needs = stock.settings.model, dict.fromkeys(MODELS, "")
     try:
+        needs = lacking(space.data(stock))
         stock, prepared, dropped = space.prepare(stock.id)
     except InputError as error:
         fault = messages.callout("error", str(error), title="These data and settings do not make a model")
@@ -73,7 +77,10 @@ def _body() -> Any:
             [messages.link_button("Back to Data", "/", primary=False), *settings_buttons()],
             className="toolbar",
         )
-        return html.Div([*frame, html.H1("Model"), fault, ways], className="page")
+        if needs.get(model):
+            fault = messages.callout("note", str(error), title="Choose a model, or add data")
+        choice = html.Div(model_choice(model, needs, unfolded=True), className="card")
+        return html.Div([*frame, html.H1("Model"), fault, choice, ways], className="page")
     figures, years = _figures(prepared, _ALL_YEARS)
     year = dmc.Select(
         id=Id.YEAR,
@@ -88,11 +95,12 @@ def _body() -> Any:
         **{"aria-label": "Year of the lengths shown"},
     )
     plots = [
-        plot(title, figure, id={"preview": place}, extra=year if place == 0 else None, height=0)
+        plot(title, figure, id={"preview": place}, extra=year if place == 0 and years else None, height=0)
         for place, (title, figure) in enumerate(figures.items())
     ]
     actions = [html.Button("Fit", id=Id.FIT, className="button primary large"), *settings_buttons()]
     side = [
+        model_choice(model, needs, unfolded=False),
         html.Div(_controls(stock, prepared), id=Id.CONTROLS, className="controls"),
         html.Div(actions, className="actions"),
     ]
@@ -128,7 +136,7 @@ def _figures(prepared: Prepared, year: str) -> tuple[dict[str, Figure], list[int
     figures = {model.labels[source]: fits.lengths(source, chosen) for source in fits.by_length}
     figures |= {model.labels[source]: fits.over_years(source) for source in fits.annual}
     figures |= curve_groups(shown.curves, model.labels, model.units)
-    return figures, fits.years(fits.by_length[0]) if fits.by_length else []
+    return figures, sorted({year for source in fits.by_length for year in fits.years(source)})
 
 
 def _notices(prepared: Prepared, dropped: list[str]) -> list[Any]:
@@ -141,9 +149,15 @@ def _notices(prepared: Prepared, dropped: list[str]) -> list[Any]:
     for notice in prepared.warnings:
         if notice not in others:
             accept = html.Button("They suit my stock", id={"button": Id.ACCEPT}, className="quiet")
-            shown.append(messages.callout("warning", notice.message.replace(" on the Model page", ""), " ", accept))
+            estimate = dcc.Link("Estimate them", href=get_relative_path("/toolbox"), className="quiet")
+            text = notice.message.replace(" on the Model page", "")
+            shown.append(messages.callout("warning", text, " ", estimate, " · ", accept))
     # What the Data page has said already is folded away, to leave room for the plots.
-    old = [notice for notice in others if notice in prepared.data.warnings or notice.code == "years_left_out"]
+    old = [
+        notice
+        for notice in others
+        if notice in prepared.data.warnings or notice.code in ("years_left_out", "data_unused")
+    ]
     shown += messages.warnings(notice for notice in others if notice not in old)
     if prepared.settings.notes or old:
         title = "About these data" + (f" ({len(old)} warning{'s' * (len(old) > 1)})" if old else "")
@@ -185,13 +199,13 @@ clientside_callback(
     Output(Id.NOTICES, "children"),
     Output(Id.ANSWERED, "data"),
     Input(Id.SENT, "data"),
-    Input(Id.YEAR, "value"),
+    Input(Id.YEAR, "value", allow_optional=True),
     State(STOCK, "data"),
     State(Id.DRAWN, "data"),
     prevent_initial_call=True,
 )
 def predict(
-    sent: dict[str, Any] | None, year: str, stock_id: str, drawn: dict[str, Any]
+    sent: dict[str, Any] | None, year: str | None, stock_id: str, drawn: dict[str, Any]
 ) -> tuple[list[Any], list[Any], Any]:
     count = len(ctx.outputs_list[0])
     edits = sent["edits"] if sent else {}
@@ -203,7 +217,7 @@ def predict(
             [messages.callout("error", str(error), title="Nothing more is saved or drawn until this is corrected")],
             sent,
         )
-    figures = list(_figures(prepared, year)[0].values())
+    figures = list(_figures(prepared, year or _ALL_YEARS)[0].values())
     if len(figures) != count:
         messages.refresh()
         return [no_update] * count, [], sent

@@ -18,6 +18,7 @@ from app.figures.theme import FONT
 from engine import Advice, Finding, Run, __version__
 from engine.advice.saving import cautions
 from engine.diagnostics.checklist import METHODS, overall
+from engine.inputs.data import LENGTH_TABLES, TABLES
 from engine.inputs.settings_file import to_toml
 from engine.messages import significant
 from engine.models.contract import SERIES
@@ -27,7 +28,9 @@ _YEARS_ACROSS = 11
 
 def commands(run: Run, advice: Advice) -> list[str]:
     """What repeats the run and its advice, from inside the run's folder."""
-    tables = " ".join(f"--{name} {name}.csv" for name in ("survey", "catch") if getattr(run.data, name) is not None)
+    tables = " ".join(
+        f"--{name.replace('_', '-')} {name}.csv" for name in TABLES if getattr(run.data, name) is not None
+    )
     chosen = advice.options.model_dump(exclude_defaults=True)
     flags = "".join(f" --{key.replace('_', '-')} {value}" for key, value in chosen.items())
     return [
@@ -86,7 +89,7 @@ def _summary(run: Run) -> TextTable:
 
 
 def _parameters(run: Run) -> TextTable:
-    constant = run.parameters[~run.parameters["name"].str.contains(r"_\d+$")]
+    constant = run.parameters[~run.parameters["name"].str.contains(r"(?<!_age)_\d+$")]
     rows = [
         [
             row["label"],
@@ -105,10 +108,14 @@ def _data(run: Run) -> dict[str, TextTable]:
         return TextTable(list(map(str, frame.columns)), rows)
 
     tables = {} if run.data.catch is None else {"Catch (tonnes)": text(run.data.catch)}
-    if run.data.survey is not None:
-        grid = run.data.survey.pivot(index="length", columns="year", values="number").fillna(0)
+    for name, whose in LENGTH_TABLES.items():
+        if getattr(run.data, name) is None:
+            continue
+        grid = getattr(run.data, name).pivot(index="length", columns="year", values="number").fillna(0)
         for first in range(0, grid.shape[1], _YEARS_ACROSS):
             part = grid.iloc[:, first : first + _YEARS_ACROSS]
             part = part[part.any(axis="columns")].rename_axis(run.settings.data.length_unit)
-            tables[f"Survey numbers at length, {part.columns[0]}-{part.columns[-1]}"] = text(part.reset_index())
+            tables[f"{whose.capitalize()} numbers at length, {part.columns[0]}-{part.columns[-1]}"] = text(
+                part.reset_index()
+            )
     return tables

@@ -10,19 +10,17 @@ from threadpoolctl import threadpool_limits
 
 from engine.advice import outlook
 from engine.advice.equilibrium import Equilibria, curves_of, equilibria, pairs, point_table
+from engine.advice.futures import Futures
 from engine.advice.options import AdviceOptions, read_options
-from engine.advice.outlook import DRAWS, RECENT_YEARS, Stocks
+from engine.advice.outlook import RECENT_YEARS, Stocks
 from engine.advice.per_recruit import F_GRID, HIGHEST_F, NAMES, per_recruit
-from engine.advice.projection import Paths, Rule, project
+from engine.advice.projection import Rule
 from engine.advice.status import status
 from engine.advice.stock_recruit import doubt, fit_curve
-from engine.derivatives import Array
 from engine.editing import rebuild
 from engine.messages import InputError, significant, suggest
 from engine.run import Run
 
-OPTION_YEARS = 3
-REPEATS = 2  # futures for each draw of the parameters
 SCENARIOS = {
     "no_fishing": "No fishing",
     "status_quo": "Status quo",
@@ -30,7 +28,6 @@ SCENARIOS = {
     "own_f": "Your F",
     "own_quota": "Your quota",
 }
-_QUANTILES = {"q025": 0.025, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "q975": 0.975}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -59,7 +56,7 @@ class Adviser:
     """Does the slow work for a run, a lag and a seed once, so that the other options answer quickly."""
 
     def __init__(self, run: Run, lag: int | None = None, seed: int = 1) -> None:
-        self._run, self._seed = run, seed
+        self._run = run
         self._model, self._values = model, values = rebuild(run)
         self._lag = lag or model.recruit_age(model.parameters.by_block(values))
         best = outlook.best_stock(model, values)
@@ -73,9 +70,12 @@ class Adviser:
             self._drawn = self._settle(drawn, np.random.default_rng([seed, 1]))
         curve = self._best[1].curve
         residuals = self._pairs[1] / curve.recruits(self._pairs[0]) if curve else best.recruits
-        self._recruit_sd = float(np.std(np.log(residuals), ddof=1))
+        spread, first = float(np.std(np.log(residuals), ddof=1)), int(model.years[-1]) + 1
+        self._futures = Futures(self._best, self._drawn, first, self._lag, seed, spread, model.relative)
         self._status = status(model.years, self._best, self._drawn)
         self._points = point_table(self._best[1], self._drawn[1] if self._drawn else None)
+        if model.relative:
+            self._points["landings"] = np.nan
         self._contours = self._yield_contours()
 
     def _settle(self, stocks: Stocks, random: np.random.Generator | None) -> tuple[Stocks, Equilibria]:
@@ -91,7 +91,7 @@ class Adviser:
                 f'There is no scenario "{scenario}" for this run and these options. {suggest(scenario, rules)}'
             )
         forecast = pd.concat(
-            [self._option(name, rule, options, limit) for name, rule in rules.items()], ignore_index=True
+            [self._futures.option(name, rule, options, limit) for name, rule in rules.items()], ignore_index=True
         )
         each, fcrash = balance.per_recruit, balance.points["fcrash"][0]
         curves = {
@@ -122,10 +122,14 @@ class Adviser:
             kobe=self._status.history,
             kobe_draws=self._status.cloud,
             forecast=forecast,
-            projection=self._projection(rules[scenario], options, limit),
+            projection=self._futures.projection(rules[scenario], options, limit),
         )
 
     def _rules(self, options: AdviceOptions) -> tuple[dict[str, Rule], list[str]]:
+        if options.quota is not None and self._model.relative:
+            raise InputError(
+                "This run's results are relative, so it cannot judge a quota in tonnes. Give an F instead."
+            )
         fished, notes = self._run.summary[self._run.summary["fbar"] > 0].iloc[-1], []
         if fished["year"] != self._model.years[-1]:
             notes.append(
@@ -136,52 +140,6 @@ class Adviser:
         rules |= {name: Rule(fbar) for name, fbar in self._points[["name", "fbar"]].dropna().to_numpy()}
         rules |= {} if options.f is None else {"own_f": Rule(options.f)}
         return rules | ({} if options.quota is None else {"own_quota": Rule(quota=options.quota)}), notes
-
-    def _paths(self, rule: Rule, options: AdviceOptions, years: int, *, noisy: bool, long: bool = False) -> Paths:
-        """Every scenario meets the same random future, so that their differences are not noise."""
-        stocks, balance = self._drawn if noisy and self._drawn else self._best
-        level = stocks.recent_recruits[:, None] if options.recruitment is None else np.array(options.recruitment)
-        curve = balance.curve if long and options.recruitment is None else None
-        shape = (years + 1, DRAWS, REPEATS) if noisy else (years + 1, 1, 1)
-        recruit_errors, fishing_errors = (
-            np.random.default_rng([self._seed, stream]).lognormal(0, sd * noisy, shape)
-            for stream, sd in ((2, self._recruit_sd), (3, options.f_sd * long))
-        )
-        return project(
-            stocks, rule, curve.recruits if curve else lambda _: level, self._lag, recruit_errors, fishing_errors[1:]
-        )
-
-    def _option(self, name: str, rule: Rule, options: AdviceOptions, limit: float) -> pd.DataFrame:
-        def quantities(paths: Paths) -> dict[str, Array]:
-            return {
-                "landings": paths.landings,
-                "discards": paths.discards,
-                "ssb": paths.ssb[:-1],
-                "fbar": paths.fbar,
-                "ssb_next": paths.ssb[1:],
-            }
-
-        central = quantities(self._paths(rule, options, OPTION_YEARS, noisy=False))
-        spread = quantities(self._paths(rule, options, OPTION_YEARS, noisy=True)) if self._drawn else None
-        table: dict[str, Any] = {"scenario": name, "year": self._model.years[-1] + 1 + np.arange(OPTION_YEARS)}
-        for key, values in central.items():
-            low, high = np.quantile(spread[key], [0.025, 0.975], axis=(1, 2)) if spread else (np.nan, np.nan)
-            table |= {key: values.ravel(), f"{key}_lo": low, f"{key}_hi": high}
-        return pd.DataFrame(table | {"risk": np.mean(spread["ssb_next"] < limit, axis=(1, 2)) if spread else np.nan})
-
-    def _projection(self, rule: Rule, options: AdviceOptions, limit: float) -> pd.DataFrame:
-        paths = self._paths(rule, options, options.years, noisy=self._drawn is not None, long=True)
-        parts = []
-        for name in ("ssb", "landings", "fbar", "recruits"):
-            values = getattr(paths, name)[: options.years]
-            columns = dict(zip(_QUANTILES, np.quantile(values, list(_QUANTILES.values()), axis=(1, 2)), strict=True))
-            columns["risk"] = np.mean(values < limit, axis=(1, 2)) if name == "ssb" else np.nan
-            if self._drawn is None:
-                columns = dict.fromkeys(columns, np.nan) | {"median": columns["median"]}
-            parts.append(
-                pd.DataFrame({"name": name, "year": self._model.years[-1] + 1 + np.arange(options.years), **columns})
-            )
-        return pd.concat(parts, ignore_index=True)
 
     def _yield_contours(self) -> pd.DataFrame:
         """Effort is measured by the mean F that it gives at today's selectivity."""
@@ -216,10 +174,14 @@ class Adviser:
         source = f"{significant(recent)}, the median of the last {min(RECENT_YEARS, len(self._model.years))} years"
         source = source if options.recruitment is None else f"your {significant(options.recruitment)}"
         later = "the stock-recruit curve" if not self._doubt and options.recruitment is None else "the same"
+        later = later if options.fcrash is None else "the curve that you assumed"
+        spread = self._futures.recruit_sd if options.recruitment_sd is None else options.recruitment_sd
         notes = [
             f"Catch options take recruitment as {source}; the projection takes {later}. "
-            f"It varies with a log SD of {self._recruit_sd:.2f}."
+            f"It varies with a log SD of {spread:.2f}."
         ]
+        if self._model.relative:
+            notes.insert(0, "No tonnage is advised. Landings are multiples of those that the last year's F implies.")
         short = forecast[(forecast["scenario"] == "own_quota") & (forecast["landings"] < 0.999 * (options.quota or 0))]
         if len(short):
             first = short.iloc[0]

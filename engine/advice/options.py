@@ -1,6 +1,6 @@
 """What the user may choose about advice. docs/advice.md describes each option."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 
 from pydantic import BaseModel, ConfigDict, Field, ValidationError
 
@@ -8,6 +8,7 @@ from engine.advice.per_recruit import HIGHEST_F
 from engine.messages import InputError
 
 Tonnes = Annotated[float, Field(ge=0, le=1e15)]
+Spread = Annotated[float, Field(ge=0, le=2)]
 
 
 class AdviceOptions(BaseModel):
@@ -20,7 +21,12 @@ class AdviceOptions(BaseModel):
     lag: Annotated[int, Field(ge=1, le=30)] | None = None
     scenario: str | None = None
     years: Annotated[int, Field(ge=1, le=50)] = 20
-    f_sd: Annotated[float, Field(ge=0, le=2)] = 0.2
+    f_sd: Spread = 0.2
+    recruitment_sd: Spread | None = None
+    start: Literal["fitted", "unfished"] = "fitted"
+    start_sd: Spread = 0.0
+    fcrash: Annotated[float, Field(gt=0, le=HIGHEST_F)] | None = None
+    half_ssb: Annotated[float, Field(gt=0, le=1e15)] | None = None
     seed: Annotated[int, Field(ge=0)] = 1
 
 

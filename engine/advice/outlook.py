@@ -7,6 +7,7 @@ import pandas as pd
 
 from engine.derivatives import Array, Traced
 from engine.fitting.objective import Objective
+from engine.fitting.parameters import Values
 from engine.models.contract import Model
 from engine.models.population import Population
 
@@ -20,6 +21,7 @@ class Stocks:
     """Versions of one stock. Every array is (draw, ...)."""
 
     population: Population
+    last_year: Population  # the rates that lead out of the last fitted year
     numbers: Array  # (draw, 1, stage) at the start of the last fitted year
     ssb: Array  # (draw, year)
     fbar: Array
@@ -31,11 +33,15 @@ def best_stock(model: Model, values: Array) -> Stocks:
     """The estimates, as a single draw."""
     blocks = model.parameters.by_block(values)
     series = {name: model.series(blocks)[name].value[None] for name in ("ssb", "fbar", "recruits")}
-    population, recent = (
-        Population.stack([model.population(blocks)]),
-        np.median(series["recruits"][:, -RECENT_YEARS:], axis=1),
-    )
-    return Stocks(population, model.numbers(blocks).value[None, -1:], **series, recent_recruits=recent)
+    recent = np.median(series["recruits"][:, -RECENT_YEARS:], axis=1)
+    future, last = _rates(model, [blocks])
+    return Stocks(future, last, model.numbers(blocks).value[None, -1:], **series, recent_recruits=recent)
+
+
+def _rates(model: Model, draws: list[Values]) -> tuple[Population, Population]:
+    future = Population.stack([model.population(values) for values in draws])
+    last = [rates for values in draws if (rates := model.last_year(values))]
+    return future, Population.stack(last) if last else future
 
 
 def drawn_stocks(model: Model, values: Array, covariance: pd.DataFrame, seed: int) -> Stocks:
@@ -56,16 +62,16 @@ def drawn_stocks(model: Model, values: Array, covariance: pd.DataFrame, seed: in
         slopes = point.slopes([result]) / np.where(result.value > 0, result.value, np.inf)[:, None]
         return result.value * np.exp(np.clip(shifts @ slopes.T, -_FURTHEST, _FURTHEST))
 
-    def population(shift: Array) -> Population:
+    def shifted(shift: Array) -> Values:
         x = np.clip(objective.start + np.clip(shift, -_FURTHEST, _FURTHEST), objective.lower, objective.upper)
-        return model.population(model.parameters.by_block(objective.expand(Traced(x)).value))
+        return model.parameters.by_block(objective.expand(Traced(x)).value)
 
     every = model.series(blocks)
     series = {name: linearised(every[name]) for name in ("ssb", "fbar", "recruits")}
-    populations = Population.stack([population(shift) for shift in shifts])
+    populations, last_year = _rates(model, [shifted(shift) for shift in shifts])
     numbers = linearised(model.numbers(blocks)[-1])[:, None]
     numbers *= (series["ssb"][:, -1:] / populations.ssb(numbers))[..., None]
     # The median of each draw's own noisy years would run high, so the estimate's median is moved with them.
     latest = every["recruits"].value[-RECENT_YEARS:]
     recent = np.median(latest) * np.exp(np.log(series["recruits"][:, -RECENT_YEARS:] / latest).mean(axis=1))
-    return Stocks(populations, numbers, **series, recent_recruits=recent)
+    return Stocks(populations, last_year, numbers, **series, recent_recruits=recent)

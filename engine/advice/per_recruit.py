@@ -21,7 +21,8 @@ class PerRecruit(NamedTuple):
     ssb: Array
 
 
-def per_recruit(population: Population, fbar: Array = F_GRID) -> PerRecruit:
+def standing(population: Population, fbar: Array) -> Array:
+    """The numbers in each stage at equilibrium, for one recruit a year."""
     survival, matrix = population.survival(fbar), population.transition
     numbers, survivors = np.zeros(survival.shape), np.zeros(survival.shape)
     # No animal goes back a stage, so each stage's equilibrium follows from those before it.
@@ -29,6 +30,11 @@ def per_recruit(population: Population, fbar: Array = F_GRID) -> PerRecruit:
         entering = population.arrivals[..., stage] + (survivors[..., :stage] @ matrix[..., :stage, stage, None])[..., 0]
         numbers[..., stage] = entering / (1 - survival[..., stage] * matrix[..., stage, stage, None])
         survivors[..., stage] = numbers[..., stage] * survival[..., stage]
+    return numbers
+
+
+def per_recruit(population: Population, fbar: Array = F_GRID) -> PerRecruit:
+    numbers = standing(population, fbar)
     return PerRecruit(*population.catch(numbers, fbar), population.ssb(numbers))
 
 

@@ -50,10 +50,12 @@ def project(
     lag: int,
     recruit_errors: Array,
     fishing_errors: Array | float = 1.0,
+    start_errors: Array | float = 1.0,
 ) -> Paths:
     """`recruitment` turns spawners into median recruits. `recruit_errors` (year + 1, draw, repeat) multiply those.
 
-    `fishing_errors` (year, draw, repeat) multiply the F that the rule intends.
+    `fishing_errors` (year, draw, repeat) multiply the F that the rule intends, and `start_errors`
+    (draw, repeat, 1) the first year's numbers.
     """
     population, shape = stocks.population, recruit_errors.shape[1:]
     missed = np.broadcast_to(fishing_errors, (len(recruit_errors) - 1, *shape))
@@ -61,7 +63,8 @@ def project(
     numbers, fbar, years = stocks.numbers, stocks.fbar[:, -1:], []
     for year, errors in enumerate(recruit_errors):
         recruits = recruitment(spawners[-min(lag, len(spawners))]) * errors
-        numbers = population.next_year(numbers, fbar, recruits)
+        numbers = (population if year else stocks.last_year).next_year(numbers, fbar, recruits)
+        numbers = numbers if year else numbers * start_errors
         spawners.append(population.ssb(numbers))
         if year < len(missed):
             intended = rule.fbar if rule.quota is None else f_for_quota(population, numbers, rule.quota)

@@ -11,6 +11,18 @@ from engine.messages import InputError
 from engine.run import Run, to_csv
 from engine.run_files import ADVICE, ADVICE_TABLES
 
+_GRAVE = (
+    "scale",
+    "recruits_collapse",
+    "no_index",
+    "weak_f",
+    "counted_catch",
+    "unreviewed",
+    "landings_unit",
+    "weight_at_length",
+    "not_abundance",
+)
+
 
 def cautions(run: Run, findings: Mapping[str, Finding]) -> list[str]:
     """The reasons not to rely on advice from this run, gravest first."""
@@ -20,11 +32,7 @@ def cautions(run: Run, findings: Mapping[str, Finding]) -> list[str]:
     for name, method in CHECKS.items():
         if name in findings and findings[name].status == "fail":
             reasons.append(f'The fit failed the check "{method.title}" ({name}). {findings[name].message}')
-    return reasons + [
-        said[code]
-        for code in ("scale", "unreviewed", "landings_unit", "weight_at_length", "not_abundance")
-        if code in said
-    ]
+    return reasons + [said[code] for code in _GRAVE if code in said]
 
 
 def advice_files(advice: Advice, reasons: list[str]) -> dict[str, bytes]:

@@ -11,22 +11,25 @@ _FLOOR = 0.5  # one standardised residual: a source that can be fitted exactly m
 
 def conflict(bench: Bench) -> Finding:
     sources, labels, base = bench.model.sources, bench.model.labels, bench.base
+    # An estimated variance would simply undo the change of weight.
+    held = {member.name: bench.estimates[member.name] for member in bench.model.parameters if member.variance}
     trials = [
-        bench.trial(f"{word} {labels[source].lower()}", weights={source: weight})
+        bench.trial(f"{word} {labels[source].lower()}", weights={source: weight}, held=held)
         for word, weight in (("Favouring", _BOOST), ("Without", 0.0))
         for source in sources
     ]
     refits = bench.refit_all(trials)
     done = [base, *(result for result in refits if not result.failure)]
-    least = {source: max(min(result.parts[source] for result in done), _FLOOR) for source in sources}
+    misfits = pd.DataFrame([(r.fitted["residual"] ** 2 / 2).groupby(r.fitted["source"]).sum() for r in done])
+    ratios = misfits[sources].clip(lower=_FLOOR) / misfits[sources].min().clip(lower=_FLOOR)
     table = pd.DataFrame(
         {
             "label": result.label,
             "final_ssb": result.summary["ssb"].iloc[-1] / base.summary["ssb"].iloc[-1],
             "mean_recruits": result.summary["recruits"].mean() / base.summary["recruits"].mean(),
-            **{source: max(result.parts[source], _FLOOR) / least[source] for source in sources},
+            **ratios.iloc[place].to_dict(),
         }
-        for result in done
+        for place, result in enumerate(done)
     )
     worst = table.iloc[int(pd.concat([table["final_ssb"], 1 / table["final_ssb"]], axis=1).max(axis=1).argmax())]
     message = (

@@ -1,5 +1,7 @@
 """The weight that the lengths deserve, from how well their yearly means are fitted (Francis's method)."""
 
+from collections.abc import Mapping
+
 import pandas as pd
 
 from engine.diagnostics.finding import Finding, failures
@@ -12,31 +14,42 @@ _SETTLED = 0.05
 _SIZES = (1.0, 2000.0)  # a nearly exact fit would otherwise ask for more weight without end
 
 
-def francis_size(fitted: pd.DataFrame, sample_size: float) -> float:
-    """The sample size at which the standardised residuals of mean length would have a variance of 1."""
-    return sample_size / max(float(mean_lengths(fitted, sample_size)["residual"].var()), 1e-12)
+def francis_sizes(fitted: pd.DataFrame, sizes: Mapping[str, float]) -> dict[str, float]:
+    """The sample sizes at which the standardised residuals of mean length would have a variance of 1."""
+    variances = mean_lengths(fitted, sizes).groupby("source")["residual"].var().fillna(1.0)
+    return {source: size / max(float(variances[source]), 1e-12) for source, size in sizes.items()}
 
 
 def francis(bench: Bench) -> Finding:
-    given = size = bench.settings.weights.sample_size
+    given = sizes = bench.sample_sizes
     latest, lost = bench.base, []
-    if bench.model.least_squares_unit or latest.fitted["length"].isna().all():
-        return Finding("francis", "skipped", None, "This fit gives no weight to a sample of lengths.")
+    if not given:
+        return Finding("francis", "skipped", None, "This fit weights no lengths by a sample size.")
+
+    def changes(sizes: Mapping[str, float]) -> dict[str, float]:
+        return {f"weights.{key}": sizes[source] for source, key in bench.model.sample_sizes.items()}
+
+    def listed(sizes: Mapping[str, float]) -> str:
+        return " and ".join(f"{size:g}" for size in sizes.values())
+
     for _ in range(_ROUNDS):
-        wanted = float(f"{min(max(francis_size(latest.fitted, size), _SIZES[0]), _SIZES[1]):.3g}")
-        if abs(wanted / size - 1) < _SETTLED:
+        found = francis_sizes(latest.fitted, sizes)
+        wanted = {source: float(f"{min(max(size, _SIZES[0]), _SIZES[1]):.3g}") for source, size in found.items()}
+        if all(abs(wanted[source] / size - 1) < _SETTLED for source, size in sizes.items()):
             break
-        trial = bench.trial(f"sample size {wanted:g}", {"weights.sample_size": wanted}, start=latest.estimates)
-        (result,) = bench.refit_all([trial])
+        (result,) = bench.refit_all(
+            [bench.trial(f"sample size {listed(wanted)}", changes(wanted), start=latest.estimates)]
+        )
         if result.failure:
             lost.append(result.failure)
             break
-        latest, size = result, wanted
+        latest, sizes = result, wanted
     ratio = latest.summary["ssb"].iloc[-1] / bench.base.summary["ssb"].iloc[-1]
+    names = " and ".join(bench.model.labels[source].lower() for source in sizes)
     message = (
-        f"The lengths are worth about {size:g} animals a year, against the {given:g} assumed. With that weight, the "
-        f"last year's spawning biomass is {ratio:.2f} times the run's.{failures(lost, 1)}"
+        f"The {names} are worth about {listed(sizes)} animals a year, against the {listed(given)} assumed. With that "
+        f"weight, the last year's spawning biomass is {ratio:.2f} times the run's.{failures(lost, 1)}"
     )
-    table = stacked([bench.base, latest], "label", [f"Assumed: {given:g}", f"Francis: {size:g}"])
-    settings = changed(bench.run.settings, {"weights.sample_size": size}) if size != given else None
-    return Finding("francis", "done", size, message, tables={"francis": table}, settings=settings)
+    table = stacked([bench.base, latest], "label", [f"Assumed: {listed(given)}", f"Francis: {listed(sizes)}"])
+    settings = changed(bench.run.settings, changes(sizes)) if sizes != given else None
+    return Finding("francis", "done", next(iter(sizes.values())), message, tables={"francis": table}, settings=settings)

@@ -19,10 +19,12 @@ def mase(table: pd.DataFrame) -> float:
 def _blind_to(bench: Bench, year: int) -> Trial:
     """A fit up to `year` that knows its catch, but nothing of its survey."""
     data, first = bench.run.data, int(bench.model.years[0])
-    survey = None if data.survey is None else data.survey[data.survey["year"] < year]
+    survey = data.survey
+    if survey is not None:
+        survey = survey.assign(number=survey["number"].where(survey["year"] < year, 0.0))
     catch = data.catch
     if catch is not None and "biomass_index" in catch:
-        catch = catch.assign(biomass_index=catch["biomass_index"].where(catch["year"] != year))
+        catch = catch.assign(biomass_index=catch["biomass_index"].where(catch["year"] != year, 0.0))
     # The run's own estimates for that year have seen the survey, so they must not be the start.
     start = {m.name: bench.estimates[m.name] for m in bench.model.parameters if not m.fixed and (m.year or 0) < year}
     blind = replace(data, survey=survey, catch=catch)
@@ -31,6 +33,8 @@ def _blind_to(bench: Bench, year: int) -> Trial:
 
 def hindcast(bench: Bench) -> Finding:
     source, years, catch = bench.model.abundance, bench.model.years, bench.run.data.catch
+    if source is None:
+        return Finding("hindcast", "skipped", None, "There is no survey or index to predict.")
     fitted = bench.run.fitted
     seen = fitted[fitted["source"] == source].dropna(subset="observed").set_index("year")["observed"]
     targets = [int(year) for year in seen.index[1:] if year >= years[0] + YEARS_KEPT][-PEELS:]
@@ -39,7 +43,7 @@ def hindcast(bench: Bench) -> Finding:
     refits = bench.refit_all([_blind_to(bench, year) for year in targets])
     # A survey that swept more would catch more, and the naive forecast is allowed to know that.
     effort = pd.Series(1.0, seen.index)
-    if catch is not None and "swept_fraction" in catch:
+    if catch is not None and bench.run.data.has("swept_fraction"):
         effort = catch.set_index("year")["swept_fraction"].reindex(seen.index)
     naive = (seen / effort).shift() * effort
     rows = [

@@ -127,6 +127,10 @@ class Bench:
                         changes[f"parameters.{name}"] = {"value": 0.0, "fixed": True}
         return changed(self.model.settled, changes)
 
+    @property
+    def sample_sizes(self) -> dict[str, float]:
+        return {source: getattr(self.settings.weights, key) for source, key in self.model.sample_sizes.items()}
+
     def trial(self, label: str, changes: Mapping[str, Any] | None = None, **others: Any) -> Trial:
         """A refit from the run's estimates, with some settings changed."""
         return replace(Trial(label, self.run.data, changed(self.settings, changes or {}), self.estimates), **others)

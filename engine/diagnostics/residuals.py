@@ -1,5 +1,6 @@
 """Are the residuals random, or do they run on one side for years?"""
 
+from collections.abc import Mapping
 from math import comb
 
 import numpy as np
@@ -10,6 +11,7 @@ from engine.diagnostics.finding import Finding
 from engine.diagnostics.refits import Bench
 
 _FEWEST = 6  # fewer residuals can never fail the test
+_USUAL_SIZE = 50  # the yardstick for lengths that are not weighted by a sample size
 _EXACT_FIT = 0.01  # standard deviations
 
 
@@ -28,20 +30,20 @@ def runs_test(residuals: Array) -> float:
     return sum(map(ways, range(2, seen + 1))) / comb(above + below, above)
 
 
-def mean_lengths(fitted: pd.DataFrame, sample_size: float) -> pd.DataFrame:
+def mean_lengths(fitted: pd.DataFrame, sample_sizes: Mapping[str, float]) -> pd.DataFrame:
     """Observed and fitted mean length by source and year, with Francis's standardised residual."""
     rows = []
     for (source, year), classes in fitted.dropna(subset="length").groupby(["source", "year"], sort=False):
         length = classes["length"].to_numpy()
         seen, expected = length @ classes["observed"], length @ classes["fitted"]
-        error = np.sqrt((length - expected) ** 2 @ classes["fitted"] / sample_size)
+        error = np.sqrt((length - expected) ** 2 @ classes["fitted"] / sample_sizes.get(str(source), _USUAL_SIZE))
         rows.append((source, year, seen, expected, (seen - expected) / error))
     return pd.DataFrame(rows, columns=["source", "year", "observed", "fitted", "residual"])
 
 
 def residuals(bench: Bench) -> Finding:
     run = bench.run
-    lengths = mean_lengths(run.fitted, run.settings.weights.sample_size)
+    lengths = mean_lengths(run.fitted, bench.sample_sizes)
     annual = run.fitted[run.fitted["length"].isna()].dropna(subset="residual")
     rows = []
     for table, wording in ((annual, "{}"), (lengths, "{}: mean")):

@@ -18,6 +18,13 @@ def mohns_rho(table: pd.DataFrame, series: str) -> float:
     return float((tips / base[base > 0] - 1).mean())
 
 
+def _on_one_scale(table: pd.DataFrame) -> pd.DataFrame:
+    """Relative sizes, with each peel given the run's mean SSB over the years that they share."""
+    base = table[table["peel"] == 0].set_index("year")["ssb"]
+    means = table.assign(base=table["year"].map(base)).groupby("peel")[["base", "ssb"]].transform("mean")
+    return table.assign(**{name: table[name] * means["base"] / means["ssb"] for name in ("biomass", "ssb", "recruits")})
+
+
 def retrospective(bench: Bench) -> Finding:
     years = bench.model.years
     peels = range(1, min(PEELS, len(years) - YEARS_KEPT) + 1)
@@ -26,6 +33,8 @@ def retrospective(bench: Bench) -> Finding:
     ends = [int(years[-1]) - peel for peel in peels]
     refits = bench.refit_all([bench.trial(f"to {end}", {"fit.years": [int(years[0]), end]}) for end in ends])
     table, lost = stacked([bench.base, *refits], "peel", [0, *peels]), failed(refits)
+    if bench.model.relative:
+        table = _on_one_scale(table)
     rho, (low, high) = mohns_rho(table, "ssb"), _LIMITS[bench.model.short_lived]
     tables, note = {"retrospective": table}, failures(lost, len(refits))
     if np.isnan(rho):

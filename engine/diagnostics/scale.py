@@ -14,6 +14,10 @@ _MOST_SHIFT = 2.0
 
 def scale(bench: Bench) -> Finding:
     model, size = bench.model, bench.base.mean_ssb
+    if model.relative:
+        return Finding(
+            "scale", "skipped", None, "The results are relative, so there are no tonnes to check.", model.scale_advice
+        )
     titles = {member.name: member.title for member in model.parameters}
     guesses = [
         bench.trial(f"{titles[name]} {sign * share:+.0%}", bench.scaled_guess(name, 1 + sign * share))
@@ -41,7 +45,7 @@ def scale(bench: Bench) -> Finding:
         worst = counted.iloc[int(np.argmax(folds))]
         message += f' Of the guesses tried, "{worst["label"]}" moves it most, to {worst["ratio"]:.2f} times.'
     if sound and warned:
-        message += " But with the model's own known errors included, the range spans more than a factor of three."
+        message += " But the model's own errors put it in wider doubt, as the run's warning says."
     lost = failed(refits[: len(sizes) + len(guesses)])
     status: Status = "fail" if warned or not sound else "warn" if lost else "pass"
     step = "" if status == "pass" else f"Use the trends, not the tonnes. {model.scale_advice}"

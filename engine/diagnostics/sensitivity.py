@@ -7,7 +7,14 @@ import pandas as pd
 
 from engine.diagnostics.finding import Finding, failures
 from engine.diagnostics.refits import Bench, Refit, Trial, failed
+from engine.inputs.settings_file import flatten
 
+_INPUTS = {
+    "biology.linf": "Asymptotic length",
+    "biology.k": "Growth rate",
+    "biology.weight_a": "Weight at length",
+    "biology.maturity_l50": "Maturity L50",
+}
 _STEP = 0.01  # on the log scale: small, but far above the error that convergence leaves
 
 
@@ -24,11 +31,10 @@ def _results(result: Refit) -> pd.Series:
 
 
 def _trials(bench: Bench, factor: float) -> list[Trial]:
-    titles, biology, data = {m.name: m.title for m in bench.model.parameters}, bench.settings.biology, bench.run.data
+    titles, given, data = {m.name: m.title for m in bench.model.parameters}, flatten(bench.settings), bench.run.data
     trials = [bench.trial(titles[name], bench.scaled_guess(name, factor)) for name in bench.model.guesses]
-    trials.append(bench.trial("Weight at length", {"biology.weight_a": biology.weight_a * factor}))
-    trials.append(bench.trial("Maturity L50", {"biology.maturity_l50": biology.maturity_l50 * factor}))
-    if data.catch is not None:
+    trials += [bench.trial(_INPUTS[key], {key: given[key] * factor}) for key in bench.model.inputs]
+    if data.catch is not None and data.has("landings") and not bench.model.relative:
         weights = {column: data.catch[column] * factor for column in ("landings", "discards") if column in data.catch}
         trials.append(bench.trial("All catches", data=replace(data, catch=data.catch.assign(**weights))))
     return trials

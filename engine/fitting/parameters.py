@@ -25,7 +25,7 @@ class Parameter:
     start: float
     lower: float
     upper: float
-    year: int | None = None
+    year: int | None = None  # or the age, in a block that runs over ages
     fixed: bool = False
     guess: float | None = None  # None for the start value
     prior: float | None = None  # the median of a lognormal prior; None for the guess
@@ -34,7 +34,8 @@ class Parameter:
     scatter: float = 0.3  # on the log scale, for trying other starts
     may_be_zero: bool = False
     ceiling: float = np.inf  # a limit that the user cannot lift
-    probe: bool = False  # not for users: a fixed stand-in for an error in the model's own structure
+    probe: bool = False  # fixed, and not for users. With a fixed_sd, it stands for an error in the model's structure
+    variance: bool = False  # it sets the weight of some data
     setting: str | None = None  # the dotted key that holds the user's value, if not [parameters]
 
     @property
@@ -77,6 +78,11 @@ class Parameters(Sequence[Parameter]):
         return {block: whole[place] for block, place in self._places.items()}
 
 
+def around(block: str, label: str, unit: str, start: float, prior_sd: float, reach: float = 30) -> Parameter:
+    """A parameter with a prior on its start, and bounds `reach` times either side."""
+    return Parameter(block, label, unit, start, start / reach, start * reach, prior_sd=prior_sd)
+
+
 class UnknownParameterError(InputError):
     def __init__(self, message: str, names: Sequence[str] = ()) -> None:
         super().__init__(message)
@@ -97,6 +103,7 @@ def adjusted(members: Sequence[Parameter], given: Mapping[str, ParameterSettings
 
 
 def check_names(members: Sequence[Parameter], given: Mapping[str, ParameterSettings]) -> None:
+    members = [member for member in members if not member.probe]
     blocks = list(dict.fromkeys(member.block for member in members))
     unknown = sorted(given.keys() - blocks - {member.name for member in members})
     if unknown:

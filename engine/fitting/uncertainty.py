@@ -8,6 +8,7 @@ from scipy.linalg import cholesky, solve_triangular
 
 from engine.derivatives import Array, Traced
 from engine.fitting.objective import Objective, Point
+from engine.fitting.optimiser import free_gradient
 from engine.models.contract import Model
 
 Z95 = 1.959964
@@ -48,6 +49,12 @@ def measure(model: Model, values: Array, report: Callable[[float], None]) -> Unc
     inner = np.ix_(free, free)
 
     curvature = _hessian(objective, point, report)
+    # A variance that a nearly exact fit has pressed against its bound is not at a minimum, and is as good as fixed.
+    pressed = np.array([member.variance for member in objective.members], dtype=bool) & (
+        free_gradient(objective, point) != point.gradient
+    )
+    if pressed.any():
+        curvature = np.where(pressed | pressed[:, None], np.diag(np.diag(point.gauss_newton)), curvature)
     curves_upwards = bool(np.isfinite(curvature).all() and np.all(np.linalg.eigvalsh(curvature[inner]) > -1e-4))
     if not curves_upwards:
         curvature = point.gauss_newton
@@ -73,9 +80,9 @@ def effective_parameters(model: Model, point: Point, free: Array) -> float:
 
 
 def _residual_variance(model: Model, point: Point) -> float:
-    """1 for a likelihood. Plain least squares has no variance until its residuals supply one."""
+    """A likelihood states its own. Plain least squares has no variance until its residuals supply one."""
     if model.least_squares_unit is None:
-        return 1.0
+        return model.overdispersion(model.parameters.by_block(point.values.value))
     count = sum(term.value.size for name, term in point.terms.items() if name != "priors")
     return 2 * point.value / max(count - int(model.parameters.free.sum()), 1)
 

@@ -1,19 +1,23 @@
 """Annual landings, with any discards, swept fraction and biomass index."""
 
+from contextlib import suppress
+from dataclasses import replace
+
 import pandas as pd
 
 from engine.inputs import meanings
 from engine.inputs.columns import Cell, Column, is_missing, text_of
 from engine.inputs.headers import interpret, is_total
 from engine.inputs.numerals import Numerals, is_numeric
-from engine.inputs.reading import Table
+from engine.inputs.reading import Reading, Table
 from engine.inputs.sheet import Sheet
 from engine.inputs.survey import read_swept
 from engine.inputs.years import is_year, is_year_or_step, read_years
-from engine.messages import some_of
+from engine.messages import InputError, some_of
 
 MEANINGS = ("year", "landings", "discards", "swept_fraction", "biomass_index", "species")
 SHEET_HINTS = ("catch", "landing")
+_MOST_SPARE = 30
 _WEIGHTS = ("landings", "discards")
 
 
@@ -41,7 +45,18 @@ def catch_table(sheet: Sheet) -> Table:
                 float(f"{value * factor:.15g}") if factor != 1 else value for value in numerals.read([column])[0]
             ]
     _warn_of_doubts(found, others)
-    return Table(_by_year(frame[keep], sheet))
+    return Table(_by_year(frame[keep], sheet), spare=_spare(frame["year"], others, sheet))
+
+
+def _spare(years: pd.Series, others: list[Column], sheet: Sheet) -> pd.DataFrame | None:
+    """They are reported as ignored already, so one that cannot be read is simply not offered for plotting."""
+    aside, table = Reading(sheet.reading.name, sheet.reading.options), pd.DataFrame({"year": years})
+    columns = [replace(column, reading=aside) for column in others if column.title not in ("", "year")]
+    numerals = Numerals(columns, sheet.separator)
+    for column in columns[:_MOST_SPARE]:
+        with suppress(InputError):
+            table[column.title[:60]] = numerals.read([column], signed=True)[0]
+    return table if table.shape[1] > 1 and years.is_unique else None
 
 
 def _layout(sheet: Sheet) -> tuple[list[Column], list[int], dict[str, Column]]:
@@ -105,7 +120,7 @@ def _warn_of_doubts(found: dict[str, Column], others: list[Column]) -> None:
     if unknown and not landings.reading.options.columns:
         landings.reading.warn(
             "unused_column",
-            f"column {some_of(unknown)} holds numbers but was not recognised, and is not used. If it is discards, "
+            f"column {some_of(unknown)} holds numbers but was not recognised, and is not fitted. If it is discards, "
             "a swept fraction or a biomass index, rename or map it.",
         )
 
@@ -122,8 +137,10 @@ def _by_year(frame: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
                 sheet.reading.warn("partial_sum", f"some {meaning} of {listed} are missing, so their sum is too low.")
         elif (years[meaning].nunique() > 1).any():
             raise sheet.reading.error(f"{meaning} differs between rows of one year. Give one value for each year.")
-    if table["landings"].isna().all():
+    # Without landings, the file may still carry the index that a survey's shapes need.
+    if table.filter(["landings", "biomass_index"]).isna().all(axis=None):
         raise sheet.reading.error("every landings value is missing. Check that the right column holds them.")
-    for meaning in table.columns[table.isna().all()]:
+    empty = [meaning for meaning in table.columns[table.isna().all()] if meaning != "landings"]
+    for meaning in empty:
         sheet.reading.note(f"Left out {meaning}, which has no values.")
-    return table.dropna(axis="columns", how="all").reset_index()
+    return table.drop(columns=empty).reset_index()

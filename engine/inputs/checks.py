@@ -10,19 +10,20 @@ from engine.messages import some_of, year_list
 _JUMP = 200  # times the neighbouring years: more like a change of unit than of the fishery
 
 
-def check_table(frame: pd.DataFrame, reading: Reading) -> None:
+def check_table(frame: pd.DataFrame, reading: Reading, what: str) -> None:
+    """`what` names a year's lengths: a survey, or a sample."""
     first, last = frame["year"].min(), frame["year"].max()
     advice = f"It runs from {first} to {last}: look for a mistyped year."
     limits.refuse_over(reading.name, last - first + 1, limits.MAX_YEARS, "years", advice)
     if "length" in frame:
-        _check_survey(frame, reading)
+        _check_lengths(frame, reading, what)
     else:
         for column in ("landings", "discards"):
             if column in frame:
                 _check_jumps(frame.set_index("year")[column], column, reading)
 
 
-def _check_survey(frame: pd.DataFrame, reading: Reading) -> None:
+def _check_lengths(frame: pd.DataFrame, reading: Reading, what: str) -> None:
     classes = frame["length"].nunique()
     limits.refuse_over(reading.name, classes, limits.MAX_LENGTH_CLASSES, "length classes", "Use wider classes.")
     if classes < 2:
@@ -34,7 +35,7 @@ def _check_survey(frame: pd.DataFrame, reading: Reading) -> None:
     if empty.any():
         reading.warn(
             "empty_survey",
-            f"the survey is zero at every length in {year_list(grid.index[empty])}, so it is treated as not "
+            f"the {what} is zero at every length in {year_list(grid.index[empty])}, so it is treated as not "
             "carried out then. If it was, check those numbers.",
         )
     twins: dict[bytes, list[str]] = {}

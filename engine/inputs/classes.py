@@ -40,8 +40,18 @@ class LengthTable:
         below = np.cumsum([0, *self.shares.sum(axis=0)])
         return float(np.interp(probability * below[-1], below, self.edges))
 
+    def pooled(self, edges: Array) -> "LengthTable":
+        return LengthTable(self.years, edges, self.numbers @ overlap(self.edges, edges))
+
     def in_years(self, keep: Array) -> "LengthTable":
         return LengthTable(self.years[keep], self.edges, self.numbers[keep])
+
+
+def overlap(source: Array, target: Array) -> Array:
+    """The share of each source class in each target class, by their edges. The end classes take all beyond."""
+    below = np.clip((target - source[:-1, None]) / np.diff(source)[:, None], 0, 1).round(9)
+    below[:, 0], below[:, -1] = 0, 1
+    return np.diff(below)
 
 
 def length_table(survey: pd.DataFrame, label: str) -> LengthTable:

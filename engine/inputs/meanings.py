@@ -54,11 +54,16 @@ def _named(columns: list[Column], wanted: str, reading: Reading) -> Column:
     raise reading.error(f'there is no column "{wanted}". {suggest(wanted, [c.title for c in columns])}')
 
 
-def not_found(meaning: str, columns: list[Column], reading: Reading) -> InputError:
+class MissingColumnError(InputError):
+    def __init__(self, message: str, meaning: str = "") -> None:
+        super().__init__(message)
+        self.meaning = meaning
+
+
+def not_found(meaning: str, columns: list[Column], reading: Reading) -> MissingColumnError:
     listed = some_of((column.label for column in columns), 10)
-    return reading.error(
-        f"no column is recognised as the {meaning}. The columns are {listed}. {MAP_IT.format(meaning=meaning)}"
-    )
+    text = f"no column is recognised as the {meaning}. The columns are {listed}. {MAP_IT.format(meaning=meaning)}"
+    return MissingColumnError(f"{reading.name}: {text}", meaning)
 
 
 def leftovers(columns: list[Column], used: Sequence[Column]) -> list[Column]:

@@ -51,10 +51,10 @@ class Numerals:
         self._table = _evidence(columns)
         self._separator = separator
 
-    def read(self, columns: Sequence[Column]) -> Array:
+    def read(self, columns: Sequence[Column], *, signed: bool = False) -> Array:
         """Columns of one quantity, as (column, cell). Missing values are NaN."""
         mark = self._mark(columns)
-        return np.array([self._read(column, mark) for column in columns]).reshape(len(columns), -1)
+        return np.array([self._read(column, mark, signed) for column in columns]).reshape(len(columns), -1)
 
     def _mark(self, columns: Sequence[Column]) -> str:
         reading = columns[0].reading
@@ -96,15 +96,15 @@ class Numerals:
             f"separator {parse(text, _OTHER[seen]):g}. Remove the thousands separators, or {advice}.",
         )
 
-    def _read(self, column: Column, mark: str) -> list[float]:
+    def _read(self, column: Column, mark: str, signed: bool) -> list[float]:
         known: dict[Cell, float] = {}
         for place, cell in enumerate(column.cells):
             if cell not in known:
-                known[cell] = _value(column, place, mark)
+                known[cell] = _value(column, place, mark, signed)
         return [known.get(cell, np.nan) for cell in column.cells]
 
 
-def _value(column: Column, place: int, mark: str) -> float:
+def _value(column: Column, place: int, mark: str, signed: bool) -> float:
     cell, reading = column.cells[place], column.reading
     if is_missing(cell):
         if cell != "":
@@ -117,9 +117,9 @@ def _value(column: Column, place: int, mark: str) -> float:
         raise column.error(place, f"does not use the decimal {_NAMES[mark]} like the rest. Use one mark throughout.")
     if value is None:
         raise column.error(place, "is not a number. Use digits, or leave the cell empty.")
-    if value < 0:
+    if value < 0 and not signed:
         raise column.error(place, "is negative. Correct it, or leave the cell empty if the value is unknown.")
-    if value > _LARGEST or 0 < value < 1e-300:
+    if abs(value) > _LARGEST or 0 < abs(value) < 1e-300:
         raise column.error(place, "is too large or too small to be a real value. Correct it.")
     if isinstance(cell, str):
         if mark == "," and "," in cell:
@@ -128,4 +128,4 @@ def _value(column: Column, place: int, mark: str) -> float:
             reading.note("Removed thousands separators.")
         if cell.endswith("*"):
             reading.note("Ignored the footnote mark * after numbers.")
-    return abs(value)  # not -0
+    return value + 0.0  # not -0

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from engine.inputs.classes import LengthTable, length_table
-from engine.inputs.data import Data
+from engine.inputs.classes import LengthTable
+from engine.inputs.data import LENGTH_TABLES, Data
 from engine.inputs.settings import Settings
 from engine.messages import InputError, Notice
 from engine.processes.growth import GRAMS_PER_TONNE, tonnes_at_length
@@ -17,16 +17,17 @@ _LANDED_SHARE = (1e-3, 10.0)  # of the biomass that a swept-area survey sees
 
 def check_together(data: Data, settings: Settings) -> list[Notice]:
     """Raises InputError where no fit could make sense."""
-    notices = []
-    survey = None if data.survey is None else length_table(data.survey, settings.data.length_label)
-    if survey is not None:
-        notices += _lengths(survey, settings) + _weights(survey, settings)
+    notices, tables = [], data.lengths(settings)
+    for name, table in tables.items():
+        notices += _lengths(table, LENGTH_TABLES[name], settings) + _weights(table, settings)
     if data.catch is not None:
-        notices += _landings(data.catch.set_index("year"), survey, settings)
-    return notices
+        notices += _landings(data.catch.set_index("year"), tables.get("survey"), settings)
+    # The survey and the catch would each make the same complaint about a setting.
+    firsts = {(notice.code, notice.message.split()[0]): notice for notice in reversed(notices)}
+    return [notice for notice in dict.fromkeys(notices) if notice in firsts.values()]
 
 
-def _lengths(survey: LengthTable, settings: Settings) -> list[Notice]:
+def _lengths(survey: LengthTable, whose: str, settings: Settings) -> list[Notice]:
     biology, unit = settings.biology, settings.data.length_unit
     linf, median, large = biology.linf, survey.quantile(0.5), survey.quantile(0.99)
     if linf < 0.6 * median or linf > 6 * large:
@@ -34,14 +35,14 @@ def _lengths(survey: LengthTable, settings: Settings) -> list[Notice]:
         tenfold = 4 < max(large / linf, linf / large) < 25
         cause = f"The lengths look {slip}" if tenfold else "Correct linf"
         raise InputError(
-            f"Settings: [biology] linf = {linf:g} does not suit the survey, where half the animals are over "
+            f"Settings: [biology] linf = {linf:g} does not suit the {whose}, where half the animals are over "
             f"{median:.3g} {unit} and 1% over {large:.3g}. {cause}. "
-            'Give both in the unit of length_unit, or name the survey\'s unit in its header, as in "length (mm)".'
+            'Give both in the unit of length_unit, or name the lengths\' unit in their header, as in "length (mm)".'
         )
     notices = []
     if linf < 0.8 * large:
         message = (
-            f"linf, {linf:g} {unit}, is far below the largest animals: 1% of the survey is over {large:.3g}. "
+            f"linf, {linf:g} {unit}, is far below the largest animals: 1% of the {whose} is over {large:.3g}. "
             "The model can explain them only by very low mortality, which inflates the stock. Raise linf."
         )
         notices.append(Notice("linf_low", message))

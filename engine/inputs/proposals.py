@@ -1,4 +1,4 @@
-"""First guesses at the settings, from the survey's lengths and rules of thumb. The user must review them."""
+"""First guesses at the settings, from the lengths and rules of thumb. The user must review them."""
 
 from collections.abc import Collection
 
@@ -17,6 +17,7 @@ TO_REVIEW = {
     "biology.maturity_l50": "maturity",
     "fishery.selectivity_l50": "fishery L50",
 }
+_TYPICAL_LINF = 50.0  # cm, for data with no lengths at all
 
 
 def unreviewed(keys: Collection[str]) -> list[Notice]:
@@ -35,12 +36,19 @@ def unreviewed_keys(warnings: Collection[Notice]) -> list[str]:
     return [key for key, name in TO_REVIEW.items() if name in said]
 
 
+def usual_m(k: float) -> float:
+    """Jensen's (1996) ratio."""
+    return float(f"{1.5 * k:.2g}")
+
+
 def propose(data: Data, unit: str = "cm", label: str = "lower") -> Settings:
-    """Settings for a typical fish of the surveyed size. A unit that the file states overrides `unit`."""
-    assert data.survey is not None
-    unit, label = data.length_unit or unit, "lower" if data.lower_edges else label
-    survey = length_table(data.survey, label)
-    linf, cm = max(survey.quantile(0.998), 1.0), 1.0 if unit == "cm" else 0.1
+    """Settings for a typical fish of the measured size. A unit that the file states overrides `unit`."""
+    table, stated, lower_edges = data.survey, data.length_unit, data.lower_edges
+    if table is None:
+        table, stated, lower_edges = data.catch_lengths, data.catch_length_unit, data.catch_lower_edges
+    unit, label = stated or unit, "lower" if lower_edges else label
+    cm = 1.0 if unit == "cm" else 0.1
+    linf = _TYPICAL_LINF / cm if table is None else max(length_table(table, label).quantile(0.998), 1.0)
     k = min(max(0.25 * (linf * cm / 55) ** -0.6, 0.05), 0.6)  # larger species grow more slowly
     l50 = 0.5 * linf
 
@@ -55,7 +63,7 @@ def propose(data: Data, unit: str = "cm", label: str = "lower") -> Settings:
                 "k": rounded(k),
                 "weight_a": rounded(0.01 * cm**3),
                 "weight_b": 3.0,
-                "natural_mortality": rounded(1.5 * k),  # Jensen's (1996) ratio
+                "natural_mortality": usual_m(k),
                 "maturity_l50": rounded(0.6 * linf),
             },
             "fishery": {

@@ -80,3 +80,4 @@ class Table:
     length_unit: str | None = None  # if the file states one
     lower_edges: bool = False  # the file states that its lengths are lower edges
     sampled: bool = False  # one row per measured animal
+    spare: pd.DataFrame | None = None  # by year: the columns of numbers that no model uses

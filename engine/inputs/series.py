@@ -1,10 +1,11 @@
-"""Another assessment's series, to compare with a run's."""
+"""Series from elsewhere, to compare with a run's."""
 
 import pandas as pd
 
 from engine.inputs import meanings
 from engine.inputs.columns import Cell, text_of
 from engine.inputs.headers import interpret
+from engine.inputs.named import annual_series
 from engine.inputs.numerals import Numerals
 from engine.inputs.reading import Reading, ReadOptions, Table
 from engine.inputs.sheet import open_sheet
@@ -17,6 +18,10 @@ _UNITS = {
     "fbar": ({}, "a rate per year"),
     "recruits": (meanings.COUNTS, "individuals"),
 }
+
+
+def read_covariates(file: File) -> Table:
+    return annual_series(open_sheet(file, Reading(file.name, ReadOptions()), ("annual", "catch", "landing")))
 
 
 def read_series(file: File) -> Table:

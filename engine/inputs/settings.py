@@ -45,7 +45,10 @@ Length = Annotated[float, Field(ge=0.01, le=1e5, strict=True)]
 Rate = Annotated[float, Field(ge=0.001, le=50, strict=True)]
 Deviation = Annotated[float, Field(ge=1e-4, le=1e6, strict=True)]
 Year = Annotated[int, Field(ge=0, le=9999, strict=True)]
+Age = Annotated[int, Field(ge=0, le=100, strict=True)]
+Share = Annotated[float, Field(ge=0, le=1, strict=True)]
 Shape = Literal["logistic", "dome"]
+Label = Literal["lower", "mid", "upper"]
 
 
 class Section(BaseModel):
@@ -54,8 +57,13 @@ class Section(BaseModel):
 
 class DataSettings(Section):
     length_unit: Literal["cm", "mm"] = "cm"
-    length_label: Literal["lower", "mid", "upper"] = "lower"
-    survey_timing: Annotated[float, Field(ge=0, le=1, strict=True)] = 0.0
+    length_label: Label = "lower"
+    survey_timing: Share = 0.0
+    catch_length_label: Label | None = None
+    catch_lengths_of: Literal["catch", "landings"] = "catch"
+
+    def label_of(self, table: str) -> Label:
+        return self.length_label if table == "survey" else self.catch_length_label or self.length_label
 
 
 class PowerMortality(Section):
@@ -69,6 +77,7 @@ class PowerMortality(Section):
 class Biology(Section):
     linf: Length
     k: Annotated[float, Field(ge=0.005, le=10, strict=True)]
+    t0: Annotated[float, Field(ge=-10, le=5, strict=True)] = 0.0
     weight_a: Annotated[float, Field(ge=1e-12, le=1e6, strict=True)]
     weight_b: Annotated[float, Field(ge=1, le=5, strict=True)]
     natural_mortality: Annotated[
@@ -85,6 +94,11 @@ class Biology(Section):
     maturity_l50: Length
     maturity_width: Length | None = None
 
+    @property
+    def maturity_range(self) -> float:
+        """From 50% to 95% mature."""
+        return self.maturity_width or 0.15 * self.linf
+
 
 class Fishery(Section):
     selectivity_l50: Length
@@ -97,6 +111,20 @@ class Survey(Section):
     selectivity: Shape | None = None
 
 
+class Ages(Section):
+    """For the models with ages. None leaves a value to the biology. Lists run from the first age to the last."""
+
+    first: Age | None = None
+    last: Age | None = None
+    flat_from: Age | None = None
+    fbar: Annotated[tuple[Age, Age], AfterValidator(_ascending)] | None = None
+    weights: tuple[Positive, ...] | None = None
+    maturity: tuple[Share, ...] | None = None
+    selectivity: tuple[Share, ...] | None = None
+    future_selectivity: tuple[Share, ...] | None = None
+    future_plus_group: StrictBool | None = None
+
+
 class Weights(Section):
     """Standard deviations on the log scale, and the effective sample size of a year's lengths."""
 
@@ -104,6 +132,7 @@ class Weights(Section):
     discards_sd: Deviation = 0.2
     survey_sd: Deviation = 0.25
     sample_size: Deviation = 50.0
+    catch_sample_size: Deviation = 50.0
     fishing_step_sd: Deviation = 0.3
     recruitment_sd: Deviation = 1.0
     linf_step_sd: Deviation = 0.15
@@ -116,7 +145,7 @@ class Fit(Section):
 
     years: Annotated[tuple[Year, Year], AfterValidator(_ascending)] | None = None
     time_varying: tuple[Literal["linf", "recruit_length", "retention"], ...] | None = None
-    preset: Literal["default", "thesis"] = "default"
+    preset: Literal["default", "thesis", "hunafloi"] = "default"
     objective: Literal["likelihood", "least-squares"] | None = None
     penalties: StrictBool | None = None
     first_year: Literal["equilibrium", "empty", "thesis"] | None = None
@@ -158,6 +187,7 @@ class Settings(Section):
     biology: Biology
     fishery: Fishery
     survey: Survey = Survey()
+    ages: Ages = Ages()
     fit: Fit = Fit()
     weights: Weights = Weights()
     parameters: dict[str, ParameterSettings] = {}

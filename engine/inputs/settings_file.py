@@ -40,6 +40,12 @@ def to_toml(settings: Settings) -> str:
     return tomli_w.dumps({key: value for key, value in to_dict(settings).items() if value not in ("", {})})
 
 
+def toml_lines(changes: Mapping[str, Any]) -> str:
+    """Dotted keys and their values, as they would be typed."""
+    typed = {key: f'"{value}"' if isinstance(value, str) else f"{value:.4g}" for key, value in changes.items()}
+    return ", ".join(f"[{key.partition('.')[0]}] {key.partition('.')[2]} = {value}" for key, value in typed.items())
+
+
 def to_dict(settings: Settings) -> dict[str, Any]:
     return settings.model_dump(mode="json", exclude_none=True)
 
@@ -106,7 +112,7 @@ def _explain(fault: Mapping[str, Any]) -> str:
     if fault["type"] in ("model_type", "dict_type"):
         return f"{place} should be a section, written as [{'.'.join([*path, key])}] with its keys below."
     if fault["type"] in ("missing", "too_long", "tuple_type"):
-        wanted = "a list" if key == "time_varying" else "two values"
+        wanted = "two values" if key in ("years", "fbar", "fbar_lengths") else "a list"
         return f"{place} = {fault['input']!r} should be {wanted} in square brackets."
     reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").removeprefix("String ")
     return f"{place} = {str(fault['input'])[:60]} {reason}."

@@ -1,4 +1,4 @@
-"""Survey numbers at length, from a long table, a grid either way round, or one row per animal."""
+"""Numbers at length, from a long table, a grid either way round, or one row per animal."""
 
 import re
 from dataclasses import replace
@@ -19,6 +19,7 @@ from engine.messages import some_of, year_list
 
 MEANINGS = ("year", "length", "number", "swept_fraction", "species", "quarter")
 SHEET_HINTS = ("survey", "length")
+CATCH_SHEET_HINTS = ("catch length", "catch_length", "catch at length", "fishery", "commercial")
 
 
 def survey_table(sheet: Sheet) -> Table:

@@ -22,6 +22,7 @@ SERIES = {
     "recruits": "Recruitment",
 }
 
+RELATIVE = "relative"  # the unit of a size that the data cannot put in tonnes or individuals
 LAST_THREE = slice(-3, None)
 M_FORM = "mortality_form"  # the key of a choice that sets the form of biology.natural_mortality
 
@@ -75,8 +76,7 @@ Control = Slider | Span | Choice
 class Model(ABC):
     """A model bound to one data set and one set of settings. Construction raises InputError."""
 
-    name: ClassVar[str]
-    needs: ClassVar[tuple[str, ...]]  # the tables of `Data` that it cannot do without
+    purpose: ClassVar[str]  # one sentence, for choosing between models
 
     years: Array
     parameters: Parameters
@@ -85,8 +85,10 @@ class Model(ABC):
     labels: dict[str, str]  # for each source, curve and curve axis
     units: dict[str, str]  # for those and for each series
     sources: list[str]  # the residuals that come from data, as against penalties
-    abundance: str  # the annual source that a hindcast predicts
+    abundance: str | None  # the annual source that a hindcast predicts
+    sample_sizes: dict[str, str]  # the key in [weights] of each length source whose weight is given
     settled: Settings  # the settings with the choices that depend on the years written out
+    inputs: tuple[str, ...] = ("biology.weight_a", "biology.maturity_l50")  # exact numbers that results depend on
     guesses: dict[str, float]  # parameters that stock size depends on, with the share by which to vary each
     variants: dict[str, dict[str, Any]]  # other structures to show for information: settings changes, by label
     short_lived: bool
@@ -95,6 +97,15 @@ class Model(ABC):
 
     @abstractmethod
     def __init__(self, data: Data, settings: Settings) -> None: ...
+
+    @staticmethod
+    @abstractmethod
+    def lacks(data: Data) -> list[str]:
+        """What it cannot do without and the data do not have."""
+
+    @property
+    def relative(self) -> bool:
+        return self.units["ssb"] == RELATIVE
 
     @property
     def objective_unit(self) -> float:
@@ -105,9 +116,13 @@ class Model(ABC):
     def residuals(self, values: Values) -> dict[str, Traced]:
         """Standardised residuals by source, and penalties. Half their sum of squares is the objective."""
 
-    @abstractmethod
+    def overdispersion(self, values: Values) -> float:
+        """What multiplies the variances of the estimates, where residuals are less independent than assumed."""
+        return 1.0
+
     def other_starts(self) -> list[Array]:
         """Further values to search from, where the declared start values may lead to a local optimum."""
+        return []
 
     @abstractmethod
     def series(self, values: Values) -> dict[str, Traced]:
@@ -127,7 +142,7 @@ class Model(ABC):
 
     @abstractmethod
     def at_length(self, values: Values) -> pd.DataFrame:
-        """`year, length, numbers, f`, at class midpoints."""
+        """`year, length, numbers, f`, at class midpoints. A model with ages adds `age`, and gives its mean length."""
 
     @abstractmethod
     def numbers(self, values: Values) -> Traced:
@@ -136,6 +151,10 @@ class Model(ABC):
     @abstractmethod
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
         """The rates to project with. Whatever varies over time takes its mean over `years`."""
+
+    def last_year(self, values: Values) -> Population | None:
+        """The rates of the last fitted year, if the user has asked for others in the future."""
+        return None
 
     @abstractmethod
     def other_meshes(self, values: Values) -> Iterator[tuple[float, bool, Population]]:

@@ -8,6 +8,8 @@ from scipy.special import exprel
 
 from engine.derivatives import Array
 
+MESHES = np.arange(-8, 17) * 0.05 + 1  # the selection lengths that advice compares, as multiples of today's L50
+
 
 @dataclass(frozen=True)
 class Population:
@@ -28,13 +30,13 @@ class Population:
 
     @classmethod
     def by_age(
-        cls, natural: float, selectivity: Array, tonnes: Array, maturity: Array, *, plus_group: bool
+        cls, natural: Array | float, selectivity: Array, tonnes: Array, maturity: Array, *, plus_group: bool
     ) -> "Population":
         """Recruits enter the first age. Without a plus group, the oldest die at the end of the year."""
         ageing = np.eye(len(tonnes), k=1)
         ageing[-1, -1] = plus_group
         first = np.eye(len(tonnes))[0]
-        return cls(ageing, first, np.full(len(tonnes), natural), selectivity, tonnes * maturity, tonnes, 0 * tonnes)
+        return cls(ageing, first, natural + 0 * tonnes, selectivity, tonnes * maturity, tonnes, 0 * tonnes)
 
     def survival(self, fbar: Array) -> Array:
         return np.exp(-self.natural - fbar[..., None] * self.selectivity)

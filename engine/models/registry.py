@@ -1,19 +1,32 @@
 """The population models, by the name used in the settings."""
 
-from engine.inputs.data import TABLES, Data
+from engine.inputs.data import Data
 from engine.inputs.settings import Settings
 from engine.messages import InputError, suggest
+from engine.models.age_length.model import AgeLength
+from engine.models.age_production.model import AgeProduction
 from engine.models.contract import Model
-from engine.models.survey_landings.model import SurveyLandings
+from engine.models.survey_landings.model import SurveyLandings, SurveyOnly
 
-MODELS: dict[str, type[Model]] = {model.name: model for model in [SurveyLandings]}
+MODELS: dict[str, type[Model]] = {
+    "survey-landings": SurveyLandings,
+    "survey-only": SurveyOnly,
+    "age-length": AgeLength,
+    "age-production": AgeProduction,
+}
+
+
+def lacking(data: Data) -> dict[str, str]:
+    """What each model needs beyond these data. It is empty for a model that they support."""
+    return {name: ", and ".join(model.lacks(data)) for name, model in MODELS.items()}
 
 
 def build_model(data: Data, settings: Settings) -> Model:
     if settings.model not in MODELS:
         raise InputError(f'There is no model "{settings.model}". {suggest(settings.model, MODELS)}')
-    model = MODELS[settings.model]
-    for table in model.needs:
-        if getattr(data, table) is None:
-            raise InputError(f"The {model.name} model needs {TABLES[table]}. Add a {table} file.")
-    return model(data, settings)
+    needs = lacking(data)
+    if needs[settings.model]:
+        others = " or ".join(name for name, need in needs.items() if not need)
+        instead = f", or choose {others}" if others else ""
+        raise InputError(f"The {settings.model} model needs {needs[settings.model]}. Add those data{instead}.")
+    return MODELS[settings.model](data, settings)

@@ -17,6 +17,17 @@ class Growth:
     transition: Transition
 
 
+def project_ages(survival: Traced, recruits: Traced, older: Traced) -> Traced:
+    """Start-of-year numbers (year, age), from each year's recruits and the first year's older ages.
+
+    Every survivor moves up one age, and the last is a plus group.
+    """
+    years, ages = (np.eye(size) for size in survival.value.shape)
+    matrix = np.vstack([ages[1:], ages[-1]])[None]
+    ageing = Growth(Traced(0 * ages[:1]), Traced(1.0), Transition(matrix, 0 * matrix, 0 * matrix))
+    return project(survival, ageing, recruits[:, None] * ages[0] + (older @ ages[1:]) * years[:, :1])
+
+
 def equilibrium(survival: Array, matrix: Array, recruits: Array) -> Array:
     """Numbers at length after the same year has been repeated for ever."""
     numbers = np.linalg.solve((np.eye(survival.size) - survival[:, None] * matrix).T, recruits)

@@ -18,6 +18,11 @@ def logistic(lengths: Quantity, l50: Quantity, width: Quantity) -> Traced:
     return exp(_log_logistic(lengths, l50, width))
 
 
+def hats(points: Array, knots: Array) -> Array:
+    """Weights (knot, point) that join values at the knots by straight lines."""
+    return np.array([np.interp(points, knots, unit) for unit in np.eye(len(knots))])
+
+
 def dome(
     lengths: Array, rise: tuple[Traced, Traced], fall: tuple[Traced, Traced], *, peak_on_class: bool = False
 ) -> Traced:

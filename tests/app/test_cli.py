@@ -7,6 +7,7 @@ from app.cli import main
 from engine.inputs.settings_file import to_toml
 from engine.run import to_csv
 from tests.engine.inputs.test_datras import COD, HH, HL
+from tests.engine.models.test_other_models import caught
 from tests.helpers import tables, with_settings
 
 
@@ -111,3 +112,28 @@ def test_bad_input_exits_2_with_a_message(command, write, line, message):
     code, out, err = command(line)
     assert (code, out) == (2, "")
     assert message in err
+
+
+def test_a_tool_prints_csv(command, write):
+    write("age,length\n1,7.94\n2,12.37\n3,15.17\n4,17.80\n5,19.64\n", "ages.csv")
+    code, out, err = command("tool growth ages.csv")
+    assert (code, out.splitlines()[1][:10]) == (0, "linf,25.42")
+    assert "[biology] k = 0.2743" in err
+    assert command("tool mortality --linf 12.9 --k 0.29 --temperature 6")[1].startswith("method,m\npauly,0.49")
+    assert command("tool mortality --k 0.29")[::2] == (
+        2,
+        "Error: Asymptotic length (--linf) is missing. Give a value.\n",
+    )
+    assert command("tool weight")[0] == command("tool nothing")[0] == 2
+
+
+def test_a_run_with_catch_lengths_repeats_and_keeps_spare_columns(command, write, tmp_path):
+    survey, catch = tables()
+    for name, table in {"s": survey, "c": catch.assign(nao=-catch.index / 2), "l": caught()}.items():
+        write(to_csv(table), f"{name}.csv")
+    write(to_toml(with_settings()), "set.toml")
+    assert command("fit --survey s.csv --catch c.csv --catch-lengths l.csv --settings set.toml --out a")[0] == 0
+    assert (tmp_path / "a" / "covariates.csv").read_text().startswith("year,nao\n2001,0\n2002,-0.5\n")
+    again = "--survey a/survey.csv --catch a/catch.csv --catch-lengths a/catch_lengths.csv --settings a/settings.toml"
+    assert command(f"fit {again} --out b")[0] == 0
+    assert (tmp_path / "a" / "summary.csv").read_text() == (tmp_path / "b" / "summary.csv").read_text()

@@ -20,15 +20,15 @@ def choose(page, field, option):
     page.get_by_role("option", name=option, exact=True).click()
 
 
-def open_example(page, title):
+def open_example(page, title, traces=8):
     page.get_by_role("button", name=title).click()
     expect(page.locator(".context")).to_contain_text(title)
-    to_model(page)
+    to_model(page, traces)
 
 
-def to_model(page):
+def to_model(page, traces=8):
     page.get_by_role("link", name="Next: the model").click()
-    page.wait_for_function("document.querySelectorAll('.previews .js-plotly-plot .trace').length > 8")
+    page.wait_for_function(f"document.querySelectorAll('.previews .js-plotly-plot .trace').length > {traces}")
 
 
 def redraws(page, action):

@@ -11,7 +11,7 @@ from engine import check
 from engine.comparison import aic_differences
 from engine.diagnostics import jitter, refits
 from engine.diagnostics.checklist import ANALYSES, CHECKS, overall
-from engine.diagnostics.francis import francis_size
+from engine.diagnostics.francis import francis_sizes
 from engine.diagnostics.hindcast import mase
 from engine.diagnostics.profile import profile_interval
 from engine.diagnostics.residuals import runs_test
@@ -149,7 +149,7 @@ def test_francis_by_hand():
     fitted = pd.DataFrame(
         {"source": "s", "year": [1, 1, 2, 2], "length": [10, 20] * 2, "observed": [0.4, 0.6, 0.6, 0.4], "fitted": 0.5}
     )
-    assert francis_size(fitted, 50) == pytest.approx(25 / 2)
+    assert francis_sizes(fitted, {"s": 50})["s"] == pytest.approx(25 / 2)
 
 
 def test_francis_finds_that_small_samples_deserve_less_weight():

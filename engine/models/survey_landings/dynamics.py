@@ -7,13 +7,13 @@ import numpy as np
 
 from engine.derivatives import Array, Traced, concatenate, exp, log
 from engine.fitting.parameters import Values
-from engine.models.survey_landings.structure import Structure, hats
+from engine.models.survey_landings.structure import Structure
 from engine.processes.gamma import upper_tail
 from engine.processes.growth import mean_increment, transition
 from engine.processes.mortality import fraction_caught
 from engine.processes.population import Growth, project
 from engine.processes.recruitment import recruit_shares
-from engine.processes.selectivity import dome, logistic
+from engine.processes.selectivity import dome, hats, logistic
 from engine.remembered import Remembered
 
 
@@ -23,6 +23,7 @@ class Stock:
     fishing: Traced
     landings: Traced  # tonnes, by year
     discards: Traced  # tonnes, by year
+    sampled: Traced  # the numbers that the catch lengths are a sample of
     survey: Traced  # what a survey that swept the whole area would catch
 
 
@@ -44,7 +45,8 @@ class Dynamics:
         )
         caught = fraction_caught(fishing, total) * numbers
         tonnes = caught * self.weight(values, 0.5)
-        landings = (tonnes * self.kept(values)).total()
+        kept = self.kept(values)
+        landings = (tonnes * kept).total()
         ripple = exp(log(values["probe_survey"]) @ structure.ripples)
         at_survey = numbers * exp(total * -structure.timing) if structure.timing else numbers
         return Stock(
@@ -52,6 +54,7 @@ class Dynamics:
             fishing=fishing,
             landings=landings,
             discards=tonnes.total() - landings,
+            sampled=caught * kept if structure.sampled_ashore else caught,
             survey=at_survey * (self.selectivity(values, "survey") * values["catchability"] * ripple),
         )
 
@@ -69,7 +72,8 @@ class Dynamics:
         return values["m_factor"] * self.structure.natural
 
     def selectivity(self, values: Values, gear: str) -> Traced:
-        """The curve of the fishery ("selectivity") or of the survey ("survey")."""
+        """The curve of the fishery ("selectivity") or of the survey ("survey"). Without a survey, both are one."""
+        gear = gear if f"{gear}_l50" in values else "selectivity"
         lengths, thesis = self.structure.lengths, self.structure.options.thesis
         l50, width = values[f"{gear}_l50"], values[f"{gear}_width"]
         if f"{gear}_fall_l50" not in values:

@@ -7,10 +7,9 @@ import numpy as np
 
 from engine.derivatives import Traced
 from engine.fitting.parameters import Values
-from engine.models.population import Population
+from engine.models.population import MESHES, Population
 from engine.models.survey_landings.dynamics import Dynamics
 
-_MESHES = np.arange(-8, 17) * 0.05 + 1  # as multiples of today's L50
 _OLDEST_RECRUITS = 10
 
 
@@ -40,7 +39,7 @@ def _mean(yearly: np.ndarray, years: slice) -> float:
 def other_meshes(dynamics: Dynamics, values: Values, today: Population) -> Iterator[tuple[float, bool, Population]]:
     """The rising limb slides along the lengths. Its width, and retention, stay as they are."""
     per_effort = dynamics.selectivity(values, "selectivity").value @ dynamics.structure.in_fbar
-    for factor in _MESHES:
+    for factor in MESHES:
         l50 = values["selectivity_l50"] * factor
         moved = dynamics.selectivity({**values, "selectivity_l50": l50}, "selectivity").value
         yield float(l50.value), bool(np.isclose(factor, 1)), replace(today, selectivity=moved / per_effort)

@@ -13,8 +13,9 @@ from engine.derivatives import Array, Traced
 from engine.fitting.parameters import Values
 from engine.inputs.settings import Weights
 from engine.messages import InputError
+from engine.models.common import filled, typical
+from engine.models.observations import SURVEY, Observations
 from engine.models.survey_landings.dynamics import Dynamics
-from engine.models.survey_landings.observations import Observations
 from engine.processes.mortality import fraction_caught
 from engine.processes.population import equilibrium
 
@@ -46,22 +47,30 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, weights:
     landed = dynamics.kept(values).value[0] * structure.weight
     counted = structure.weight if observed.is_biomass else np.ones(structure.weight.size)
     abundance = observed.abundance / observed.swept
-    shares = structure.compared.shares
+    source = next(iter(structure.compared))
+    shares, pooling, places = structure.compared[source].shares, structure.pooling[source], observed.places(source)
+    # Without an index, the catch stands in for the stock.
+    level = filled(abundance if observed.abundance_name else observed.landings)
+    counted = counted if observed.abundance_name else landed
 
     def per_recruit(f: float) -> tuple[Array, Array, float]:
         """Numbers at length, the share of them that the survey sees, and the landings."""
         total = f * fishery + natural
         numbers = equilibrium(np.exp(-total), matrix, arriving)
         caught = fraction_caught(Traced(f * fishery), Traced(total)).value * numbers
-        return numbers, survey * np.exp(-structure.timing * total), caught @ landed
+        return numbers, survey * np.exp(-(structure.timing if source == SURVEY else 0.5) * total), caught @ landed
 
     def scales(numbers: Array, seen: Array, landings: float) -> tuple[float, float]:
-        recruits = _typical(observed.landings) / landings
-        return recruits, _typical(abundance) / (recruits * (numbers * seen) @ counted)
+        if not observed.has_landings:
+            return typical(abundance) / ((numbers * seen) @ counted), 1.0
+        recruits = typical(observed.landings) / landings
+        return recruits, typical(abundance) / (
+            recruits * (numbers * seen) @ counted
+        ) if observed.abundance_name else 1.0
 
     def misfit(f: float) -> float:
         numbers, seen, landings = per_recruit(f)
-        shape = (numbers * seen) @ structure.pooling
+        shape = (numbers * seen) @ pooling
         distance = np.sum((np.sqrt(shape / shape.sum()) - np.sqrt(shares.mean(axis=0))) ** 2)
         off_m = np.log(f / (natural @ structure.in_fbar))
         off_area = np.log(scales(numbers, seen, landings)[1]) * observed.is_swept
@@ -73,33 +82,24 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, weights:
     numbers, seen, landings = per_recruit(f)
     recruits, catchability = scales(numbers, seen, landings)
 
-    # Each surveyed year's animals at length, on one scale for all years.
-    expected = (numbers * seen) @ structure.pooling
-    at_length = shares @ (structure.pooling * (numbers * seen)[:, None] / np.maximum(expected, 1e-300)).T
-    level = _filled(abundance, observed.years)[observed.surveyed]
-    at_length *= (level / (at_length @ counted))[:, None]
+    # Each sampled year's animals at length, on one scale for all years.
+    expected = (numbers * seen) @ pooling
+    at_length = shares @ (pooling * (numbers * seen)[:, None] / np.maximum(expected, 1e-300)).T
+    at_length *= (level[places] / (at_length @ counted))[:, None]
 
     def relative(index: Array) -> Array:
         yearly = np.full(observed.years.size, np.nan)
-        yearly[observed.surveyed] = np.maximum(index, index.mean() / 30)
-        return _filled(yearly / _typical(yearly), observed.years)
+        yearly[places] = np.maximum(index, index.mean() / 30)
+        return filled(yearly / typical(yearly))
 
     strength = relative(at_length @ (arriving / np.maximum(numbers, 1e-300)))
     fishable = relative(at_length @ (fishery * landed))
-    effort = _filled(observed.landings / _typical(observed.landings), observed.years) / fishable
+    effort = filled(observed.landings / typical(observed.landings)) / fishable**observed.has_landings
+    if source != SURVEY:  # the catch hardly shows the recruits
+        strength = np.sqrt(fishable)
     return Levels(
         f=np.where(observed.unfished, 0, np.clip(f * effort**0.7, 1e-6, 3)),
         recruits=recruits * strength**0.8,
         past_recruits=recruits * float(np.sqrt(fishable[0])),
         catchability=catchability,
     )
-
-
-def _typical(series: Array) -> float:
-    logs = np.log(series[~np.isnan(series)])
-    return float(np.exp(logs.mean())) if logs.size else np.nan
-
-
-def _filled(series: Array, years: Array) -> Array:
-    known = np.isfinite(series)
-    return np.exp(np.interp(years, years[known], np.log(series[known]))) if known.any() else series

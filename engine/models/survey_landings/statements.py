@@ -3,68 +3,68 @@
 import numpy as np
 
 from engine.fitting.parameters import Parameters, Values
-from engine.inputs.settings import Settings
-from engine.messages import Notice, some_of, year_list
+from engine.inputs.settings import Ages, Settings
+from engine.messages import Notice
+from engine.models import statements as shared
+from engine.models.observations import CAUGHT, SURVEY, Observations
 from engine.models.survey_landings.dynamics import Dynamics
-from engine.models.survey_landings.observations import Observations
 from engine.models.survey_landings.structure import Structure
 
-_SHORT_SERIES = 8  # surveyed years
-_IMPLAUSIBLE_F = 3.0  # 95% of the animals caught in a year
-_IMPLAUSIBLE_CATCHABILITY = (0.02, 10.0)
 
-
-def assumptions(observed: Observations, structure: Structure, parameters: Parameters) -> list[str]:
-    options = structure.options
-    flat = [who for who, domed in (("fishery", options.fishery_dome), ("survey", options.survey_dome)) if not domed]
-    stated = []
+def assumptions(observed: Observations, structure: Structure, parameters: Parameters, settings: Settings) -> list[str]:
+    flat, stated = [gear for gear, domed in structure.options.domed.items() if not domed], []
     if flat:
+        harm = "the stock can be several times larger" if observed.has_landings else "F can be far lower"
         stated.append(
-            f"The largest animals are assumed not to escape the {' or the '.join(flat)}. If they do, the "
-            "stock can be several times larger than any interval shows."
+            f"The largest animals are assumed not to escape the {' or the '.join(flat)}. If they do, {harm} "
+            "than any interval shows."
         )
-    for member in parameters:
-        if member.fixed and member.fixed_sd and not member.probe:
-            stated.append(
-                f"{member.title} is given, not estimated. The intervals allow for a standard error of "
-                f"{member.fixed_sd:.0%} in it."
-            )
-    exact = [member.title for member in parameters if member.fixed and member.start and not member.fixed_sd]
-    stated.append(f"Taken as exact: {some_of(['weight at length', 'maturity', *map(_lower, exact)], 8)}.")
-    stated.append(
-        "Landings and discards are all of the catch, and no discarded animal survives."
-        if observed.has_discards
-        else "Landings are all of the catch: nothing is discarded or unreported."
-    )
+    stated += shared.given_values(parameters, ["weight at length", "maturity"])
+    if observed.has_landings:
+        stated.append(shared.whole_catch(observed))
+    else:
+        stated.append("Spawning biomass is scaled to a mean of 1. Biomass, recruits and numbers share that scale.")
+    stated += [shared.F_NEAR_M] * structure.f_near_m
+    if CAUGHT in observed.samples and observed.has_discards:
+        sampled = "whole catch, with its discards" if settings.data.catch_lengths_of == "catch" else "landings alone"
+        stated.append(f"The catch lengths are a sample of the {sampled}.")
+    if SURVEY not in observed.samples and observed.is_biomass:
+        stated.append("With no survey lengths, the biomass index is taken to follow the biomass open to the fishery.")
     return stated
 
 
-def _lower(title: str) -> str:
-    return title[0].lower() + title[1:]
-
-
 def scale_advice(observed: Observations) -> str:
-    helps = [] if observed.is_swept else ["the survey's swept fraction (or a prior on its catchability)"]
+    if not observed.has_landings:
+        return "For tonnes, add landings and choose the survey-landings model."
+    helps = [] if SURVEY in observed.samples else ["a survey"]
+    if SURVEY in observed.samples and not observed.is_swept:
+        helps.append("the survey's swept fraction (or a prior on its catchability)")
     helps += [] if observed.has_discards else ["discards"]
-    helps += ["lengths from the catch to fix the fishery's L50", "a firmer natural mortality"]
-    return f"What would help: {', '.join(helps[:-1])}, or {helps[-1]}."
+    helps += [] if CAUGHT in observed.samples else ["lengths from the catch to fix the fishery's L50"]
+    return f"What would help: {', '.join([*helps, ''])}{'or ' * bool(helps)}a firmer natural mortality."
 
 
 def cautions(observed: Observations, structure: Structure, settings: Settings) -> list[Notice]:
     """Warnings that follow from the data and settings, before any fit."""
-    notices = []
-    if len(observed.surveyed) < _SHORT_SERIES:
+    surveyed = SURVEY in observed.samples
+    idle = [f"ages.{key}" for key in Ages.model_fields] + ["fit.preset"] * (settings.fit.preset == "hunafloi")
+    notices = [
+        *shared.short_series(len(observed.lengths.years), "surveys" if surveyed else "years of catch lengths"),
+        *shared.no_penalties(structure.options.penalties),
+        *shared.unused(settings, idle),
+    ]
+    if not observed.has_landings:
         message = (
-            f"With only {len(observed.surveyed)} surveys, the result rests largely on your guesses of growth, "
-            "mortality and selectivity. Try other guesses and compare the runs."
+            "Without landings, F comes only from how fast the survey's animals disappear, less the M that you gave. "
+            "Its level rests on that M and on growth, and its changes are smoothed. Lean on the biomass trend."
         )
-        notices.append(Notice("short_series", message))
-    if not structure.options.penalties:
+        notices.append(Notice("weak_f", message))
+    if observed.abundance_name is None:
         message = (
-            "Without the default penalties, a fit can match the data closely with an absurd stock. "
-            "Use it to reproduce or to teach, and the default preset for advice."
+            "With no survey or index, nothing shows whether a small catch came from a small stock or from little "
+            "fishing. The trend, above all in the latest years, rests on F and recruitment changing slowly."
         )
-        notices.append(Notice("no_penalties", message))
+        notices.append(Notice("no_index", message))
     if structure.options.thesis and settings.data.survey_timing:
         message = "The thesis preset places the survey at the start of the year, so survey_timing is not used."
         notices.append(Notice("setting_unused", message))
@@ -74,23 +74,9 @@ def cautions(observed: Observations, structure: Structure, settings: Settings) -
 
 
 def review(dynamics: Dynamics, values: Values, observed: Observations) -> list[Notice]:
-    structure, notices = dynamics.structure, []
-    stock = dynamics.run(values)
-    extreme = structure.years[stock.fishing.value @ structure.in_fbar > _IMPLAUSIBLE_F]
-    if extreme.size:
-        message = (
-            f"Fishing mortality is above {_IMPLAUSIBLE_F:g} a year in {year_list(extreme)}, which few fisheries "
-            "reach. Check the fishery's L50, linf and the landings of those years."
-        )
-        notices.append(Notice("extreme_f", message))
-    catchability = float(values["catchability"].value)
-    low, high = _IMPLAUSIBLE_CATCHABILITY
-    if observed.is_swept and not low < catchability < high:
-        message = (
-            f"The survey would have to catch {catchability:.3g} times the animals in its path. Check that the "
-            "landings are in tonnes, that weight at length gives grams, and the swept fraction."
-        )
-        notices.append(Notice("catchability", message))
+    structure, stock = dynamics.structure, dynamics.run(values)
+    notices = shared.extreme_f(structure.years, stock.fishing.value @ structure.in_fbar)
+    notices += shared.odd_catchability(observed, values)
     biomass = stock.numbers.value * structure.weight
     if not structure.options.thesis and np.max(biomass[:, -1] / biomass.sum(axis=1)) > 0.05:
         message = (

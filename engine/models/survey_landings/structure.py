@@ -5,12 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 
 from engine.derivatives import Array
-from engine.inputs.classes import LengthTable
+from engine.inputs.classes import LengthTable, overlap
 from engine.inputs.settings import Settings
 from engine.messages import InputError
-from engine.models.survey_landings.observations import Observations
+from engine.models.observations import CAUGHT, SURVEY, Observations
 from engine.processes.growth import tonnes_at_length
 from engine.processes.mortality import natural_mortality
+from engine.processes.selectivity import hats
 
 # The default grid has between these numbers of classes, whatever the survey's own width.
 _FEWEST_CLASSES, _MOST_CLASSES = 40, 130
@@ -29,8 +30,7 @@ class Options:
     penalties: bool
     first_year: str
     historical_years: int
-    fishery_dome: bool
-    survey_dome: bool
+    domed: dict[str, bool]  # for the fishery, and for the survey if there is one
     time_varying: tuple[str, ...]
 
 
@@ -47,8 +47,11 @@ class Structure:
     in_fbar: Array  # weights that average F over the chosen lengths
     timing: float
     knots: Array  # the years at which linf may change direction
-    compared: LengthTable  # the survey in the classes in which it is fitted
-    pooling: Array  # (model class, compared class)
+    compared: dict[str, LengthTable]  # each length source, in the classes in which it is fitted
+    pooling: dict[str, Array]  # for each, (model class, compared class)
+    sampled_ashore: bool  # the catch lengths leave out the discards
+    f_near_m: bool  # without both landings and an index, the level of F needs a prior
+    as_in_thesis: bool  # the data are a survey and landings, and no more
     ripples: Array  # (ripple, length): overlapping bumps across the surveyed lengths
     growth_rate: Array  # a year's change in log length, by the user's growth curve
 
@@ -63,11 +66,23 @@ class Structure:
 
 def arrange(observed: Observations, settings: Settings) -> Structure:
     options, biology = _options(observed, settings), settings.biology
+    as_in_thesis = list(observed.samples) == [SURVEY] and observed.has_landings
+    if (options.thesis or options.least_squares) and not as_in_thesis:
+        raise InputError(
+            "Settings: the thesis preset and least squares fit a survey and landings, with no catch lengths. "
+            'Set [fit] preset = "default" and remove objective.'
+        )
+    if observed.has_discards and settings.fishery.minimum_landing_size is None:
+        raise InputError(
+            "Settings: [fishery] minimum_landing_size is missing, and the catch has discards. "
+            "Add the length below which most of the catch is thrown back."
+        )
     if options.thesis:
-        edges, compared = _survey_grid(observed.lengths), observed.lengths
+        edges, compared = _survey_grid(observed.lengths), observed.samples
     else:
         edges = _own_grid(observed.lengths, biology.linf)
-        compared = _within(observed.lengths, edges)
+        compared = {source: _within(table, edges, source) for source, table in observed.samples.items()}
+    main = next(iter(compared.values()))
     midpoints = (edges[:-1] + edges[1:]) / 2
     lengths = np.maximum(edges[:-1], 1e-3) if options.thesis else midpoints
     grown = midpoints + np.maximum(biology.linf - midpoints, 0) * -np.expm1(-biology.k / 2)
@@ -81,20 +96,22 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
         weight=tonnes_at_length(lengths, biology.weight_a, biology.weight_b),
         natural=natural_mortality(lengths, biology),
         weight_b=biology.weight_b,
-        maturity=(biology.maturity_l50, biology.maturity_width or 0.15 * biology.linf),
+        maturity=(biology.maturity_l50, biology.maturity_range),
         in_fbar=_fbar_weights(midpoints, settings),
         timing=0.0 if options.thesis else settings.data.survey_timing,
         knots=knots.round().astype(int),
         compared=compared,
-        pooling=_overlap(edges, compared.edges),
-        ripples=hats(lengths, np.linspace(compared.quantile(0.005), compared.quantile(0.998), _RIPPLES)),
+        pooling={source: overlap(edges, table.edges) for source, table in compared.items()},
+        sampled_ashore=CAUGHT in compared and settings.data.catch_lengths_of == "landings",
+        f_near_m=options.penalties and not (observed.has_landings and observed.abundance_name),
+        as_in_thesis=as_in_thesis,
+        ripples=hats(lengths, np.linspace(main.quantile(0.005), main.quantile(0.998), _RIPPLES)),
         growth_rate=2 * np.log(grown / midpoints),
     )
 
 
-def hats(points: Array, knots: Array) -> Array:
-    """Weights (knot, point) that join values at the knots by straight lines."""
-    return np.array([np.interp(points, knots, unit) for unit in np.eye(len(knots))])
+def may_vary(observed: Observations) -> list[str]:
+    return ["linf", "recruit_length", *["retention"] * observed.has_discards]
 
 
 def _options(observed: Observations, settings: Settings) -> Options:
@@ -108,7 +125,7 @@ def _options(observed: Observations, settings: Settings) -> Options:
         )
 
     def free(name: str) -> bool:
-        return name not in settings.parameters or not settings.parameters[name].fixed
+        return SURVEY in observed.samples and not (name in settings.parameters and settings.parameters[name].fixed)
 
     suits = {
         "linf": len(observed.years) >= _YEARS_FOR_LINF_TREND and free("linf"),
@@ -117,16 +134,16 @@ def _options(observed: Observations, settings: Settings) -> Options:
     }
     varying = fit.time_varying
     chosen = [name for name in suits if (suits[name] and penalties if varying is None else name in varying)]
-    shape = "dome" if thesis else "logistic"
+    gears = {"fishery": settings.fishery.selectivity}
+    gears |= {"survey": settings.survey.selectivity} if SURVEY in observed.samples else {}
     return Options(
         thesis=thesis,
         least_squares=least_squares,
         penalties=penalties,
         first_year=fit.first_year or ("thesis" if thesis else "equilibrium"),
         historical_years=fit.historical_years,
-        fishery_dome=(settings.fishery.selectivity or shape) == "dome",
-        survey_dome=(settings.survey.selectivity or shape) == "dome",
-        time_varying=tuple(name for name in chosen if name != "retention" or observed.has_discards),
+        domed={gear: shape == "dome" if shape else thesis for gear, shape in gears.items()},
+        time_varying=tuple(name for name in chosen if name in may_vary(observed)),
     )
 
 
@@ -152,8 +169,8 @@ def _own_grid(survey: LengthTable, linf: float) -> Array:
     return np.maximum(anchor + width * np.arange(first, np.ceil((top - anchor) / width) + 1), 0)
 
 
-def _within(survey: LengthTable, grid: Array) -> LengthTable:
-    """Pool the survey where its classes are finer than the grid's, or lie beyond it or the last animal."""
+def _within(survey: LengthTable, grid: Array, source: str) -> LengthTable:
+    """Pool a source where its classes are finer than the grid's, or lie beyond it or the last animal."""
     occupied = np.flatnonzero(survey.numbers.sum(axis=0))
     low, high = max(survey.edges[occupied[0]], grid[0]), min(survey.edges[occupied[-1] + 1], grid[-1])
     width, edges = grid[1] - grid[0], [low]
@@ -163,15 +180,9 @@ def _within(survey: LengthTable, grid: Array) -> LengthTable:
             edges.append(edge)
     pooled = np.array([*edges, high])
     if len(pooled) < 4:
-        raise InputError("The survey has animals in fewer than three length classes. Use finer classes.")
-    return LengthTable(survey.years, pooled, survey.numbers @ _overlap(survey.edges, pooled))
-
-
-def _overlap(source: Array, target: Array) -> Array:
-    """The share of each source class in each target class. The end classes take all that lies beyond."""
-    below = np.clip((target - source[:-1, None]) / np.diff(source)[:, None], 0, 1).round(9)
-    below[:, 0], below[:, -1] = 0, 1
-    return np.diff(below)
+        whose = "survey" if source == SURVEY else "catch"
+        raise InputError(f"The {whose} has animals in fewer than three length classes. Use finer classes.")
+    return survey.pooled(pooled)
 
 
 def _fbar_weights(midpoints: Array, settings: Settings) -> Array:

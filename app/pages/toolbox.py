@@ -1,0 +1,159 @@
+"""Toolbox: stand-alone methods. The whole page is made from what each tool declares."""
+
+from enum import StrEnum
+from typing import Any
+from urllib.parse import urlencode
+
+import dash_mantine_components as dmc
+from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html
+
+from app import tooling
+from app.components import messages
+from app.components.events import clicked
+from app.components.ids import Frame
+from app.components.plots import columns, plot
+from app.components.tables import data_grid
+from app.components.typed import number_box, typed_options
+from app.components.uploads import drop_box
+from app.figures.tools import tool_figure
+from app.visitors import workspace
+from engine import InputError
+from engine.toolbox.registry import TOOLS, find
+from engine.toolbox.tool import Option, Tool, Value
+
+PATH, NAME = "/toolbox", "Toolbox"
+
+
+class Id(StrEnum):
+    TOOL = "toolbox-tool"
+    CHOOSER = "toolbox-chooser"
+    SOURCE = "toolbox-source"
+    FORM = "toolbox-form"
+    DRAWN = "toolbox-drawn"  # the source that the form was filled from
+    RESULT = "toolbox-result"
+
+
+def layout(tool: Any = "", **_: Any) -> html.Div:
+    chosen = TOOLS.get(str(tool), next(iter(TOOLS.values())))
+    links = [
+        dcc.Link(
+            one.title, href=get_relative_path(f"{PATH}?tool={one.name}"), className="current" if one is chosen else ""
+        )
+        for one in TOOLS.values()
+    ]
+    body = [
+        html.Div([html.H1(chosen.title), html.P(f"{chosen.purpose} Assumes: {chosen.assumes}", className="lead")]),
+        html.Div(_chooser(chosen), id=Id.CHOOSER),
+        html.Div(id=Id.FORM),
+        dcc.Loading(
+            html.Div(id=Id.RESULT, className="results"),
+            delay_show=300,
+            overlay_style={"visibility": "visible", "opacity": 0.4},
+            color="#0072b2",
+        ),
+    ]
+    return html.Div(
+        [
+            dcc.Store(id=Id.TOOL, data=chosen.name),
+            html.Nav(links, className="card tools"),
+            html.Div(body, className="results"),
+        ],
+        className="page toolbox",
+    )
+
+
+def _chooser(tool: Tool) -> html.Div:
+    sources = tooling.sources(workspace(), tool)
+    choices = [{"value": name, "label": source.label} for name, source in sources.items()]
+    row: list[Any] = [dmc.SegmentedControl(id=Id.SOURCE, data=choices, value=next(iter(sources)), size="xs")]
+    if tool.fields:
+        row += [
+            drop_box("tool", tool.name, "Upload a file", compact=True),
+            messages.download_link("Example file", f"tool/{tool.name}/example", "quiet"),
+            html.Span(tool.columns, className="hint spacer"),
+        ]
+    return html.Div(row, className="toolbar")
+
+
+def _field(option: Option, value: Value) -> Any:
+    said = {"label": option.label, "description": option.help, "inputWrapperOrder": ["label", "input", "description"]}
+    value = option.default if value is None else value
+    if not option.choices:
+        return number_box({"tool": option.name}, None if value is None else float(value), **said)
+    choices = [{"value": key, "label": text} for key, text in option.choices.items()]
+    return dmc.Select(
+        id={"tool": option.name},
+        data=choices,
+        value=value,
+        allowDeselect=False,
+        placeholder="Detect",
+        size="xs",
+        **said,
+    )
+
+
+@callback(
+    Output(Id.CHOOSER, "children"), Input(Frame.REFRESH, "data"), State(Id.TOOL, "data"), prevent_initial_call=True
+)
+def offer_upload(_: Any, name: str) -> html.Div:
+    return _chooser(find(name))
+
+
+@callback(Output(Id.FORM, "children"), Input(Id.SOURCE, "value"), State(Id.TOOL, "data"))
+def fill(source: str, name: str) -> list[Any]:
+    tool = find(name)
+    found = tooling.sources(workspace(), tool)[source]
+    fields = [_field(option, found.options.get(option.name)) for option in tool.options]
+    return [
+        dcc.Store(id=Id.DRAWN, data=source),
+        html.P(found.note, className="hint") if found.note else None,
+        html.Div(fields, className="card tool-form") if fields else None,
+    ]
+
+
+def _options(tool: Tool, boxes: list[dict[str, Any]]) -> dict[str, Value]:
+    return typed_options(tool, {box["id"]["tool"]: box.get("value") for box in boxes})
+
+
+@callback(Output(Id.RESULT, "children"), Input(Id.DRAWN, "data"), Input({"tool": ALL}, "value"), State(Id.TOOL, "data"))
+def show(source: str, _: Any, name: str) -> list[Any]:
+    space, tool = workspace(), find(name)
+    try:
+        options = _options(tool, ctx.inputs_list[1])
+        result, reading = tooling.result(space, tool, source, options)
+    except InputError as error:
+        return [messages.callout("error", str(error))]
+    query = urlencode({"source": source} | {key: value for key, value in options.items() if value is not None})
+    actions: list[Any] = [
+        html.Button(f"Carry {label} to the sliders", id={"carry": label}, className="button primary")
+        for label in result.carries
+        if source != tooling.EXAMPLE  # another stock's biology must not reach the user's by a slip
+    ]
+    actions.append(messages.download_link("Download the table", f"tool/{name}/result.csv?{query}"))
+    if result.carries and source == tooling.EXAMPLE:
+        actions.append(html.Span("With your own data, one click carries the result to the sliders.", className="hint"))
+    plots = [plot(one.title, tool_figure(one)) for one in result.plots]
+    return [
+        *messages.warnings(result.warnings),
+        columns(2, plots) if len(plots) > 1 else html.Div(plots),
+        html.Div(actions, className="toolbar"),
+        html.Ul([html.Li(note) for note in (*result.notes, *reading)], className="remarks"),
+        data_grid(result.table, most=14, digits=4),
+    ]
+
+
+@callback(
+    Input({"carry": ALL}, "n_clicks"),
+    State({"tool": ALL}, "value"),
+    State(Id.DRAWN, "data", allow_optional=True),
+    State(Id.TOOL, "data"),
+    prevent_initial_call=True,
+)
+def carry(_: Any, __: Any, source: str, name: str) -> None:
+    if button := clicked():
+        space, tool = workspace(), find(name)
+        tooling.carry(
+            space, tooling.result(space, tool, source, _options(tool, ctx.states_list[0]))[0], button["carry"]
+        )
+        messages.toast(f"The sliders now hold this {button['carry']}.")
+        messages.go_to("/model")

@@ -1,0 +1,40 @@
+"""The sliders and choices that this model offers."""
+
+from engine.fitting.parameters import Parameters
+from engine.inputs.settings import Settings
+from engine.models import ages
+from engine.models import controls as shared
+from engine.models.contract import Control, Slider
+from engine.models.controls import FISHERY, GROWTH, WEIGHTS, Scale
+from engine.models.observations import Observations
+
+_SCALES = {
+    "length_sd": Scale(GROWTH, False, 0.01, 0.2, "The standard deviation of length in animals of half linf.", True),
+    "length_sd_ratio": Scale(GROWTH, True, 0.3, 6, "Fix it at 1 for the same spread at every age."),
+    "catch_error": Scale(WEIGHTS, True, 0.05, 2, "How far a class of the catch may be from the truth."),
+    "survey_error": Scale(WEIGHTS, True, 0.05, 2, "How far a class of the survey may be from the truth."),
+    "survey_correlation": Scale(WEIGHTS, True, 0.01, 0.95, "How much the classes of one survey err together."),
+}
+
+
+def controls(parameters: Parameters, observed: Observations, span: ages.AgeRange, settings: Settings) -> list[Control]:
+    large, unit = observed.lengths.quantile(0.99), settings.data.length_unit
+    fixed = next(member.fixed for member in parameters if member.block == "t0_shift")
+    text = "t0: it slides every age along the growth curve."
+    t0 = Slider(
+        "biology.t0", "Age at zero length", "years", text, settings.biology.t0, -2, 1, GROWTH, "t0_shift", fixed
+    )
+    text, given = "Where the estimates of selectivity at age start.", settings.fishery.selectivity_l50
+    l50 = Slider("fishery.selectivity_l50", "Fishery L50", unit, text, given, 0.1 * large, 1.2 * large, FISHERY)
+    return shared.in_order(
+        shared.mortality(settings),
+        [l50],
+        shared.parameter_sliders(parameters, _SCALES, settings, large, swept=observed.is_swept),
+        [t0],
+        ages.controls(span),
+        shared.maturity(settings, large),
+        shared.weight_at_length(settings),
+        shared.timing(settings),
+        shared.weights(settings, ["landings_sd"] * (not observed.counted_catch)),
+        shared.search(settings, observed.years),
+    )

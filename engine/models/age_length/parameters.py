@@ -1,0 +1,115 @@
+"""The model's parameters, with their default start values, bounds and priors."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from engine.derivatives import Array, Traced
+from engine.fitting.parameters import Parameter, Parameters, adjusted, around, check_names
+from engine.inputs.settings import Settings
+from engine.messages import InputError
+from engine.models import common
+from engine.models.age_length.dynamics import Dynamics
+from engine.models.age_length.structure import Structure
+from engine.models.age_model import per_recruit
+from engine.models.ages import guessed_length
+from engine.models.observations import SURVEY, Observations
+from engine.processes.selectivity import logistic
+
+_SELECTIVITY_SD = 1.5  # the data decide these, but an age that they never show must stay somewhere
+_RIPPLE_SD = 0.2
+_LEAST_ERROR = 0.005
+
+
+def declare(dynamics: Dynamics, observed: Observations, removals: Array, settings: Settings) -> Parameters:
+    def settle(members: list[Parameter]) -> list[Parameter]:
+        if settings.fit.penalties is False:
+            members = [replace(member, prior_sd=0.0) for member in members]
+        return adjusted(members, settings.parameters)
+
+    structure = dynamics.structure
+    shapes = settle(
+        [
+            *_growth(observed, settings),
+            *_gears(structure, observed, settings),
+            common.mortality_level(settings),
+            *_errors(),
+        ]
+    )
+    probes = [common.probe("probe_survey", _RIPPLE_SD, place) for place in range(len(structure.ripples))]
+    members = shapes + settle(_levels(dynamics, Parameters(shapes + probes), observed, removals))
+    check_names(members, settings.parameters)
+    return Parameters(members + probes)
+
+
+def other_starts(declared: Parameters) -> list[Array]:
+    """A search that begins with the ages on the wrong peaks stays there, so try growth either side."""
+    starts = []
+    for factors in ({"k": 0.7}, {"k": 1.4}, {"t0_shift": 0.6}, {"t0_shift": 1.6}):
+        moved = np.array([1.0 if member.fixed else factors.get(member.block, 1.0) for member in declared])
+        starts += [declared.start * moved] if (moved != 1).any() else []
+    return starts
+
+
+def _growth(observed: Observations, settings: Settings) -> list[Parameter]:
+    unit, large = settings.data.length_unit, observed.lengths.quantile(0.99)
+    return [
+        *common.growth_curve(settings),
+        around("t0_shift", "Shift of t0", "exp(years)", 1.0, 0.5, 20),
+        around("length_sd", "Spread of length at age", unit, 0.06 * large, 1.0, 10),
+        around("length_sd_ratio", "Spread at linf", "× that at birth", 1.0, 0.7, 20),
+    ]
+
+
+def _gears(structure: Structure, observed: Observations, settings: Settings) -> list[Parameter]:
+    ages, width = structure.span.ages, 0.2 * observed.lengths.quantile(0.99)
+    members = []
+    for gear, label, when, l50 in (
+        ("selectivity", "Fishery at age", 0.5, settings.fishery.selectivity_l50),
+        ("survey", "Survey at age", settings.data.survey_timing, observed.lengths.quantile(0.1)),
+    ):
+        curve = logistic(guessed_length(ages + when, settings.biology), l50, width).value + 0.005
+        members += [
+            replace(around(f"{gear}_at_age", label, "× the oldest", start, _SELECTIVITY_SD, 1e4), year=int(age))
+            for age, start in zip(ages, (curve[: structure.flat] / curve[structure.flat]).tolist(), strict=False)
+        ]
+    return members
+
+
+def _errors() -> list[Parameter]:
+    members = [
+        Parameter("catch_error", "Error of catch at length", "log SD", 0.6, _LEAST_ERROR, 10),
+        Parameter("survey_error", "Error of survey at length", "log SD", 0.7, _LEAST_ERROR, 10),
+        Parameter(
+            "survey_correlation", "Correlation of survey errors", "", 0.3, 1e-3, 0.99, prior_sd=1.0, ceiling=0.999
+        ),
+    ]
+    return [replace(member, variance=True) for member in members]
+
+
+def _levels(dynamics: Dynamics, shapes: Parameters, observed: Observations, removals: Array) -> list[Parameter]:
+    """A stock at equilibrium with F equal to M is matched to the average catch, and then to each year's."""
+    span, years = dynamics.structure.span, observed.years
+    # From the guesses, so that a start value cannot move the catchability's prior.
+    guesses = shapes.by_block(np.array([m.start if m.fixed else m.guess or m.start for m in shapes]))
+    f = span.mean_natural * float(guesses["m_factor"].value)
+    each = per_recruit(f * dynamics.by_age(guesses, "selectivity").value + span.natural * guesses["m_factor"].value)
+    unit = {"f": [f], "recruits": [1.0], "first_numbers": each[1:], "catchability": 1.0}
+    one = dynamics.run({**guesses, **{block: Traced(np.array(value)) for block, value in unit.items()}})
+    seen = one.survey_biomass.value if observed.is_biomass else one.at_length[SURVEY].value
+    abundance = observed.abundance / observed.swept
+    with np.errstate(all="ignore"):
+        recruits = common.typical(removals) / one.catch.value.sum()
+        catchability = common.typical(abundance) / (recruits * seen.sum())
+    if not np.isfinite(np.log([recruits, catchability])).all():
+        raise InputError("With these settings no animal lives to be caught. Check the ages, and that M is per year.")
+    size = common.filled(abundance / common.typical(abundance))
+    effort = common.filled(removals / common.typical(removals)) / size
+    fishing = np.where(observed.unfished, 0, np.clip(f * effort**0.7, 1e-6, 3))
+    older = recruits * size[0] * each[1:]
+    return [
+        common.catchability(catchability, observed.is_swept),
+        *common.fishing(years, fishing),
+        *common.abundances("first_numbers", "First year at age", "individuals", span.ages[1:], older, recruits),
+        *common.abundances("recruits", "Recruits", "individuals", years, recruits * size**0.7, recruits),
+    ]

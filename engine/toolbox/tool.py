@@ -1,0 +1,108 @@
+"""What a tool declares, and what it gives back."""
+
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import pandas as pd
+
+from engine.inputs.data import Data
+from engine.inputs.named import Field
+from engine.inputs.reading import Reading, Table
+from engine.inputs.settings import Settings
+from engine.inputs.text import File
+from engine.messages import InputError, Notice, suggest
+
+Value = float | str | None
+
+
+@dataclass(frozen=True)
+class Option:
+    """A number between `low` and `high`, or one of `choices`."""
+
+    name: str
+    label: str
+    help: str
+    default: Value = None
+    low: float = 1e-9
+    high: float = 1e9
+    whole: bool = False
+    required: bool = False
+    choices: Mapping[str, str] = field(default_factory=dict)  # labels by value
+    setting: str | None = None  # the dotted key from which a stock supplies it
+
+    @property
+    def flag(self) -> str:
+        return "--" + self.name.replace("_", "-")
+
+    def checked(self, value: Value) -> Value:
+        value, where = self.default if value is None else value, f"{self.label} ({self.flag})"
+        if value is None:
+            if self.required:
+                raise InputError(f"{where} is missing. Give a value.")
+        elif self.choices:
+            if value not in self.choices:
+                raise InputError(f'{where} cannot be "{value}". {suggest(str(value), self.choices)}')
+        elif isinstance(value, str) or not self.low <= value <= self.high or (self.whole and value % 1):
+            low = "above 0" if 0 < self.low <= 1e-9 else f"at least {self.low:g}"
+            high = f" and at most {self.high:g}" if self.high < 1e9 else ""
+            raise InputError(f"{where} is {value}. Give a {'whole ' * self.whole}number, {low}{high}.")
+        elif self.whole:
+            return int(value)
+        return value
+
+
+class Layer(NamedTuple):
+    kind: Literal["points", "line", "dashes", "bars"]
+    name: str
+    x: Any
+    y: Any
+
+
+class Plot(NamedTuple):
+    title: str
+    x: str  # the axes' titles, with their units
+    y: str
+    layers: list[Layer]
+
+
+@dataclass(frozen=True)
+class Result:
+    table: pd.DataFrame  # what the command prints
+    plots: list[Plot]
+    notes: list[str] = field(default_factory=list)
+    warnings: list[Notice] = field(default_factory=list)
+    carries: dict[str, dict[str, Any]] = field(default_factory=dict)  # settings for the sliders, by what they are
+    length_unit: str | None = None  # of those settings, if the data state one
+
+
+@dataclass(frozen=True)
+class Example:
+    credit: str
+    file: str | None = None  # within data/
+    options: Mapping[str, Value] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Tool:
+    name: str
+    title: str
+    purpose: str
+    assumes: str  # one sentence
+    compute: Callable[..., Result]  # takes the table, if the tool reads one, and each option by name
+    example: Example
+    options: tuple[Option, ...] = ()
+    fields: tuple[Field, ...] = ()  # none for a tool that needs no file
+    reader: Callable[[list[File], Reading], Table] | None = None  # if the fields alone do not describe its files
+    also_reads: str = ""  # what that reader adds
+    from_stock: Callable[[Data, Settings], tuple[Table, dict[str, Value]] | None] | None = None
+
+    @property
+    def columns(self) -> str:
+        """What its file must hold, in words."""
+        names = [", ".join(f.name for f in self.fields if f.required is wanted) for wanted in (True, False)]
+        return f"Columns: {names[0]}{f'; optionally {names[1]}' * bool(names[1])}. {self.also_reads}".strip()
+
+
+def titled(label: str, unit: str | None) -> str:
+    return f"{label} ({unit})" if unit else label

@@ -1,0 +1,22 @@
+import pandas as pd
+import pytest
+
+from engine.inputs.text import File
+from engine.toolbox import registry
+
+
+@pytest.fixture
+def use():
+    """Runs a tool on CSV text, a DataFrame, a path or a list of paths; or with none, on its example."""
+
+    def run(name, source=None, **options):
+        tool = registry.find(name)
+        if source is None:
+            files, options = registry.example_files(tool), dict(tool.example.options) | options
+        elif isinstance(source, str | pd.DataFrame):
+            files = [File("table.csv", (source if isinstance(source, str) else source.to_csv(index=False)).encode())]
+        else:
+            files = [File(path.name, path.read_bytes()) for path in (source if isinstance(source, list) else [source])]
+        return registry.use(tool, registry.read(tool, files) if files else None, options)
+
+    return run
