@@ -33,9 +33,9 @@ def _without(data: engine.Data, tables: tuple[str, ...]) -> engine.Data:
     return replace(data, **dropped)
 
 
-def by_length(label: str, seed: int) -> list[dict[str, Any]]:
+def by_length(model: str, seed: int) -> list[dict[str, Any]]:
     """A fitted stock becomes the truth, and gains catch lengths. Each draw has new noise and new guesses."""
-    stock, (model, dropped) = simulate(Scenario(swept=False, discards=False), seed), _FITS[label]
+    stock, (model, dropped) = simulate(Scenario(swept=False, discards=False), seed), _FITS[model]
     run = engine.fit(engine.read_data(stock.survey, stock.catch), stock.settings)
     source = build_model(replace(run.data, catch_lengths=run.data.survey), starting_from(run))
     exact = source.simulate(source.parameters.by_block(rebuild(run)[1]))

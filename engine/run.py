@@ -4,7 +4,8 @@ import hashlib
 import io
 import json
 from collections.abc import Mapping
-from dataclasses import dataclass
+from contextlib import suppress
+from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
 
@@ -128,7 +129,8 @@ def fingerprint(data: Data, settings: Settings, version: str = __version__) -> s
 def load_run(folder: str | Path) -> Run:
     """Open a run's folder. Raises InputError if it is damaged or from a newer format."""
     folder = Path(folder)
-    return parse_run({name: read_bytes(folder / name) for name in FIT_FILES if (folder / name).is_file()}, folder.name)
+    names = [name for name in (*FIT_FILES, COVARIATES) if (folder / name).is_file()]
+    return parse_run({name: read_bytes(folder / name) for name in names}, folder.name)
 
 
 def parse_run(files: Mapping[str, bytes], name: str) -> Run:
@@ -166,6 +168,8 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
         raise InputError(f"{name} is damaged: its {current} is missing or unreadable. Use another copy.") from error
     unit = settings.data.length_unit
     data = Data(**{name: tables.pop(name, None) for name in TABLES}, length_unit=unit, catch_length_unit=unit)
+    with suppress(KeyError, ValueError):  # they were not fitted, so the run opens without them
+        data = replace(data, covariates=parse_table(files[COVARIATES], ["year"]))
     tables["covariance"] = tables["covariance"].set_index("name")
     return Run(data=data, settings=settings, **dict(manifest), **tables)
 

@@ -49,7 +49,7 @@ def compared(runs: Sequence[tuple[str, Run]], name: str) -> Figure:
         traces += theme.band(summary["year"], low, high, label, colour, 0.1, legend=False)
         dash = theme.DASHES[place % len(theme.DASHES)]
         traces.append(theme.line(summary["year"], summary[name], label, colour, dash, legendgroup=label))
-    return _over_years(traces, runs[0][1], name, "relative to each run's mean" if mixed else "")
+    return _over_years(traces, runs[0][1], name, "× its mean" if mixed else "")
 
 
 def against(run: Run, pairs: pd.DataFrame, name: str) -> Figure:

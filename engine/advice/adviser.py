@@ -71,6 +71,8 @@ class Adviser:
         curve = self._best[1].curve
         residuals = self._pairs[1] / curve.recruits(self._pairs[0]) if curve else best.recruits
         spread, first = float(np.std(np.log(residuals), ddof=1)), int(model.years[-1]) + 1
+        if outlook.collapsed(residuals):  # the lognormal with the same CV
+            spread = float(np.sqrt(np.log1p(residuals.var() / residuals.mean() ** 2)))
         self._futures = Futures(self._best, self._drawn, first, self._lag, seed, spread, model.relative)
         self._status = status(model.years, self._best, self._drawn)
         self._points = point_table(self._best[1], self._drawn[1] if self._drawn else None)
@@ -171,7 +173,8 @@ class Adviser:
         return f"The data determine a Beverton-Holt curve, which the equilibria use. {crash}. {lag}"
 
     def _method_notes(self, options: AdviceOptions, forecast: pd.DataFrame, recent: float) -> list[str]:
-        source = f"{significant(recent)}, the median of the last {min(RECENT_YEARS, len(self._model.years))} years"
+        middle = "mean" if outlook.collapsed(self._best[0].recruits[0, -RECENT_YEARS:]) else "median"
+        source = f"{significant(recent)}, the {middle} of the last {min(RECENT_YEARS, len(self._model.years))} years"
         source = source if options.recruitment is None else f"your {significant(options.recruitment)}"
         later = "the stock-recruit curve" if not self._doubt and options.recruitment is None else "the same"
         later = later if options.fcrash is None else "the curve that you assumed"

@@ -13,6 +13,7 @@ from engine.models.population import Population
 
 DRAWS = 500
 RECENT_YEARS = 7
+_NEXT_TO_NOTHING = 1e-3
 _FURTHEST = 4.0  # on the log scale: a linearised change beyond this means nothing
 
 
@@ -29,11 +30,21 @@ class Stocks:
     recent_recruits: Array  # (draw,): the median of the last years
 
 
+def collapsed(recruits: Array) -> bool:
+    """Whether some estimates are as good as zero, so that their median and their logs mean nothing."""
+    return bool(recruits.min() < _NEXT_TO_NOTHING * recruits.mean())
+
+
+def recent_recruits(recruits: Array) -> float:
+    latest = recruits[-RECENT_YEARS:]
+    return float(np.mean(latest) if collapsed(latest) else np.median(latest))
+
+
 def best_stock(model: Model, values: Array) -> Stocks:
     """The estimates, as a single draw."""
     blocks = model.parameters.by_block(values)
     series = {name: model.series(blocks)[name].value[None] for name in ("ssb", "fbar", "recruits")}
-    recent = np.median(series["recruits"][:, -RECENT_YEARS:], axis=1)
+    recent = np.array([recent_recruits(series["recruits"][0])])
     future, last = _rates(model, [blocks])
     return Stocks(future, last, model.numbers(blocks).value[None, -1:], **series, recent_recruits=recent)
 
@@ -73,5 +84,5 @@ def drawn_stocks(model: Model, values: Array, covariance: pd.DataFrame, seed: in
     numbers *= (series["ssb"][:, -1:] / populations.ssb(numbers))[..., None]
     # The median of each draw's own noisy years would run high, so the estimate's median is moved with them.
     latest = every["recruits"].value[-RECENT_YEARS:]
-    recent = np.median(latest) * np.exp(np.log(series["recruits"][:, -RECENT_YEARS:] / latest).mean(axis=1))
+    recent = recent_recruits(latest) * np.exp(np.log(series["recruits"][:, -RECENT_YEARS:] / latest).mean(axis=1))
     return Stocks(populations, last_year, numbers, **series, recent_recruits=recent)

@@ -143,10 +143,11 @@ def test_catch_lengths_recover_the_fishery_from_a_wrong_guess(of, shape):
     assert run.parameters.set_index("name")["estimate"]["selectivity_l50"] == pytest.approx(20, rel=0.01)
 
 
-def test_catch_lengths_alone_recover_the_stock_but_not_the_latest_recruits():
+def test_catch_lengths_alone_recover_the_past_and_show_that_the_present_is_undetermined():
     known = {"parameters__recruit_length__value": 11, "parameters__recruit_spread__value": 0.3}
     run = engine.fit(engine.read_data(None, tables()[1], caught()), with_settings(EXACT, **known))
-    assert errors(run, truth(), ("ssb", "fbar")) < 0.01
+    assert errors(run, truth(), ("ssb", "fbar"), slice(6)) < 0.01
+    assert np.isnan(run.summary["ssb_hi"].iloc[-1])
     assert {"no_index", "scale"} <= set(codes(run))
 
 
@@ -273,6 +274,8 @@ def test_the_hunafloi_projection(hunafloi):
     assert ssb[0] == pytest.approx(5000 * (spawners(0) / spawners(1.8) - 1))
     assert ssb[-1] == pytest.approx(5000 * (spawners(0.8) / spawners(1.8) - 1), rel=0.01)
     assert calm.reference_points.set_index("name")["fbar"][["fmax", "f01"]].round(2).tolist() == [1.86, 0.84]
+
+    assert "the mean of the last 7 years" in calm.notes[-1]  # their median is one of the collapsed
 
     rough = engine.advise(hunafloi, paper | dict.fromkeys(("f_sd", "recruitment_sd", "start_sd"), 0.5)).projection
     rough = rough[rough["name"] == "ssb"]
