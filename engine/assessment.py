@@ -81,21 +81,22 @@ def fit(
         return _run(prepared, search, uncertainty, began)
 
 
-def summarise(model: Model, uncertainty: Uncertainty) -> pd.DataFrame:
-    """The standard series with their intervals."""
+def summarise(model: Model, uncertainty: Uncertainty) -> tuple[pd.DataFrame, float]:
+    """The standard series with their intervals, and the log SD of mean SSB with the model's known errors."""
     series = model.series(model.parameters.by_block(uncertainty.point.values))
     columns = {"year": model.years}
-    for name in SERIES:
-        low, high = interval(series[name].value, uncertainty.log_sd(series[name]))
+    sds, wider = uncertainty.log_sds([*(series[name] for name in SERIES), series["ssb"].mean()])
+    for name, sd in zip(SERIES, np.split(sds[:-1], len(SERIES)), strict=True):
+        low, high = interval(series[name].value, sd)
         columns |= {name: series[name].value, f"{name}_lo": low, f"{name}_hi": high}
-    return pd.DataFrame(columns)
+    return pd.DataFrame(columns), float(wider[-1])
 
 
 def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: float) -> Run:
     model = prepared.model
-    mean_ssb = model.series(model.parameters.by_block(uncertainty.point.values))["ssb"].mean()
-    scale_sd = float(uncertainty.log_sd(mean_ssb, with_model_error=True)[0])
-    low, high = (float(limit) for limit in interval(mean_ssb.value, np.array(scale_sd)))
+    summary, scale_sd = summarise(model, uncertainty)
+    mean_ssb = float(summary["ssb"].mean())
+    low, high = (float(limit) for limit in interval(np.array(mean_ssb), np.array(scale_sd)))
 
     values = model.parameters.by_block(search.point.values.value)
     fitted = model.fitted(values)
@@ -105,7 +106,7 @@ def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: fl
     warnings = [
         *verdict.convergence(model, search, prepared.settings.fit),
         *own,
-        *([] if doubted else verdict.scale(model, float(mean_ssb.value), scale_sd)),
+        *([] if doubted else verdict.scale(model, mean_ssb, scale_sd)),
         *verdict.parameters(uncertainty),
         *verdict.residuals(model, {str(source): value for source, value in rms.items()}),
         *prepared.warnings,
@@ -129,7 +130,7 @@ def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: fl
         assumptions=tuple(model.assumptions),
         labels=SERIES | model.labels,
         units=model.units,
-        summary=summarise(model, uncertainty),
+        summary=summary,
         parameters=_parameter_table(model, search, uncertainty),
         covariance=pd.DataFrame(uncertainty.covariance[np.ix_(shown, shown)], names, names).rename_axis("name"),
         fitted=fitted,

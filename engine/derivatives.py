@@ -1,14 +1,13 @@
 """Arrays that remember how they were computed, so that a model is written once and differentiated exactly.
 
-Each operation records its own linearisation in both directions. `jacobian` pushes changes in the
-parameters forwards through the record; `gradient` pulls one result's sensitivity backwards.
-Anything computed from constants alone records nothing.
+Each operation records its own linearisation in both directions, and its second derivatives. engine.sweeps
+reads the record. Anything computed from constants alone records nothing.
 """
 
 from __future__ import annotations
 
-from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from itertools import count
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -17,8 +16,7 @@ from scipy import special
 
 Array: TypeAlias = NDArray[Any]
 
-# Parameters pushed through the record together: few enough that memory stays small.
-_BATCH = 24
+_SERIALS = count()  # an array is always made after its sources, so this orders any record
 
 
 class Link(NamedTuple):
@@ -29,16 +27,35 @@ class Link(NamedTuple):
     pull: Callable[[Array], Array]  # result shape -> source shape
 
 
-class Traced:
-    """An array, and its links to the arrays that it was computed from."""
+class Bend(NamedTuple):
+    """A second derivative of a weighted result: sum(carry(change in one) * change in other), and its mirror image."""
 
-    __slots__ = ("links", "value", "varies")
+    one: Traced | None  # a source, or None for the result itself
+    other: Traced
+    carry: Callable[[Array], Array] | None  # (batch, *one's shape) -> (batch, *other's shape); None if not known
+
+
+Bends: TypeAlias = Callable[[Array], Iterable[Bend]]  # takes the weights on the result
+
+
+class Traced:
+    """An array, and its links to the arrays that it was computed from. `bends` is None for a linear operation."""
+
+    __slots__ = ("also_needs", "bends", "links", "serial", "value", "varies")
     __array_ufunc__ = None  # so that `ndarray * Traced` comes here
 
-    def __init__(self, value: Array | float, links: Sequence[Link] = (), *, varies: bool = False) -> None:
+    def __init__(
+        self, value: Array | float, links: Sequence[Link] = (), bends: Bends | None = None, *, varies: bool = False
+    ) -> None:
         self.value: Array = np.asarray(value, dtype=float)
-        self.links: list[Link] = [link for link in links if link.source.varies]
+        self.links: list[Link] = [link for link in links if link.source.varies] if links else []
         self.varies: bool = varies or bool(self.links)
+        self.bends, self.serial = bends if self.links else None, next(_SERIALS)
+        self.also_needs: tuple[Traced, ...] = ()  # what its bends name, beyond its sources
+
+    @property
+    def needs(self) -> list[Traced]:
+        return [*(link.source for link in self.links), *self.also_needs]
 
     def __add__(self, other: Quantity) -> Traced:
         other = traced(other)
@@ -49,13 +66,17 @@ class Traced:
         return elementwise(self.value - other.value, (self, None), (other, -1.0))
 
     def __mul__(self, other: Quantity) -> Traced:
-        other = traced(other)
-        return elementwise(self.value * other.value, (self, other.value), (other, self.value))
+        by = traced(other)
+        return elementwise(
+            self.value * by.value, (self, by.value), (by, self.value), bends=lambda back: [mixed(self, by, back)]
+        )
 
     def __truediv__(self, other: Quantity) -> Traced:
-        other = traced(other)
-        ratio = self.value / other.value
-        return elementwise(ratio, (self, 1 / other.value), (other, -ratio / other.value))
+        by = traced(other)
+        if not by.varies:
+            return elementwise(self.value / by.value, (self, 1 / by.value))
+        inverse = 1 / by.value
+        return self * mapped(by, inverse, -(inverse**2), lambda: 2 * inverse**3)
 
     __radd__ = __add__
     __rmul__ = __mul__
@@ -75,20 +96,22 @@ class Traced:
         def pull(back: Array) -> Array:
             return back @ constant.T if constant.ndim == 2 else back[..., None] * constant
 
-        return Traced(self.value @ constant, [Link(self, lambda change: change @ constant, pull)])
+        return Traced(self.value @ constant, [Link(self, lambda change: times(change, constant), pull)])
 
     def __getitem__(self, index: Any) -> Traced:
-        index = index if isinstance(index, tuple) else (index,)
+        """An index array may pick along the first axis only."""
+        shape = self.value.shape
 
         def pull(back: Array) -> Array:
-            spread = np.zeros(self.value.shape)
-            if any(isinstance(part, np.ndarray) for part in index):
-                np.add.at(spread, index, back)  # an element may be picked more than once
-            else:
-                spread[index] = back
+            if isinstance(index, np.ndarray) and index.dtype != bool:  # a row may be picked more than once
+                picks = np.arange(shape[0])[:, None] == index
+                return (picks.astype(float) @ back.reshape(index.size, -1)).reshape(shape)
+            spread = np.zeros(shape)
+            spread[index] = back
             return spread
 
-        return Traced(self.value[index], [Link(self, lambda change: change[slice(None), *index], pull)])
+        batched = (slice(None), *index) if isinstance(index, tuple) else (slice(None), index)
+        return Traced(self.value[index], [Link(self, lambda change: change[batched], pull)])
 
     def reshape(self, *shape: int) -> Traced:
         value, own = self.value.reshape(shape), self.value.shape
@@ -100,7 +123,7 @@ class Traced:
 
     def mean(self) -> Traced:
         """The mean over the last axis."""
-        return self.total() / self.value.shape[-1]
+        return self @ np.full(self.value.shape[-1], 1 / max(self.value.shape[-1], 1))
 
 
 Quantity: TypeAlias = Traced | Array | float
@@ -110,151 +133,129 @@ def traced(quantity: Quantity) -> Traced:
     return quantity if isinstance(quantity, Traced) else Traced(quantity)
 
 
-def elementwise(value: Array, *partials: tuple[Traced, Array | float | None]) -> Traced:
+def times(stack: Array, constant: Array) -> Array:
+    """`stack @ constant` as one product, which NumPy would do as many small ones."""
+    return (stack.reshape(-1, stack.shape[-1]) @ constant).reshape(stack.shape[:-1] + constant.shape[1:])
+
+
+def elementwise(value: Array, *partials: tuple[Traced, Array | float | None], bends: Bends | None = None) -> Traced:
     """A result with its partial derivative by each source (None for 1). Sources may broadcast."""
-    shape = np.shape(value)
-    return Traced(value, [_scaling(source, slope, shape) for source, slope in partials if source.varies])
+    return Traced(value, [_scaling(source, slope, value.shape) for source, slope in partials if source.varies], bends)
+
+
+def mapped(x: Traced, value: Array, slope: Array, second: Callable[[], Array]) -> Traced:
+    """A function of one array, element by element, with its first derivative and a way to its second."""
+    return elementwise(value, (x, slope), bends=lambda back: [mixed(x, x, back * second() / 2)])
+
+
+def mixed(one: Traced, other: Traced, weight: Array) -> Bend:
+    """A second derivative, element by element, of a result that both sources broadcast to."""
+    if one.value.size > other.value.size:  # the work is then summed over no axis of the larger
+        one, other = other, one
+
+    def carry(change: Array) -> Array:
+        padded = change.reshape(len(change), *(1,) * (np.ndim(weight) - one.value.ndim), *one.value.shape)
+        return _summed_to(other.value.shape, padded * weight, 1)
+
+    return Bend(one, other, carry)
+
+
+def _summed_to(shape: tuple[int, ...], array: Array, kept: int = 0) -> Array:
+    """Undo a broadcast, beyond the first `kept` axes."""
+    if array.shape[kept:] == shape:
+        return array
+    padded = (1,) * (array.ndim - kept - len(shape)) + shape
+    axes = tuple(i for i, size in enumerate(padded, kept) if size != array.shape[i])
+    return array.sum(axis=axes).reshape(array.shape[:kept] + shape)
 
 
 def _scaling(source: Traced, slope: Array | float | None, shape: tuple[int, ...]) -> Link:
     own = source.value.shape
-    padded = (1,) * (len(shape) - len(own)) + own
 
     def push(change: Array) -> Array:
-        change = change.reshape(len(change), *padded)
-        return np.broadcast_to(change if slope is None else change * slope, (len(change), *shape))
+        change = change.reshape(len(change), *(1,) * (len(shape) - len(own)), *own)
+        change = change if slope is None else change * slope
+        return change if change.shape[1:] == shape else np.broadcast_to(change, (len(change), *shape))
 
-    def pull(back: Array) -> Array:
-        back = back if slope is None else back * slope
-        if own == shape:
-            return back
-        return back.sum(axis=tuple(i for i, size in enumerate(padded) if size != shape[i])).reshape(own)
-
-    return Link(source, push, pull)
+    return Link(source, push, lambda back: _summed_to(own, back if slope is None else back * slope))
 
 
 def exp(x: Quantity) -> Traced:
     x = traced(x)
     value = np.exp(x.value)
-    return elementwise(value, (x, value))
+    return mapped(x, value, value, lambda: value)
 
 
 def log(x: Quantity) -> Traced:
     x = traced(x)
-    return elementwise(np.log(x.value), (x, 1 / x.value))
+    inverse = 1 / x.value
+    return mapped(x, np.log(x.value), inverse, lambda: -(inverse**2))
+
+
+def sqrt(x: Traced) -> Traced:
+    value = np.sqrt(x.value)
+    return mapped(x, value, 0.5 / value, lambda: -0.25 / value**3)
 
 
 def softplus(x: Traced) -> Traced:
     """log(1 + e^x): a smooth max(x, 0)."""
-    return elementwise(np.logaddexp(0, x.value), (x, special.expit(x.value)))
+    slope = special.expit(x.value)
+    return mapped(x, np.logaddexp(0, x.value), slope, lambda: slope * (1 - slope))
+
+
+def expit(x: Traced) -> Traced:
+    value = special.expit(x.value)
+    slope = value * (1 - value)
+    return mapped(x, value, slope, lambda: slope * (1 - 2 * value))
 
 
 def positive_part(x: Traced) -> Traced:
     return elementwise(np.maximum(x.value, 0), (x, 1.0 * (x.value > 0)))
 
 
-def sqrt(x: Traced) -> Traced:
-    value = np.sqrt(x.value)
-    return elementwise(value, (x, 0.5 / value))
-
-
 def normal_cdf(x: Traced) -> Traced:
-    return elementwise(special.ndtr(x.value), (x, np.exp(-0.5 * x.value**2) / np.sqrt(2 * np.pi)))
-
-
-def matmul(left: Traced, right: Traced) -> Traced:
-    """The product of two matrices that may both vary."""
-    return Traced(
-        left.value @ right.value,
-        [
-            Link(left, lambda change: change @ right.value, lambda back: back @ right.value.T),
-            Link(right, lambda change: left.value @ change, lambda back: left.value.T @ back),
-        ],
-    )
+    density = np.exp(-0.5 * x.value**2) / np.sqrt(2 * np.pi)
+    return mapped(x, special.ndtr(x.value), density, lambda: -x.value * density)
 
 
 def exprel(x: Traced) -> Traced:
     """(e^x - 1) / x, finite at zero."""
-    value = special.exprel(x.value)
-    small = np.abs(x.value) < 1e-5
-    slope = (np.exp(x.value) - value) / np.where(small, 1, x.value)
-    return elementwise(value, (x, np.where(small, 0.5 + x.value / 3, slope)))
+    z = x.value
+    small = np.abs(z) < 1e-4
+    rise, safe = np.expm1(z), np.where(small, 1, z) if small.any() else z
+    value = rise / safe
+    slope = (rise + 1 - value) / safe
+    if safe is not z:
+        value, slope = np.where(small, 1 + z / 2 + z**2 / 6, value), np.where(small, 0.5 + z / 3, slope)
+    return mapped(x, value, slope, lambda: np.where(small, 1 / 3 + z / 4, (rise + 1 - 2 * slope) / safe))
+
+
+def matmul(left: Traced, right: Traced) -> Traced:
+    """The product of two matrices that may both vary."""
+    links = [
+        Link(left, lambda change: times(change, right.value), lambda back: back @ right.value.T),
+        Link(right, lambda change: left.value @ change, lambda back: left.value.T @ back),
+    ]
+    return Traced(left.value @ right.value, links, lambda back: [Bend(right, left, lambda change: back @ change.mT)])
 
 
 def concatenate(parts: Sequence[Traced]) -> Traced:
     """Arrays flattened, and joined end to end."""
-    ends = np.cumsum([part.value.size for part in parts])
+    value, links, start = np.concatenate([part.value.ravel() for part in parts]), [], 0
 
     def placed(part: Traced, place: slice) -> Link:
         def push(change: Array) -> Array:
-            spread = np.zeros((len(change), ends[-1]))
+            spread = np.zeros((len(change), value.size))
             spread[:, place] = change.reshape(len(change), -1)
             return spread
 
         return Link(part, push, lambda back: back[place].reshape(part.value.shape))
 
-    links = [placed(part, slice(end - part.value.size, end)) for part, end in zip(parts, ends, strict=True)]
-    return Traced(np.concatenate([part.value.ravel() for part in parts]), links)
+    for part in parts:
+        links.append(placed(part, slice(start, start := start + part.value.size)))
+    return Traced(value, links)
 
 
-def _in_order(results: Sequence[Traced]) -> list[Traced]:
-    """Everything that the results depend on, sources first."""
-    order: list[Traced] = []
-    seen: set[Traced] = set()
-    stack = [(result, False) for result in results]
-    while stack:
-        node, ready = stack.pop()
-        if ready:
-            order.append(node)
-        elif node not in seen:
-            seen.add(node)
-            stack.append((node, True))
-            stack.extend((link.source, False) for link in node.links)
-    return order
-
-
-def gradient(results: Sequence[Traced], weights: Sequence[Array], x: Traced) -> Array:
-    """The derivative of sum(weights * results) by the vector x, in one backward pass."""
-    pending: dict[Traced, Array] = {}
-
-    def add(node: Traced, back: Array) -> None:
-        pending[node] = pending[node] + back if node in pending else back
-
-    for result, weight in zip(results, weights, strict=True):
-        add(result, weight)
-    for node in reversed(_in_order(results)):
-        if node is not x:
-            back = pending.pop(node)
-            for link in node.links:
-                add(link.source, link.pull(back))
-    return pending.get(x, np.zeros(x.value.size))
-
-
-def jacobian(results: Sequence[Traced], x: Traced) -> Array:
-    """The derivatives of the flattened, stacked results (rows) by the vector x (columns)."""
-    order = _in_order(results)
-    uses = Counter(link.source for node in order for link in node.links) + Counter(results)
-    ends = np.cumsum([result.value.size for result in results])
-    transposed = np.zeros((x.value.size, ends[-1]))
-    identity = np.eye(x.value.size)
-    for first in range(0, x.value.size, _BATCH):
-        batch = slice(first, first + _BATCH)
-        changes = _push(order, uses.copy(), {x: identity[batch]})
-        for result, end in zip(results, ends, strict=True):
-            if result in changes:
-                change = changes[result]
-                transposed[batch, end - result.value.size : end] = change.reshape(len(change), -1)
-    return transposed.T
-
-
-def _push(order: list[Traced], uses: Counter[Traced], changes: dict[Traced, Array]) -> dict[Traced, Array]:
-    for node in order:
-        parts = [link.push(changes[link.source]) for link in node.links if link.source in changes]
-        # A parameter outside this batch has no change, so all that follows from it is skipped.
-        if parts and (node.value.ndim > 1 or any(part.any() for part in parts)):
-            changes[node] = sum(parts[1:], parts[0])
-        for link in node.links:
-            uses[link.source] -= 1
-            if not uses[link.source]:
-                changes.pop(link.source, None)
-    return changes
+def without_bends(result: Traced) -> Traced:
+    """For a result whose recorded second derivatives are incomplete, so that they are measured instead."""
+    return elementwise(result.value, (result, None), bends=lambda _: [Bend(None, result, None)])

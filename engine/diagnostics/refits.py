@@ -86,7 +86,7 @@ def _refit(trial: Trial, alive: Callable[[], None]) -> Refit:
     # A source that is weighted up scales the gradient, and with it what counts as small.
     converged = search.max_gradient <= CONVERGED_GRADIENT * max([1, *trial.weights.values()])
     if trial.intervals and converged:
-        summary = summarise(model, measure(model, estimates, lambda _: alive()))
+        summary = summarise(model, measure(model, estimates, lambda _: alive()))[0]
     else:
         summary = pd.DataFrame({"year": model.years} | {name: s.value for name, s in model.series(values).items()})
     with np.errstate(all="ignore"):

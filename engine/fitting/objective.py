@@ -6,9 +6,12 @@ from functools import cached_property
 
 import numpy as np
 
-from engine.derivatives import Array, Link, Traced, exp, gradient, jacobian
+from engine.derivatives import Array, Link, Traced, exp
 from engine.fitting.parameters import Values
 from engine.models.contract import Model
+from engine.sweeps import curvature, gradient, jacobian
+
+_STEP = 3e-6  # on the log scale
 
 
 @dataclass(frozen=True)
@@ -65,10 +68,10 @@ class Point:
     """
 
     def __init__(self, objective: Objective, x: Array, record: bool) -> None:
-        self.x = x
+        self.x, self._objective = x, objective
         self._x = Traced(x, varies=record)
         self.values = objective.expand(self._x)
-        values, reweighting = objective.model.parameters.by_block(self.values), objective.reweighting
+        values, reweighting = objective.model.parameters.by_block(self.values, objective.moving), objective.reweighting
         with np.errstate(all="ignore"):
             self.terms = objective.model.residuals(values)
             self.terms["priors"] = (self._x - objective.centre) * objective.prior_weight
@@ -82,15 +85,33 @@ class Point:
 
     @cached_property
     def gradient(self) -> Array:
-        terms = list(self.terms.values())
+        return self._weighted_slope([term.value for term in self.terms.values()])
+
+    def _weighted_slope(self, weights: list[Array]) -> Array:
         with np.errstate(all="ignore"):
-            return gradient(terms, [term.value for term in terms], self._x)
+            return gradient(list(self.terms.values()), weights, self._x)
 
     @cached_property
     def gauss_newton(self) -> Array:
         """J'J: the curvature that there would be if the residuals were linear in the parameters."""
         slopes = self.slopes(list(self.terms.values()))
         return slopes.T @ slopes
+
+    def curvatures(self, report: Callable[[float], None]) -> tuple[Array, Array]:
+        """The Gauss-Newton matrix and the whole curvature. `report` hears the share done.
+
+        Where the record has no second derivatives, as for the growth matrix, the exact slopes are differenced.
+        The residuals are held meanwhile, so that the error is small beside what J'J leaves out.
+        """
+        terms, residuals = list(self.terms.values()), [term.value for term in self.terms.values()]
+        with np.errstate(all="ignore"):
+            slopes, bends, inexact = curvature(terms, residuals, self._x)
+        for done, place in enumerate(np.flatnonzero(inexact)):
+            report(done / inexact.sum())
+            moved = self._objective.at(self.x + _STEP * (np.arange(self.x.size) == place))
+            bends[place] = bends[:, place] = (moved._weighted_slope(residuals) - self.gradient) / _STEP
+        self.gauss_newton = slopes.T @ slopes
+        return self.gauss_newton, self.gauss_newton + bends
 
     def slopes(self, results: list[Traced]) -> Array:
         """The derivatives by the log parameters of anything computed from `values`."""

@@ -73,9 +73,14 @@ class Parameters(Sequence[Parameter]):
     def __iter__(self) -> Iterator[Parameter]:
         return iter(self._members)
 
-    def by_block(self, vector: Array | Traced) -> Values:
+    def by_block(self, vector: Array | Traced, moving: Array | None = None) -> Values:
+        """A block with no member among `moving` is a constant, and so costs no derivatives."""
         whole = traced(vector)
-        return {block: whole[place] for block, place in self._places.items()}
+        moves = [whole.varies] * len(self) if moving is None else moving.tolist()
+        return {
+            block: whole[place] if (any(moves[place]) if isinstance(place, slice) else moves[place]) else Traced(whole.value[place])
+            for block, place in self._places.items()
+        }
 
 
 def around(block: str, label: str, unit: str, start: float, prior_sd: float, reach: float = 30) -> Parameter:

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from engine.derivatives import Array, Traced, elementwise
+from engine.derivatives import Array, Traced, mapped
 
 # Added to both proportions. It biases nothing, and keeps a stray animal in an empty class from steering the fit.
 _SMALL_SHARE = 1e-4
@@ -17,6 +17,12 @@ def multinomial(observed: Array, fitted: Traced, sample_size: float) -> Traced:
     excess = (observed + _SMALL_SHARE) / q - 1
     near = np.abs(excess) < 1e-3
     # The deviance over 2 n q excess^2, which tends to a half as the fit becomes exact.
-    exact = ((1 + excess) * np.log1p(excess) - excess) / np.where(near, 1, excess**2)
-    bend = np.where(near, 1 / 2 - excess / 6 + excess**2 / 12 - excess**3 / 20, exact)
-    return elementwise(excess * np.sqrt(2 * sample_size * bend * q), (fitted, -np.sqrt(sample_size / (2 * bend * q))))
+    bend = ((1 + excess) * np.log1p(excess) - excess) / np.where(near, 1, excess * excess)
+    bend[near] = np.polyval([-1 / 20, 1 / 12, -1 / 6, 1 / 2], excess[near])
+    root = np.sqrt(2 * sample_size * bend * q)
+
+    def second() -> Array:
+        rise = np.where(near, 2 / 3, (1 + excess - 1 / (2 * bend)) / np.where(near, 1, excess))
+        return sample_size * rise / (q * root)
+
+    return mapped(fitted, excess * root, -sample_size / root, second)

@@ -4,7 +4,6 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import cholesky, solve_triangular
 
 from engine.derivatives import Array, Traced
 from engine.fitting.objective import Objective, Point
@@ -26,12 +25,15 @@ class Uncertainty:
     model_error: Array  # the further covariance from its probes
     curves_upwards: bool  # if not, the covariance rests on the Gauss-Newton matrix
 
-    def log_sd(self, result: Traced, *, with_model_error: bool = False) -> Array:
-        """The standard deviation of the log of something computed from `point.values`; 0 where it is 0."""
-        values = result.value.reshape(-1, 1)
-        slopes = self.point.slopes([result]) / np.where(values > 0, values, np.inf)
-        covariance = self.covariance + with_model_error * self.model_error
-        return np.sqrt(np.maximum(np.sum(slopes @ covariance * slopes, axis=1), 0))
+    def log_sds(self, results: list[Traced]) -> tuple[Array, Array]:
+        """The standard deviations of the logs of things computed from `point.values`, end to end; 0 where one is 0.
+
+        First if the model is right, and then with its known errors.
+        """
+        values = np.concatenate([result.value.ravel() for result in results])[:, None]
+        slopes = self.point.slopes(results) / np.where(values > 0, values, np.inf)
+        own, further = (np.sum(slopes @ matrix * slopes, axis=1) for matrix in (self.covariance, self.model_error))
+        return np.sqrt(np.maximum(own, 0)), np.sqrt(np.maximum(own + further, 0))
 
 
 def interval(estimate: Array, log_sd: Array) -> tuple[Array, Array]:
@@ -48,7 +50,7 @@ def measure(model: Model, values: Array, report: Callable[[float], None]) -> Unc
     free, doubt = model.parameters.free[objective.moving], doubt[objective.moving]
     inner = np.ix_(free, free)
 
-    curvature = _hessian(objective, point, report)
+    curvature = point.curvatures(report)[1]
     # A variance that a nearly exact fit has pressed against its bound is not at a minimum, and is as good as fixed.
     pressed = np.array([member.variance for member in objective.members], dtype=bool) & (
         free_gradient(objective, point) != point.gradient
@@ -85,25 +87,3 @@ def _residual_variance(model: Model, point: Point) -> float:
         return model.overdispersion(model.parameters.by_block(point.values.value))
     count = sum(term.value.size for name, term in point.terms.items() if name != "priors")
     return 2 * point.value / max(count - int(model.parameters.free.sum()), 1)
-
-
-def _hessian(objective: Objective, point: Point, report: Callable[[float], None]) -> Array:
-    """Differences of the exact gradient.
-
-    They are taken along directions that the Gauss-Newton matrix makes independent and equally
-    curved, so that the error in a steep direction cannot swamp a flat one. Direction j leaves the
-    parameters before j alone, which lets a model reuse the work that depends only on those.
-    """
-    size = point.x.size
-    if not size:
-        return np.zeros((0, 0))
-    metric = point.gauss_newton + np.diag(1e-4 + 1e-11 * np.diag(point.gauss_newton))
-    root = cholesky(metric[::-1, ::-1])[::-1, ::-1]
-    directions = solve_triangular(root, np.eye(size), lower=True)
-    changes = np.empty((size, size))
-    for j, direction in enumerate(directions.T):
-        report(j / size)
-        step = 1e-4 / max(1.0, float(np.abs(direction).max()))
-        changes[:, j] = (objective.at(point.x + step * direction).gradient - point.gradient) / step
-    whitened = directions.T @ changes
-    return root.T @ (whitened + whitened.T) @ root / 2

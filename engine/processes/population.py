@@ -3,8 +3,9 @@
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg.lapack import dtrtri
 
-from engine.derivatives import Array, Link, Traced
+from engine.derivatives import Array, Bend, Link, Traced, times
 from engine.processes.growth import Transition
 
 
@@ -51,14 +52,14 @@ def project(survival: Traced, growth: Growth, recruits: Traced, *, from_equilibr
     rates = lived.value
     settle = np.eye(rates.shape[1])
     if from_equilibrium:
-        settle = np.linalg.inv(settle - rates[0][:, None] * matrices[0])
+        settle = dtrtri(settle - rates[0][:, None] * matrices[0])[0]  # triangular, since nothing shrinks
 
     def forwards(added: Array) -> Array:
-        numbers = np.moveaxis(added, -2, 0).copy()
-        numbers[0] = numbers[0] @ settle
+        numbers = np.empty(added.shape)
+        latest = numbers[..., 0, :] = added[..., 0, :] @ settle
         for i in range(1, steps):
-            numbers[i] += (numbers[i - 1] * rates[i]) @ matrices[i]
-        return np.moveaxis(numbers, 0, -2)
+            latest = numbers[..., i, :] = (latest * rates[i]) @ matrices[i] + added[..., i, :]
+        return numbers
 
     def backwards(back: Array) -> Array:
         worth = back.copy()
@@ -81,7 +82,7 @@ def project(survival: Traced, growth: Growth, recruits: Traced, *, from_equilibr
         def push(change: Array) -> Array:
             moved = change * weight
             if shared is not None:
-                return moved @ shared
+                return times(moved, shared)
             return np.stack([moved[:, i] @ stack[period[i]] for i in range(steps)], axis=1)
 
         def pull(back: Array) -> Array:
@@ -93,13 +94,24 @@ def project(survival: Traced, growth: Growth, recruits: Traced, *, from_equilibr
 
         return Link(source, push, pull)
 
+    increment, spread = growth.increment[period], growth.spread * np.ones(rates.shape)
     extra = Traced(
         recruits.value,
         [
             Link(recruits, lambda change: change, lambda back: back),
             through(lived, before, growth.transition.matrix),
-            through(growth.increment[period], survivors, growth.transition.by_increment),
-            through(growth.spread * np.ones(rates.shape), survivors, growth.transition.by_spread),
+            through(increment, survivors, growth.transition.by_increment),
+            through(spread, survivors, growth.transition.by_spread),
         ],
+        lambda _: [Bend(None, increment, None), Bend(None, spread, None)],
     )
-    return Traced(numbers, [Link(extra, forwards, backwards)])[history:]
+
+    def bends(back: Array) -> list[Bend]:
+        """Numbers times survival, weighted by what the survivors are worth."""
+        worth = through(lived, np.ones(rates.shape), growth.transition.matrix).pull(backwards(back))
+        worth[0] *= from_equilibrium
+        return [Bend(None, lived, lambda change: change[:, previous] * worth)]
+
+    whole = Traced(numbers, [Link(extra, forwards, backwards)], bends)
+    whole.also_needs = (lived,)
+    return whole[history:]

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.derivatives import Array, Traced, elementwise
+from engine.derivatives import Array, Bend, Traced, elementwise, mixed
 from engine.processes import gamma
 
 
@@ -20,7 +20,18 @@ def recruit_shares(
     shape, points = mean / spread, edges / spread
     tail = upper_tail(shape.value, points.value)
     density = tail.kernel / np.where(edges > 0, points.value, 1)
-    longer = elementwise(tail.above, (shape[:, None], tail.above_by_shape), (points, -density))
+    column = shape[:, None]
+
+    def bends(back: Array) -> list[Bend]:
+        step, z = 1e-4 * np.sqrt(column.value), np.where(edges > 0, points.value, 1)
+        more, less = (gamma.upper_tail(shape.value + sign * step[:, 0], points.value) for sign in (1, -1))
+        return [
+            mixed(column, column, back * (more.above_by_shape - less.above_by_shape) / (4 * step)),
+            mixed(column, points, back * -tail.kernel_by_shape / z),
+            mixed(points, points, back * density * (1 - (column.value - 1) / z) / 2),
+        ]
+
+    longer = elementwise(tail.above, (column, tail.above_by_shape), (points, -density), bends=bends)
     difference = longer[:, :-1] - longer[:, 1:]
     shares = elementwise(np.maximum(difference.value, 0), (difference, None))  # rounding can dip below 0
     return shares / shares.total()[:, None] if normalise else shares

@@ -2,9 +2,9 @@
 
 import numpy as np
 from scipy.optimize import brentq
-from scipy.special import expit
+from scipy import special
 
-from engine.derivatives import Array, Quantity, Traced, exp, softplus, traced
+from engine.derivatives import Array, Quantity, Traced, exp, expit, softplus, traced, without_bends
 
 LOG_19 = float(np.log(19))  # the logit of 95%
 
@@ -15,7 +15,7 @@ def _log_logistic(lengths: Quantity, l50: Quantity, width: Quantity) -> Traced:
 
 def logistic(lengths: Quantity, l50: Quantity, width: Quantity) -> Traced:
     """50% at `l50` and 95% at `l50 + width`."""
-    return exp(_log_logistic(lengths, l50, width))
+    return expit((lengths - traced(l50)) * (LOG_19 / traced(width)))
 
 
 def hats(points: Array, knots: Array) -> Array:
@@ -36,11 +36,11 @@ def dome(
 
     def slope(at: float) -> float:
         up, down = LOG_19 / rise[1].value, LOG_19 / fall[1].value
-        return float(up * expit(up * (rise[0].value - at)) - down * expit(down * (at - fall[0].value)))
+        return float(up * special.expit(up * (rise[0].value - at)) - down * special.expit(down * (at - fall[0].value)))
 
     heights = log_height(lengths)
     peak = lengths[np.argmax(heights.value)]
     if not peak_on_class and slope(lengths[0]) > 0 > slope(lengths[-1]):
         peak = brentq(slope, lengths[0], lengths[-1])
-    # The curve is flat at its peak, so the peak's own movement adds nothing to the derivative.
-    return exp(heights - log_height(np.asarray(peak)))
+    # The curve is flat at its peak, so the peak's own movement adds nothing to the first derivative.
+    return without_bends(exp(heights - log_height(np.asarray(peak))))

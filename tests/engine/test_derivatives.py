@@ -2,15 +2,18 @@ import numpy as np
 import pytest
 
 from engine import derivatives as d
+from engine import sweeps
+from engine.fitting.objective import Objective
 from engine.fitting.residuals import multinomial
 from engine.processes.growth import mean_increment, transition
 from engine.processes.mortality import fraction_caught
-from engine.processes.population import Growth, project
+from engine.processes.population import Growth, project, project_ages
 from engine.processes.recruitment import recruit_shares
 from engine.processes.selectivity import dome, logistic
-from tests.helpers import numeric_jacobian
+from tests.helpers import SETTINGS, model_of, numeric_jacobian, small_data
 
 LENGTHS = np.arange(0.5, 12)
+FIXED = Growth(d.Traced(np.ones((1, 12))), d.Traced(0.5), transition(np.ones((1, 12)), 0.5, 1.0))
 
 
 def projected(x, years, round_down=False, from_equilibrium=False):
@@ -26,6 +29,10 @@ FUNCTIONS = {
     "arithmetic": lambda x: (2 - x) * x[0] / (x + 1) + 3 / x - (-x),
     "broadcasting": lambda x: x[:, None] * x[None, :3] + x[1] - np.ones((2, 5, 3)),
     "elementwise": lambda x: d.exp(x) + d.log(x) + d.softplus(x - 1) + d.positive_part(x - 1),
+    "others": lambda x: d.sqrt(x) * d.expit(x) + d.normal_cdf(x - 1),
+    "matrices": lambda x: d.matmul((x[:4] * x[4]).reshape(2, 2), d.exp(x[1:3, None] * x)),
+    "fixed growth": lambda x: project_ages(d.exp(-x[:3, None] * x[1:]), x[2:] * x[0], d.exp(x[:3])),
+    "equilibrium": lambda x: project(d.exp(-x[:2, None] * LENGTHS / 9), FIXED, x[:, None] * x[0] / LENGTHS, from_equilibrium=True),
     "exprel": lambda x: d.exprel(x - 1.3),
     "sums": lambda x: (x[:, None] * x).total() + x.mean() + x @ np.arange(25.0).reshape(5, 5),
     "picking twice": lambda x: d.concatenate([x[np.array([0, 0, 3])], x[1:] * x[:-1]]),
@@ -51,11 +58,28 @@ def test_both_directions_match_finite_differences(name):
     weights = np.random.default_rng(0).normal(size=result.value.shape)
 
     assert np.abs(expected).max() > 0.01
-    np.testing.assert_allclose(d.jacobian([result], x), expected, atol=2e-6)
-    np.testing.assert_allclose(d.gradient([result], [weights], x), weights.ravel() @ expected, atol=1e-5)
+    np.testing.assert_allclose(sweeps.jacobian([result], x), expected, atol=2e-6)
+    np.testing.assert_allclose(sweeps.gradient([result], [weights], x), weights.ravel() @ expected, atol=1e-5)
+
+    def slope(point):
+        return sweeps.gradient([function(moved := d.Traced(point, varies=True))], [weights], moved)
+
+    _, bends, inexact = sweeps.curvature([result], [weights], x)
+    exact = np.ix_(~inexact, ~inexact)
+    assert inexact.any() == name.startswith(("dome", "projection"))
+    np.testing.assert_allclose(bends[exact], numeric_jacobian(slope, at, 1e-5)[exact], rtol=1e-3, atol=1e-3)
+
+
+@pytest.mark.parametrize("room", [100, 10**7])
+def test_the_objectives_curvature_whether_or_not_it_fits_in_memory(room, monkeypatch):
+    monkeypatch.setattr(sweeps, "_MOST_CHANGES", room)
+    model = model_of(small_data(), SETTINGS, fit__time_varying=["linf", "recruit_length", "retention"])
+    objective = Objective(model, model.parameters.start, model.parameters.start > 0)
+    expected = numeric_jacobian(lambda x: objective.at(x).gradient, objective.start, 1e-5)
+    np.testing.assert_allclose(objective.at(objective.start).curvatures(float)[1], expected, rtol=1e-3, atol=0.05)
 
 
 def test_constants_record_nothing_and_have_zero_derivatives():
     x, constant = d.Traced(np.ones(30), varies=True), d.exp(np.ones(2)) * 2
     assert not constant.links
-    np.testing.assert_array_equal(d.jacobian([constant, x * 2], x), np.vstack([np.zeros((2, 30)), 2 * np.eye(30)]))
+    np.testing.assert_array_equal(sweeps.jacobian([constant, x * 2], x), np.vstack([np.zeros((2, 30)), 2 * np.eye(30)]))
