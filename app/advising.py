@@ -1,5 +1,6 @@
 """Advice on a workspace's saved runs."""
 
+from contextlib import suppress
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
@@ -45,5 +46,7 @@ def report(space: Workspace, run_id: str, name: str) -> bytes:
 
     run, advice = space.run(run_id), advice_for(space, run_id, options_of(space, run_id))
     files = report_files(run, space.runs.entry(run_id).name, advice, partial(space.runs.read, run_id))
-    space.runs.attach(run_id, lambda: files)
+    with suppress(InputError, OSError):  # a full workspace or disk must not keep a user from their report
+        space.need_room(sum(map(len, files.values())))
+        space.runs.attach(run_id, lambda: files)
     return files[name]

@@ -14,6 +14,7 @@ import engine
 from app import tool_commands
 from app.console import progress_printer, say, warn
 from app.figures.text_tables import option_table
+from app.jobs.cluster import connect
 from app.jobs.cores import usual_workers
 from engine import InputError, ReadOptions
 from engine.advice.adviser import SCENARIOS
@@ -23,6 +24,7 @@ from engine.diagnostics.checklist import CHECKS, METHODS, overall
 from engine.diagnostics.saving import finding_files, read_findings
 from engine.examples import EXAMPLES, example_files
 from engine.folders import add_files, check_target, read_file, write_folder
+from engine.inputs.limits import MEGABYTE
 from engine.inputs.settings_file import changed
 from engine.messages import significant
 from engine.models.registry import MODELS
@@ -40,6 +42,7 @@ DataDir = Annotated[
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")]
 Workers = Annotated[int | None, typer.Option(min=1, max=60, help="Fits at once. Default: the cores, up to 4.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the fits to.")]
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")]
 Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
 Species = Annotated[str | None, typer.Option(help="The species' code or name, if the survey has several.")]
@@ -63,9 +66,10 @@ def dashboard(
         print(engine.__version__)
         raise typer.Exit
     if context.invoked_subcommand is None:
+        from app.access import Access
         from app.serving import run_server  # Dash is slow to import, and the other commands do without it
 
-        run_server("127.0.0.1", port, data_dir, workers=None, shared=False, browser=not no_browser)
+        run_server(Access(), port, data_dir, browser=not no_browser)
 
 
 @cli.command()
@@ -74,12 +78,22 @@ def serve(
     port: Annotated[int, typer.Option(min=1, max=65535)] = 8050,
     data_dir: DataDir = None,
     workers: Workers = None,
+    scheduler: Scheduler = None,
+    password: Annotated[
+        str | None, typer.Option(envvar="LENGTHWISE_PASSWORD", help="Ask every browser for this.")
+    ] = None,
+    public_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="Where users reach it, if by a name or through a proxy.")
+    ] = None,
+    workspace_mb: Annotated[int, typer.Option(min=1, help="The disk that one workspace may fill.")] = 500,
     no_browser: NoBrowser = False,
 ) -> None:
     """Serve the dashboard to several people, with a private workspace for each browser."""
+    from app.access import Access
     from app.serving import run_server
 
-    run_server(host, port, data_dir, workers=workers, shared=True, browser=not no_browser)
+    access = Access(host, True, password, public_url, workspace_mb * MEGABYTE)
+    run_server(access, port, data_dir, browser=not no_browser, workers=workers, scheduler=scheduler)
 
 
 @cli.command()
@@ -145,13 +159,15 @@ def check(
     profile: Annotated[str | None, typer.Option(metavar="PARAMETER", help="Just a profile of this parameter.")] = None,
     draws: Annotated[int, typer.Option(help="For --only bootstrap.")] = DRAWS,
     workers: Workers = None,
+    scheduler: Scheduler = None,
 ) -> None:
     """Run the checklist, and add its results to the run. A failed check is a result, and exits 0."""
     run, arguments = engine.load_run(folder), {"profile": (profile or "",), "bootstrap": (draws,)}
     names = list(dict.fromkeys([*(only or []), *["profile"] * bool(profile)])) or list(CHECKS)
     read = partial(read_file, folder)
 
-    with ProcessPoolExecutor(workers or usual_workers(), multiprocessing.get_context("spawn")) as pool:
+    spawn = multiprocessing.get_context("spawn")
+    with connect(scheduler).executor if scheduler else ProcessPoolExecutor(workers or usual_workers(), spawn) as pool:
         for name in names:
             finding = engine.check(run, name, *arguments.get(name, ()), executor=pool, progress=progress_printer())
             add_files(folder, finding_files(finding, read))

@@ -7,8 +7,9 @@ from pathlib import Path
 import dash
 from flask import Flask
 
-from app import transfers, visitors
-from app.components import frame
+from app import public, transfers, visitors
+from app.access import Access, guard
+from app.components import frame, preview
 from app.components.messages import toast
 from app.pages import advice, data, diagnostics, model, runs, toolbox, twin
 from app.store.database import Database
@@ -21,15 +22,19 @@ ASSETS = _PACKAGE / "assets" if (_PACKAGE / "assets").is_dir() else _PACKAGE.par
 PAGES = [data, model, runs, diagnostics, advice, toolbox, twin]
 
 
-def create_server(database: Database, *, shared: bool, loopback: bool) -> Flask:
+def create_server(database: Database, access: Access) -> Flask:
     """Dash keeps its callbacks in module state, so this can be called once in a process."""
     server = Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = limits.MAX_BYTES + limits.MEGABYTE
-    visitors.install(server, database, shared=shared, loopback=loopback)
-    server.register_blueprint(transfers.routes)
+    guard(server, access)
+    visitors.install(server, database, access)
+    for module in (public, transfers, preview):
+        server.register_blueprint(module.routes)
     app = dash.Dash(
         __name__,
         server=server,  # type: ignore[arg-type]
+        routes_pathname_prefix="/",
+        requests_pathname_prefix=access.prefix,
         use_pages=True,
         pages_folder="",
         assets_folder=str(ASSETS),

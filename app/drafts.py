@@ -2,6 +2,7 @@
 
 import hashlib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import PurePath
 from typing import Any, TypeVar
@@ -17,6 +18,7 @@ from engine.editing import edited, prepare_pruned, with_model
 from engine.examples import example_files
 from engine.inputs.data import reconcile
 from engine.inputs.files import Kind, name_of, read_table
+from engine.inputs.limits import MEGABYTE
 from engine.inputs.plausibility import check_together
 from engine.inputs.proposals import TO_REVIEW, propose, unreviewed, usual_m
 from engine.inputs.reading import CellError, Reading, Table
@@ -42,9 +44,24 @@ class Attempt:
 
 
 class Drafts:
-    def __init__(self, database: Database, cache: Cache, name: str) -> None:
-        self.name, self.folder, self._cache = name, database.folder(name), cache
-        self.stocks = Stocks(database, name)
+    def __init__(self, database: Database, cache: Cache, name: str, most_bytes: int | None = None) -> None:
+        self.database, self.name, self.most_bytes, self._cache = database, name, most_bytes, cache
+        self.folder, self.stocks = database.folder(name), Stocks(database, name)
+
+    def used_bytes(self) -> int:
+        used = 0
+        for path in self.folder.rglob("*"):
+            with suppress(FileNotFoundError):  # a draft that has just been renamed
+                used += path.stat().st_size
+        return used
+
+    def need_room(self, more: int = 0) -> None:
+        """Nothing is ever deleted to make room."""
+        if self.most_bytes is not None and self.used_bytes() + more > self.most_bytes:
+            raise InputError(
+                f"This would take your workspace over its limit of {self.most_bytes / MEGABYTE:g} MB. "
+                "Download the runs that you want to keep, then delete some runs or stocks."
+            )
 
     def cached(self, key: str, make: Callable[[], T]) -> T:
         """The cache only saves time: whatever it holds can be made again from the files."""
@@ -74,15 +91,15 @@ class Drafts:
 
     def receive(self, stock_id: str | None, kind: Kind, files: list[File]) -> Stock:
         """Take new files for a table. An example is never overwritten: files dropped on one start a new stock."""
+        self.stocks.drop_unused_files(self.stocks.all())
+        self.need_room(sum(len(file.content) for file in files))
         stock = self.stocks.get(stock_id) if stock_id else self.stocks.current()
         if stock is None or stock.example:
             stock = self.stocks.add(Stock())
         upload = self.stocks.keep(files)
         with self.stocks.editing(stock.id) as stock:
             stock.pending[kind] = upload
-        stock = self._read_pending(stock.id, kind, upload)
-        self.stocks.drop_unused_files(self.stocks.all())
-        return stock
+        return self._read_pending(stock.id, kind, upload)
 
     def answer(self, stock_id: str, kind: Kind, answers: Mapping[str, Any]) -> bool:
         """Read a table's latest files again, with new options or corrections. Says whether anything changed."""

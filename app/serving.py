@@ -1,6 +1,7 @@
 """Starting the dashboard: the data folder, the job dispatcher, and gunicorn or waitress."""
 
-import ipaddress
+import gc
+import multiprocessing
 import os
 import socket
 import sqlite3
@@ -8,58 +9,76 @@ import sys
 import threading
 import webbrowser
 from collections.abc import Callable
+from concurrent.futures import ProcessPoolExecutor
 from pathlib import Path
 
 from flask import Flask
 from platformdirs import user_data_path
 
+from app.access import Access, is_loopback
+from app.console import say
 from app.dashboard import create_server
-from app.jobs import dispatcher
+from app.jobs.cluster import try_connection
 from app.jobs.cores import usual_workers
+from app.jobs.dispatcher import Plan, Supervisor
 from app.store.database import Database
-from app.store.runs import rebuild_index
+from app.store.runs import rebuild_index, sweep
 from engine import InputError
 
 _FIRST_PORT = 8050
 _THREADS = 8
+_MOST_WEB_WORKERS = 2
 
 
 def run_server(
-    host: str, port: int | None, data_dir: Path | None, *, workers: int | None, shared: bool, browser: bool
+    access: Access,
+    port: int | None,
+    data_dir: Path | None,
+    *,
+    browser: bool,
+    workers: int | None = None,
+    scheduler: str | None = None,
 ) -> None:
     database = Database((data_dir or user_data_path("lengthwise", appauthor=False)).resolve())
     try:
         database.create()
         rebuild_index(database)
+        sweep(database)
     except sqlite3.OperationalError as error:
         raise InputError(f"{database.root} cannot be used ({error}). Choose another --data-dir.") from None
+    host, workers = access.host, workers or usual_workers()
     port = _free_port(host, port)
-    server = create_server(database, shared=shared, loopback=_is_loopback(host))
-    jobs = dispatcher.start(database.root, workers or usual_workers())
+    if scheduler:
+        _try_cluster(scheduler)
+    server = create_server(database, access)
+    jobs = Supervisor(database.root, Plan(workers, max(workers - access.shared, 1), scheduler))
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     url = f"http://{address.replace('0.0.0.0', '127.0.0.1').replace('[::]', '[::1]')}/"
+    url = access.public_url or url
     print(f"Lengthwise is at {url} (Ctrl-C stops it). Work is saved in {database.root}", flush=True)
+    if not (is_loopback(host) or access.password):
+        say("Anyone who can reach this address can use it. Set LENGTHWISE_PASSWORD to ask for a password.")
 
     def ready() -> None:
         if browser:
             threading.Thread(target=webbrowser.open, args=[url], daemon=True).start()
 
+    gc.freeze()  # so that no request waits while the libraries are searched for garbage
     owner = os.getpid()
     try:
         if sys.platform == "win32" or os.environ.get("LENGTHWISE_SERVER") == "waitress":
             _waitress(server, address, ready)
         else:
-            _gunicorn(server, address, ready)
+            _gunicorn(server, address, ready, min(usual_workers(), _MOST_WEB_WORKERS) if access.shared else 1)
     finally:
         if os.getpid() == owner:  # gunicorn's forked workers also leave through here
-            jobs.communicate()
+            jobs.stop()
 
 
-def _is_loopback(host: str) -> bool:
-    try:
-        return ipaddress.ip_address(host).is_loopback
-    except ValueError:
-        return host == "localhost"
+def _try_cluster(address: str) -> None:
+    """In a process of its own, since Dask's threads would not survive gunicorn's fork."""
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        pool.submit(try_connection, address).result()
 
 
 def _free_port(host: str, wanted: int | None) -> int:
@@ -82,12 +101,12 @@ def _waitress(server: Flask, address: str, ready: Callable[[], None]) -> None:
     running.run()
 
 
-def _gunicorn(server: Flask, address: str, ready: Callable[[], None]) -> None:
+def _gunicorn(server: Flask, address: str, ready: Callable[[], None], processes: int) -> None:
     from gunicorn.app.base import BaseApplication
 
     options = {
         "bind": address,
-        "workers": 1,
+        "workers": processes,
         "threads": _THREADS,
         "timeout": 120,
         "graceful_timeout": 2,

@@ -31,6 +31,7 @@ def _path(space: Workspace, tool: Tool) -> Path:
 
 def keep(space: Workspace, tool: Tool, files: list[File]) -> None:
     """A file that cannot be read does not replace the one before it."""
+    space.need_room(sum(len(file.content) for file in files))
     registry.read(tool, files)
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for place, file in enumerate(files):

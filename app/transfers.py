@@ -66,6 +66,7 @@ def upload(target: str) -> Response:
         return jsonify(message=" ".join(said))
     if target == "covariates":
         table = read_covariates(files[0])
+        space.need_room(len(files[0].content))
         space.runs.attach(owner, lambda: {COVARIATES: covariate_file(table.frame)})
         return jsonify(
             message=" ".join(
@@ -78,7 +79,7 @@ def upload(target: str) -> Response:
     if target == "run":
         messages = []
         for file in files:
-            entry, strangers = space.runs.import_archive(file)
+            entry, strangers = space.runs.import_archive(file, space.need_room)
             messages.append(f"Imported {entry.name}" + (f", without {some_of(strangers)}." if strangers else "."))
         return jsonify(message=" ".join(messages))
     raise InputError("There is nowhere to put this file. Reload the page.")

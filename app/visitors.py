@@ -1,22 +1,20 @@
-"""Who is asking: each request's workspace, and the refusal of requests made by other sites."""
+"""Whose workspace a request is for."""
 
 import hashlib
 import re
 import secrets
-from urllib.parse import urlsplit
 
-from flask import Flask, Response, abort, g, request
+from flask import Flask, Response, g, request
 from flask_caching import Cache
 
+from app.access import Access
 from app.store.database import Database
 from app.workspace import Workspace
+from engine import InputError
 
 COOKIE = "lengthwise_workspace"
 _COOKIE_DAYS = 400  # the most that browsers allow
-_POLICY = (
-    "default-src 'self'; script-src 'self' 'unsafe-inline' 'unsafe-eval'; style-src 'self' 'unsafe-inline'; "
-    "img-src 'self' data: blob:; font-src 'self' data:; frame-ancestors 'self'"
-)
+_KEY = re.compile(r"[0-9a-f]{32}")
 
 
 def workspace() -> Workspace:
@@ -25,33 +23,53 @@ def workspace() -> Workspace:
     return current
 
 
-def install(server: Flask, database: Database, *, shared: bool, loopback: bool) -> None:
-    cache = Cache(server, config={"CACHE_TYPE": "SimpleCache", "CACHE_DEFAULT_TIMEOUT": 3600, "CACHE_THRESHOLD": 300})
+def link(path: str) -> str:
+    """An address in full, for passing to someone else."""
+    access: Access = g.access
+    return f"{(access.public_url or request.host_url).rstrip('/')}/{path}"
+
+
+def _name(key: str) -> str:
+    """Folders are named by a hash, so that seeing the disk gives nobody the key to one."""
+    return hashlib.sha256(key.encode()).hexdigest()[:32]
+
+
+def recovery_key() -> str | None:
+    """The cookie's value, in groups. None where there is only one workspace."""
+    return "-".join(re.findall("....", g.key)) if "key" in g else None
+
+
+def recover(typed: str) -> None:
+    """Give this browser the workspace that a key belongs to."""
+    key = re.sub(r"[\s-]", "", typed).lower()
+    if "key" not in g or not _KEY.fullmatch(key) or not workspace().database.folder(_name(key)).is_dir():
+        raise InputError("No saved work has that key. Check it: it has eight groups of four characters.")
+    g.key = key
+
+
+def install(server: Flask, database: Database, access: Access) -> None:
+    cache = Cache(server, config={"CACHE_TYPE": "SimpleCache", "CACHE_DEFAULT_TIMEOUT": 3600, "CACHE_THRESHOLD": 600})
 
     @server.before_request
     def identify() -> None:
-        _refuse_other_sites(loopback)
-        name = "local"
-        if shared:
-            token = request.cookies.get(COOKIE, "")
-            g.token = token if re.fullmatch(r"[0-9a-f]{32}", token) else secrets.token_hex(16)
-            # Folders are named by a hash, so that seeing the disk gives nobody the key to one.
-            name = hashlib.sha256(g.token.encode()).hexdigest()[:32]
-        g.workspace = Workspace(database, cache, name)
+        if access.shared:
+            key = request.cookies.get(COOKIE, "")
+            g.key = key if _KEY.fullmatch(key) else secrets.token_hex(16)
+        g.access = access
+        g.workspace = Workspace(database, cache, _name(g.key) if access.shared else "local", access.workspace_bytes)
 
     @server.after_request
-    def stamp(response: Response) -> Response:
-        if "token" in g and (response.mimetype == "text/html" or request.cookies.get(COOKIE) != g.token):
-            response.set_cookie(COOKIE, g.token, _COOKIE_DAYS * 86400, httponly=True, samesite="Lax")
-        response.headers.setdefault("Content-Security-Policy", _POLICY)
-        response.headers["X-Content-Type-Options"] = "nosniff"
+    def remember(response: Response) -> Response:
+        # Not on a shared link: a browser withholds its cookie from other sites' frames, and must not lose it for that.
+        renewed = response.mimetype == "text/html" or request.cookies.get(COOKIE) != g.get("key")
+        if "key" in g and renewed and request.blueprint != "public":
+            response.set_cookie(
+                COOKIE,
+                g.key,
+                _COOKIE_DAYS * 86400,
+                path=access.prefix.rstrip("/") or "/",
+                secure=access.secure,
+                httponly=True,
+                samesite="Lax",
+            )
         return response
-
-
-def _refuse_other_sites(loopback: bool) -> None:
-    """A page on another site can make a browser call this server, by its address or by a borrowed name."""
-    if loopback and not re.fullmatch(r"(localhost|127(\.\d+){3}|\[::1\])(:\d+)?", request.host):
-        abort(403, "This server answers only to localhost.")
-    origin = request.headers.get("Origin")
-    if origin and urlsplit(origin).netloc != request.host:
-        abort(403, "Requests from other sites are refused.")

@@ -13,6 +13,7 @@ from app.store.database import Database, new_id
 from app.store.runs import Entry, Runs
 from app.store.stocks import Stock
 from engine import Data, Finding, InputError, Run, Settings, load_run
+from engine.assessment import check_size
 from engine.diagnostics.checklist import METHODS
 from engine.diagnostics.saving import read_findings
 from engine.editing import starting_from
@@ -33,12 +34,16 @@ class Launch:
 
 
 class Workspace(Drafts):
-    def __init__(self, database: Database, cache: Cache, name: str) -> None:
-        super().__init__(database, cache, name)
+    def __init__(self, database: Database, cache: Cache, name: str, most_bytes: int | None = None) -> None:
+        super().__init__(database, cache, name, most_bytes)
         self.runs, self.queue = Runs(database, name), Queue(database)
+
+    def other(self, name: str) -> "Workspace":
+        return Workspace(self.database, self._cache, name, self.most_bytes)
 
     def launch(self, stock_id: str, edits: Mapping[str, Any] | None = None) -> Launch:
         stock, prepared, _ = self.prepare(stock_id, edits)
+        check_size(prepared.model)
         files = example_files(stock.example) if stock.example else {}
         extras = {name: files[name] for name in (REFERENCE, COVARIATES) if name in files}
         return self._launch(prepared.data, prepared.settings, stock.id, extras)
@@ -50,6 +55,7 @@ class Workspace(Drafts):
         key = fingerprint(data, settings)
         if earlier := self.stored(key):
             return Launch(earlier, stored=True)
+        self.need_room()
         taken = {entry.name for entry in self.runs.entries()} | {job.name for job in self.queue.unfinished(self.name)}
         name = next(name for n in range(1, len(taken) + 2) if (name := f"{settings.name[:100]}, run {n}") not in taken)
         files = {name: content.decode() for name, content in extras.items()}
@@ -61,6 +67,7 @@ class Workspace(Drafts):
     def examine(self, run_id: str, names: list[str], *arguments: str) -> None:
         """Queue some checks or analyses of a run, each as a job of its own."""
         entry = self.runs.entry(run_id)
+        self.need_room()
         for name in names:
             title = f"{entry.name}: {METHODS[name].title.lower()}"
             self.queue.submit(self.name, name, title, run_id, f"{run_id} {name}", {"arguments": arguments})

@@ -15,7 +15,7 @@
     let busyAt = began;
     while (Date.now() - busyAt < QUIET_MS && Date.now() - began < LONGEST_MS) {
       await new Promise((resolve) => setTimeout(resolve, 20));
-      if (document.querySelector("._dash-loading-callback")) busyAt = Date.now();
+      if (document.querySelector("._dash-loading-callback") || window.dash_clientside.preview.busy) busyAt = Date.now();
     }
   }
 

@@ -51,7 +51,13 @@ def inputs(model: SurveyLandings) -> str:
         "pooled_into": structure.pooling[SURVEY].argmax(axis=1),
         "centre": np.log([member.centre for member in free]),
         "prior_weight": [1 / member.prior_sd if member.prior_sd else 0 for member in free],
-        "sds": [weights.landings_sd, weights.discards_sd, weights.survey_sd, weights.fishing_step_sd, weights.recruitment_sd],
+        "sds": [
+            weights.landings_sd,
+            weights.discards_sd,
+            weights.survey_sd,
+            weights.fishing_step_sd,
+            weights.recruitment_sd,
+        ],
         "sample_size": weights.sample_size,
         "timing": structure.timing,
         "band": _BAND,
@@ -67,10 +73,14 @@ def in_tmb(folder: Path) -> float:
 
 def compare(run: engine.Run, folder: Path) -> None:
     _, objective, gradient = np.loadtxt(folder / "fit.txt")
-    parameters, series = (np.loadtxt(folder / f"{name}.txt", delimiter=",", skiprows=1) for name in ("parameters", "series"))
+    parameters, series = (
+        np.loadtxt(folder / f"{name}.txt", delimiter=",", skiprows=1) for name in ("parameters", "series")
+    )
     ours, names = run.parameters[run.parameters["status"] != "fixed"], ["biomass", "ssb", "fbar"]
     widths = np.log(run.summary[[f"{name}_hi" for name in names]].to_numpy() / run.summary[names].to_numpy())
-    print(f"Objective {run.objective:.4f} against {objective:.4f}; gradient {run.max_gradient:.0e} against {gradient:.0e}")
+    print(
+        f"Objective {run.objective:.4f} against {objective:.4f}; gradient {run.max_gradient:.0e} against {gradient:.0e}"
+    )
     print(f"Estimates agree within {np.abs(np.log(ours['estimate']) - parameters[:, 0]).max():.2%}, ", end="")
     print(f"their errors within {np.abs(ours['log_sd'] / parameters[:, 1] - 1).max():.2%}, ", end="")
     print(f"and the series' errors within {np.abs(widths.T.ravel() / Z95 / series[:, 1] - 1).max():.2%}")
@@ -87,9 +97,15 @@ def main(root: Path) -> None:
         (root / framework / "inputs.R").write_text(inputs(model))
         in_tmb(root / framework)
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    times = [[engine.fit(haddock.data, settings).seconds, *(in_tmb(root / name) for name in FRAMEWORKS)] for _ in range(REPEATS)]
+    times = [
+        [engine.fit(haddock.data, settings).seconds, *(in_tmb(root / name) for name in FRAMEWORKS)]
+        for _ in range(REPEATS)
+    ]
     ours, *theirs = map(median, zip(*times, strict=True))
-    print(f"Lengthwise {ours:.3f} s;", ", ".join(f"{name} {time:.2f} s" for name, time in zip(FRAMEWORKS, theirs, strict=True)))
+    print(
+        f"Lengthwise {ours:.3f} s;",
+        ", ".join(f"{name} {time:.2f} s" for name, time in zip(FRAMEWORKS, theirs, strict=True)),
+    )
     print(f"{min(theirs) / ours:.1f} times as fast as the quicker")
     # TMB's errors leave out the doubt about M, so ours must too.
     compare(engine.fit(haddock.data, changed(settings, {"biology.natural_mortality_sd": 0})), root / FRAMEWORKS[0])

@@ -22,7 +22,7 @@ def main() -> None:
     for name, changes in (("default", {}), ("constant growth", {"fit.time_varying": list[str]()})):
         spent = cost(fit, changes)
         print(f"{name}: {spent.seconds:.1f} s, {spent.seconds / 10:.2f} of the 10 s allowed; ", end="")
-        print(f"{spent.megabytes:.0f} MB, {spent.megabytes / 500:.2f} of the 500 MB allowed")
+        print(f"{spent.megabytes:.0f} MB, {spent.megabytes / 300:.2f} of the 300 MB allowed")
 
     haddock = engine.load_example("haddock")
     model = prepare(haddock.data, haddock.settings).model

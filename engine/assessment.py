@@ -15,10 +15,11 @@ from engine.fitting.optimiser import Search
 from engine.fitting.search import find_optimum
 from engine.fitting.uncertainty import Uncertainty, effective_parameters, interval, measure
 from engine.inputs.data import Data, reconcile
+from engine.inputs.limits import MAX_FIT_SIZE
 from engine.inputs.plausibility import check_together
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import read_settings
-from engine.messages import Notice
+from engine.messages import InputError, Notice
 from engine.models.contract import SERIES, Model
 from engine.models.registry import build_model
 from engine.run import Run
@@ -49,6 +50,18 @@ def prepare(data: Data, settings: Settings) -> Prepared:
     return Prepared(model, data, settings, [*doubts, *data.warnings, *model.notices])
 
 
+def check_size(model: Model) -> None:
+    """The Jacobian's size sets both the time and the memory."""
+    with np.errstate(all="ignore"):
+        cells = model.numbers(model.parameters.by_block(model.parameters.start)).value.size
+    count = int(model.parameters.free.sum())
+    if cells * count > MAX_FIT_SIZE:
+        raise InputError(
+            f"This fit is too large to finish: its {count:,} parameters times {cells:,} cells of year and length "
+            f"exceed the limit of {MAX_FIT_SIZE:,}. Fit fewer years, let less vary over time, or use wider classes."
+        )
+
+
 def fit(
     data: Data,
     settings: Settings | Mapping[str, Any] | str | Path,
@@ -72,6 +85,7 @@ def fit(
     with threadpool_limits(1, user_api="blas"):
         prepared = prepare(data, read_settings(settings))
         model = prepared.model
+        check_size(model)
         search = find_optimum(model, [model.parameters.start, *model.other_starts()], prepared.settings.fit, searching)
         uncertainty = measure(
             model,

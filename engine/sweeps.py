@@ -98,6 +98,8 @@ def _push(order: list[Traced], x: Traced, rows: Array) -> Iterator[tuple[Traced,
 
 
 def _sweep(results: Sequence[Traced], x: Traced, weights: Sequence[Array] | None) -> Curvature:
+    # Freeing one large block makes glibc keep its memory, instead of handing back each array and faulting it in anew.
+    np.empty(4_000_000)
     order, size = _in_order(results), x.value.size
     ends = np.cumsum([result.value.size for result in results])
     transposed, half, inexact = np.zeros((size, ends[-1])), np.zeros((size, size)), np.zeros(size, dtype=bool)

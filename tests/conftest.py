@@ -5,6 +5,7 @@ import pytest
 from hypothesis import settings
 
 import engine
+from benchmarks.live import Server
 
 settings.register_profile("seeded", derandomize=True, deadline=None, database=None)
 settings.load_profile("seeded")
@@ -27,6 +28,20 @@ def shrimp():
 @pytest.fixture(scope="session")
 def shrimp_run(shrimp):
     return engine.fit(shrimp.data, shrimp.settings)
+
+
+@pytest.fixture
+def start_server(tmp_path):
+    servers = []
+
+    def start(*command, **options):
+        servers.append(Server(tmp_path, *command, **options))
+        return servers[-1]
+
+    yield start
+    for server in servers:
+        server.stop()
+        assert "Traceback" not in server.log.read_text(), server.log.read_text()
 
 
 @pytest.fixture

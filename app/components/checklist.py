@@ -53,7 +53,7 @@ def checklist(run_id: str, run: Run, findings: dict[str, Finding], opened: list[
     lead = (
         overall(findings.values())[1]
         if checked and not busy
-        else "Six checks, which refit the model many times. They take as long as about ten fits."
+        else "Six checks, which refit the model many times. They take as long as about twenty fits."
     )
     head = [
         html.H2("Can this fit be trusted?"),

@@ -5,7 +5,7 @@ from itertools import groupby
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import MATCH, ClientsideFunction, Input, Output, clientside_callback, html
+from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, html
 
 from app.components.typed import number_box, typed_number
 from engine import InputError
@@ -103,8 +103,8 @@ def _box(key: str, value: float | None, label: str, role: str = "value") -> dmc.
     return number_box(part(role, key), value, w=86, **{"aria-label": label})
 
 
-def _track(role: str, key: str, label: str, value: float, low: float, high: float, when: str) -> dmc.Slider:
-    """A slider of a few hundred round steps. `when` is "drag" or "mouseup"."""
+def _track(role: str, key: str, label: str, value: float, low: float, high: float) -> dmc.Slider:
+    """A slider of a few hundred round steps. Dash hears of it on release."""
     low, high = min(low, value), max(high, value)
     places = 2 - math.floor(math.log10(high - low) - 0.3)
     step = 10.0**-places
@@ -114,7 +114,7 @@ def _track(role: str, key: str, label: str, value: float, low: float, high: floa
         value=value,
         step=step,
         precision=max(places, 0),
-        updatemode=when,
+        updatemode="mouseup",
         label=None,
         thumbLabel=label,
         size="sm",
@@ -124,27 +124,33 @@ def _track(role: str, key: str, label: str, value: float, low: float, high: floa
 
 def lone_slider(key: str, label: str, unit: str, text: str, value: float | None, high: float) -> html.Div:
     """A slider from zero whose box may be empty. It reports on release, as part("amount", key)."""
-    track = _track("dial", key, label, value or 0, 0, high, "mouseup")
+    track = _track("dial", key, label, value or 0, 0, high)
     head = [_label(label, unit), _box(key, None if value is None else _rounded(value), label, "amount")]
     return html.Div(
         [html.Div(head, className="control-head"), track, html.P(text, className="hint")], className="control"
     )
 
 
-for _slider_role, _box_role in (("slider", "number"), ("dial", "amount")):
-    clientside_callback(
-        ClientsideFunction("controls", "mirror"),
-        Output(part(_slider_role, MATCH), "value"),
-        Output(part(_box_role, MATCH), "value"),
-        Input(part(_slider_role, MATCH), "value"),
-        Input(part(_box_role, MATCH), "value"),
-        prevent_initial_call=True,
-    )
+clientside_callback(
+    ClientsideFunction("controls", "mirror"),
+    Output(part("dial", MATCH), "value"),
+    Output(part("amount", MATCH), "value"),
+    Input(part("dial", MATCH), "value"),
+    Input(part("amount", MATCH), "value"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("controls", "follow"),
+    Output(part("slider", MATCH), "value"),
+    Input(part("number", MATCH), "value"),
+    State(part("slider", MATCH), "value"),
+    prevent_initial_call=True,
+)
 
 
 def _slider(slider: Slider) -> list[Any]:
     value = _rounded(slider.value)
-    track = _track("slider", slider.key, slider.label, value, slider.low, slider.high, "drag")
+    track = _track("slider", slider.key, slider.label, value, slider.low, slider.high)
     lock = None
     if slider.parameter:
         lock = dmc.Checkbox(

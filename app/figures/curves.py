@@ -8,31 +8,39 @@ import pandas as pd
 from app.figures import theme
 from app.figures.theme import Figure
 from engine import Run
+from engine.derivatives import Array
 
 _YEARS_DRAWN = 3
 
 
 def curve_groups(curves: pd.DataFrame, labels: Mapping[str, str], units: Mapping[str, str]) -> dict[str, Figure]:
     """A figure for each curve, by title. Those that are proportions of animals at length share one."""
-    groups: dict[str, list[str]] = {}
-    shares = f"Selectivity{', retention' * bool((curves['curve'] == 'retention').any())} and maturity"
-    for name in curves["curve"].unique():
-        groups.setdefault(shares if units[name] == "proportion" else labels[name], []).append(name)
-    return {title: _curves(curves[curves["curve"].isin(names)], labels, units) for title, names in groups.items()}
+    groups: dict[str, dict[str, Array]] = {}
+    by_name = {str(name): np.asarray(rows) for name, rows in curves.groupby("curve", sort=False).indices.items()}
+    shares = f"Selectivity{', retention' * ('retention' in by_name)} and maturity"
+    table = curves[["year", "x", "value"]].to_numpy(float, na_value=np.nan)
+    for name, rows in by_name.items():
+        groups.setdefault(shares if units[name] == "proportion" else labels[name], {})[name] = table[rows]
+    return {
+        title: _curves(group, str(curves["axis"].iloc[by_name[next(iter(group))][0]]), labels, units)
+        for title, group in groups.items()
+    }
 
 
-def _curves(curves: pd.DataFrame, labels: Mapping[str, str], units: Mapping[str, str]) -> Figure:
-    traces, names = [], list(curves["curve"].unique())
-    for place, name in enumerate(names):
-        rows, label = curves[curves["curve"] == name], labels[name]
-        by_year = rows.assign(year=rows["year"].fillna(0)).pivot(index="x", columns="year", values="value")
-        varies = not np.allclose(by_year, by_year.iloc[:, :1])
+def _curves(curves: dict[str, Array], across: str, labels: Mapping[str, str], units: Mapping[str, str]) -> Figure:
+    """Each curve's rows are year, x and value, one year after another."""
+    traces, names = [], list(curves)
+    for place, (name, rows) in enumerate(curves.items()):
+        years, xs, heights = rows.T.reshape(3, np.unique(rows[:, 0]).size, -1)
+        varies = not np.allclose(heights, heights[0])
         count = 1 if not varies else _YEARS_DRAWN if len(names) == 1 else 2
-        for turn, year in enumerate(by_year.columns[np.linspace(-1 % by_year.shape[1], 0, count).astype(int)]):
-            colour = theme.PALETTE[(place if len(names) > 1 else turn) % len(theme.PALETTE)]
-            text = label if not varies else str(year) if len(names) == 1 else f"{label} {year}"
-            traces.append(theme.line(by_year.index, by_year[year], text, colour, theme.DASHES[turn]))
-    across = curves["axis"].iloc[0]
+        for turn, row in enumerate(np.linspace(len(years) - 1, 0, count).astype(int)):
+            colour, year = (
+                theme.PALETTE[(place if len(names) > 1 else turn) % len(theme.PALETTE)],
+                f"{years[row, 0]:.0f}",
+            )
+            text = labels[name] if not varies else year if len(names) == 1 else f"{labels[name]} {year}"
+            traces.append(theme.line(xs[row], heights[row], text, colour, theme.DASHES[turn]))
     y = theme.titled(labels[names[0]], units[names[0]]) if len(names) == 1 else "Proportion"
     x = theme.axis(theme.titled(labels[across], units[across]))
     return theme.figure(traces, x, theme.axis(y, rangemode="tozero"))

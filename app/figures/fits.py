@@ -8,6 +8,7 @@ import pandas as pd
 
 from app.figures import theme
 from app.figures.theme import Figure
+from engine.derivatives import Array
 
 _PANELS_ACROSS = 6
 _PANEL_HEIGHT = 92
@@ -18,10 +19,18 @@ class FitPlots:
     """Plots of a contract `fitted` table. `word` names the lines: fitted, or predicted."""
 
     def __init__(self, fitted: pd.DataFrame, labels: Mapping[str, str], units: Mapping[str, str], word: str = "Fitted"):
-        self._sources = {str(source): rows for source, rows in fitted.groupby("source", sort=False)}
+        self._table, sources = fitted, fitted["source"].to_numpy()
+        self._rows = {str(source): sources == source for source in dict.fromkeys(sources)}
         self.labels, self._units, self._word = labels, units, word
-        self.annual = [source for source, rows in self._sources.items() if rows["length"].isna().all()]
-        self.by_length = [source for source in self._sources if source not in self.annual]
+        self.annual = [source for source in self._rows if np.isnan(self._columns(source, "length")).all()]
+        self.by_length = [source for source in self._rows if source not in self.annual]
+
+    def _columns(self, source: str, *names: str) -> list[Array]:
+        """Without pandas's own selection, which is slow enough to be felt on a slider."""
+        return [self._table[name].to_numpy()[self._rows[source]] for name in names]
+
+    def _of(self, source: str) -> pd.DataFrame:
+        return self._table[self._rows[source]]
 
     def _title(self, name: str) -> str:
         return theme.titled(self.labels[name], self._units[name])
@@ -30,30 +39,25 @@ class FitPlots:
         return theme.literal(f"Proportion per {self._units['length']}")
 
     def years(self, source: str) -> list[int]:
-        return [int(year) for year in self._sources[source]["year"].unique()]
+        return [int(year) for year in np.unique(self._columns(source, "year"))]
 
     def over_years(self, source: str) -> Figure:
-        rows = self._sources[source]
-        traces = [
-            theme.points(rows["year"], rows["observed"], "Observed"),
-            theme.line(rows["year"], rows["fitted"], self._word),
-        ]
-        return theme.figure(traces, theme.year_axis(rows["year"]), theme.axis(self._title(source), rangemode="tozero"))
+        years, seen, fitted = self._columns(source, "year", "observed", "fitted")
+        traces = [theme.points(years, seen, "Observed"), theme.line(years, fitted, self._word)]
+        return theme.figure(traces, theme.year_axis(years), theme.axis(self._title(source), rangemode="tozero"))
 
     def _densities(self, source: str) -> pd.DataFrame:
         """Per unit of length, so that a wide class does not stand taller than its neighbours."""
-        rows = self._sources[source]
+        rows = self._of(source)
         return rows.assign(observed=rows["observed"] / rows["width"], fitted=rows["fitted"] / rows["width"])
 
     def lengths(self, source: str, year: int | None = None) -> Figure:
         """One year, or the mean of all."""
-        rows = self._densities(source)
-        rows = rows if year is None else rows[rows["year"] == year]
-        mean = rows.groupby("length")[["observed", "fitted"]].mean()
-        traces = [
-            theme.points(mean.index, mean["observed"], "Observed"),
-            theme.line(mean.index, mean["fitted"], self._word),
-        ]
+        years, classes, widths, *shares = self._columns(source, "year", "length", "width", "observed", "fitted")
+        shown = (years == year) | (year is None)
+        lengths, which, counts = np.unique(classes[shown], return_inverse=True, return_counts=True)
+        seen, fitted = (np.bincount(which, (share / widths)[shown]) / counts for share in shares)
+        traces = [theme.points(lengths, seen, "Observed"), theme.line(lengths, fitted, self._word)]
         return theme.figure(
             traces, theme.axis(self._title("length")), theme.axis(self._share_title(), rangemode="tozero")
         )
@@ -123,7 +127,7 @@ class FitPlots:
         )
 
     def residual_bubbles(self, source: str) -> Figure:
-        rows = self._sources[source]
+        rows = self._of(source)
         traces = []
         for name, colour, sign in (
             (f"More than {self._word.lower()}", theme.BLUE, 1),
@@ -146,7 +150,7 @@ class FitPlots:
         symbols = ["circle", "diamond", "square", "triangle-up"]
         traces = [
             theme.points(rows["year"], rows["residual"], self.labels[source], theme.PALETTE[i % 6], 7, symbols[i % 4])
-            for i, (source, rows) in enumerate((source, self._sources[source]) for source in self.annual)
+            for i, (source, rows) in enumerate((source, self._of(source)) for source in self.annual)
         ]
         y = theme.axis("Residual (standard deviations)", zeroline=True, zerolinecolor=theme.FAINT)
-        return theme.figure(traces, theme.year_axis(self._sources[self.annual[0]]["year"]), y)
+        return theme.figure(traces, theme.year_axis(self._of(self.annual[0])["year"]), y)

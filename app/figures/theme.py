@@ -31,7 +31,13 @@ def translucent(colour: str, opacity: float) -> str:
 
 def numbers(values: Any) -> list[Any]:
     """For JSON: six significant digits, and None for a gap."""
-    return [float(f"{value:.6g}") if np.isfinite(value) else None for value in np.asarray(values, dtype=float)]
+    array = np.asarray(values, dtype=float)
+    known = np.isfinite(array)
+    shift = 5 - np.floor(np.log10(np.abs(array), where=known & (np.abs(array) > 1e-99), out=np.zeros(array.shape)))
+    up, down = 10.0 ** np.maximum(shift, 0), 10.0 ** np.maximum(-shift, 0)  # exact powers, so that no digits are added
+    rounded = np.rint(array * up / down) * down / up
+    listed: list[Any] = (rounded if known.all() else np.where(known, rounded.astype(object), np.array(None))).tolist()
+    return listed
 
 
 def axis(title: str, **more: Any) -> dict[str, Any]:
@@ -69,6 +75,13 @@ def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: 
             **layout,
         },
     }
+
+
+def with_fixed_margins(drawn: Figure) -> Figure:
+    """For a plot that is redrawn as a slider moves: measuring its labels would take most of the time."""
+    layout = drawn["layout"]
+    axes = {name: layout[name] | {"automargin": False} for name in ("xaxis", "yaxis")}
+    return drawn | {"layout": layout | axes | {"margin": {"l": 56, "r": 10, "t": 28, "b": 40}}}
 
 
 def line(x: Any, y: Any, name: str, colour: str = BLUE, dash: str = "solid", width: float = 2, **more: Any) -> Trace:

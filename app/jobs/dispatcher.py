@@ -1,5 +1,6 @@
 """The process that feeds queued jobs to the pool. It lives beside the web server, and ends when that does."""
 
+import json
 import logging
 import multiprocessing
 import os
@@ -11,6 +12,7 @@ import threading
 import time
 from concurrent.futures import Future, ProcessPoolExecutor
 from concurrent.futures.process import BrokenProcessPool
+from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from app.jobs.queue import Queue
@@ -19,15 +21,48 @@ from app.store.database import Database
 
 _TICK = 0.05  # seconds
 _HEARTBEAT = 2.0
+_PULSE = "dispatcher.alive"  # a file that is touched at each heartbeat
 
 
-def start(root: Path, workers: int) -> "subprocess.Popen[bytes]":
-    """The dispatcher ends when its standard input closes, which even a killed server does for it."""
-    threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
-    # -P keeps an "app" or "engine" in the user's working folder from being taken for ours.
-    command = [sys.executable, "-P", "-m", "app.jobs.dispatcher", str(root), str(workers)]
-    home = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
-    return subprocess.Popen(command, stdin=subprocess.PIPE, env={**os.environ, **threads, "PYTHONPATH": home})
+@dataclass(frozen=True)
+class Plan:
+    workers: int
+    most_checks: int  # running at once. On a shared server, one worker is kept for fits
+    scheduler: str | None = None
+
+
+def is_alive(root: Path) -> bool:
+    try:
+        return time.time() - (root / _PULSE).stat().st_mtime < 15 * _HEARTBEAT
+    except OSError:
+        return False
+
+
+class Supervisor:
+    """Keeps a dispatcher running. That ends when its standard input closes, which even a killed server does for it."""
+
+    def __init__(self, root: Path, plan: Plan) -> None:
+        # -P keeps an "app" or "engine" in the user's working folder from being taken for ours.
+        self._command = [sys.executable, "-P", "-m", "app.jobs.dispatcher", str(root), json.dumps(asdict(plan))]
+        self._stopping, self._lock = threading.Event(), threading.Lock()
+        self._process = self._start()
+        threading.Thread(target=self._watch, daemon=True).start()
+
+    def _start(self) -> "subprocess.Popen[bytes]":
+        threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
+        home = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
+        return subprocess.Popen(self._command, stdin=subprocess.PIPE, env={**os.environ, **threads, "PYTHONPATH": home})
+
+    def _watch(self) -> None:
+        while not self._stopping.wait(_HEARTBEAT):
+            with self._lock:
+                if self._process.poll() is not None and not self._stopping.is_set():
+                    self._process = self._start()
+
+    def stop(self) -> None:
+        with self._lock:
+            self._stopping.set()
+        self._process.communicate()
 
 
 def _join_pool() -> None:
@@ -44,10 +79,10 @@ def _join_pool() -> None:
 
 
 class Dispatcher:
-    def __init__(self, queue: Queue, workers: int) -> None:
-        self._queue, self._workers = queue, workers
+    def __init__(self, queue: Queue, plan: Plan) -> None:
+        self._queue, self._plan = queue, plan
         # One single-process pool for each slot, so that a crash takes down only its own job.
-        self._pools = [self._new_pool() for _ in range(workers)]
+        self._pools = [self._new_pool() for _ in range(plan.workers)]
         self._running: dict[int, tuple[str, Future[None]]] = {}
         self._vouched = 0.0
 
@@ -60,7 +95,7 @@ class Dispatcher:
         while not stop.wait(_TICK):
             try:
                 self._step()
-            except sqlite3.OperationalError:
+            except (OSError, sqlite3.OperationalError):
                 logging.getLogger(__name__).exception("The job queue cannot be written")
                 stop.wait(_HEARTBEAT)
         for process in multiprocessing.active_children():
@@ -71,24 +106,25 @@ class Dispatcher:
             self._queue.interrupted(job_id)
 
     def _step(self) -> None:
-        for slot in range(self._workers):
+        for slot in range(self._plan.workers):
             if slot in self._running and self._running[slot][1].done():
                 job_id, future = self._running.pop(slot)
                 if future.exception():
                     self._queue.interrupted(job_id)
-            if slot not in self._running and (job := self._queue.claim()):
+            if slot not in self._running and (job := self._queue.claim(self._plan.most_checks)):
                 try:
-                    future = self._pools[slot].submit(perform, self._queue, job)
+                    future = self._pools[slot].submit(perform, self._queue, job, self._plan.scheduler)
                 except BrokenProcessPool:
                     self._pools[slot] = self._new_pool()
-                    future = self._pools[slot].submit(perform, self._queue, job)
+                    future = self._pools[slot].submit(perform, self._queue, job, self._plan.scheduler)
                 self._running[slot] = (job.id, future)
         if time.monotonic() - self._vouched > _HEARTBEAT:
             self._vouched = time.monotonic()
             self._queue.keep_alive([job_id for job_id, _ in self._running.values()])
+            (self._queue.database.root / _PULSE).touch()
 
 
-def main(root: str, workers: str) -> None:
+def main(root: str, plan: str) -> None:
     stop = threading.Event()
 
     def watch() -> None:
@@ -101,7 +137,7 @@ def main(root: str, workers: str) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: stop.set())
     threading.Thread(target=watch, daemon=True).start()
-    Dispatcher(Queue(Database(Path(root))), int(workers)).run(stop)
+    Dispatcher(Queue(Database(Path(root))), Plan(**json.loads(plan))).run(stop)
 
 
 if __name__ == "__main__":

@@ -11,6 +11,7 @@ from engine.messages import InputError
 
 ACTIVE = "status IN ('queued', 'running')"
 MAX_WAITING = 40  # jobs in one workspace
+MAX_WAITING_IN_ALL = 600
 _ATTEMPTS = 2
 _SILENCE = 10.0  # seconds without a heartbeat, after which a running job's server is taken for dead
 _FIELDS = "id, workspace, kind, name, run, fingerprint, status, fraction, message"
@@ -50,6 +51,10 @@ class Queue:
                     return job.id
             if len(active) >= MAX_WAITING:
                 raise InputError(f"You have {MAX_WAITING} jobs waiting, the limit. Let some finish, or cancel some.")
+            if connection.execute(f"SELECT COUNT(*) FROM jobs WHERE {ACTIVE}").fetchone()[0] >= MAX_WAITING_IN_ALL:
+                raise InputError(
+                    f"The server has {MAX_WAITING_IN_ALL} jobs waiting, the limit. Try again in a few minutes."
+                )
             connection.execute("DELETE FROM jobs WHERE workspace = ? AND fingerprint = ?", (workspace, fingerprint))
             job_id = new_id()
             connection.execute(
@@ -80,11 +85,14 @@ class Queue:
             workspace,
         )
 
-    def claim(self) -> Job | None:
-        if not self.database.query("SELECT 1 FROM jobs WHERE status = 'queued' LIMIT 1"):
+    def claim(self, most_checks: int = MAX_WAITING_IN_ALL) -> Job | None:
+        """The next job. While `most_checks` checks or analyses are running, only a fit may start."""
+        checking = "SELECT COUNT(*) FROM jobs WHERE status = 'running' AND kind != 'fit'"
+        ready = f"status = 'queued' AND (kind = 'fit' OR ? > ({checking}))"
+        if not self._select(f"{ready} LIMIT 1", most_checks):
             return None
         with self.database.locked() as connection:
-            for job in self._select(f"status = 'queued' ORDER BY {_TURN} LIMIT 1"):
+            for job in self._select(f"{ready} ORDER BY {_TURN} LIMIT 1", most_checks):
                 connection.execute(
                     "UPDATE jobs SET status = 'running', message = 'Starting', fraction = 0, "
                     "attempts = attempts + 1, started = ?1, heartbeat = ?1 WHERE id = ?2",

@@ -4,9 +4,11 @@ import logging
 import sqlite3
 import time
 from collections.abc import Callable
+from concurrent.futures import CancelledError
 from functools import partial
 from typing import Any
 
+from app.jobs.cluster import Cluster, connect
 from app.jobs.queue import Job, Queue
 from app.store.runs import Entry, Runs
 from engine import Data, InputError, Progress, check, fit, load_run
@@ -22,7 +24,7 @@ class _CancelledError(Exception):
     pass
 
 
-def perform(queue: Queue, job: Job) -> None:
+def perform(queue: Queue, job: Job, scheduler: str | None = None) -> None:
     began, reported = time.monotonic(), 0.0
 
     def report(progress: Progress) -> None:
@@ -37,12 +39,15 @@ def perform(queue: Queue, job: Job) -> None:
 
     try:
         if payload := queue.payload(job):
-            (_fit if job.kind == "fit" else _examine)(job, payload, Runs(queue.database, job.workspace), report)
+            work, cluster = _fit if job.kind == "fit" else _examine, connect(scheduler) if scheduler else None
+            work(job, payload, Runs(queue.database, job.workspace), report, cluster)
             queue.finish(job)
     except _CancelledError:
         pass
     except InputError as error:
         queue.finish(job, str(error))
+    except (CancelledError, ConnectionError) as error:
+        queue.finish(job, f"The cluster lost this job ({type(error).__name__}). Check its scheduler, and try again.")
     except (OSError, sqlite3.OperationalError) as error:
         queue.finish(job, f"The result could not be saved ({error}). Free some disk space and try again.")
     except Exception as error:
@@ -50,14 +55,15 @@ def perform(queue: Queue, job: Job) -> None:
         queue.finish(job, f"Lengthwise has a fault ({type(error).__name__}). Please report it, with the server's log.")
 
 
-def _fit(job: Job, payload: dict[str, Any], runs: Runs, report: Report) -> None:
-    run = fit(Data.from_record(payload["data"]), payload["settings"], progress=report)
+def _fit(job: Job, payload: dict[str, Any], runs: Runs, report: Report, cluster: Cluster | None) -> None:
+    run = (cluster.fit if cluster else fit)(Data.from_record(payload["data"]), payload["settings"], progress=report)
     report(Progress(1.0, "Saving"))
     entry = Entry(id=job.run, name=job.name, created=time.time(), fingerprint=job.fingerprint, stock=payload["stock"])
     runs.add(entry, run.files() | {name: text.encode() for name, text in payload["files"].items()})
 
 
-def _examine(job: Job, payload: dict[str, Any], runs: Runs, report: Report) -> None:
-    finding = check(load_run(runs.folder(job.run)), job.kind, *payload["arguments"], progress=report)
+def _examine(job: Job, payload: dict[str, Any], runs: Runs, report: Report, cluster: Cluster | None) -> None:
+    run, executor = load_run(runs.folder(job.run)), cluster.executor if cluster else None
+    finding = check(run, job.kind, *payload["arguments"], executor=executor, progress=report)
     report(Progress(1.0, "Saving"))
     runs.attach(job.run, lambda: finding_files(finding, partial(runs.read, job.run)))

@@ -12,6 +12,7 @@ from app.components.events import clicked
 from app.components.ids import Frame
 from app.components.jobs import job_list, job_watch
 from app.components.plots import columns, plot, section
+from app.components.sharing import share_button, share_link, workspace_card
 from app.components.tables import plain_table
 from app.components.uploads import drop_box
 from app.components.verdict import badge, standing
@@ -56,7 +57,7 @@ def _listing(ticked: dict[str, bool] | None) -> list[Any]:
     jobs, entries = space.queue.unfinished(space.name), space.runs.entries()
     if not jobs and not entries:
         text = "Set the sliders and press Fit, or import a run that was downloaded before."
-        return [messages.empty_state("No runs yet", text, "Go to Model", "/model")]
+        return [workspace_card(), messages.empty_state("No runs yet", text, "Go to Model", "/model")]
     # The newest run is compared with the one before it of the same stock, until the user chooses.
     usual = [entry.id for entry in entries if entry.stock == entries[0].stock][:2]
     known = ticked if ticked and entries and entries[0].id in ticked else {}
@@ -64,7 +65,7 @@ def _listing(ticked: dict[str, bool] | None) -> list[Any]:
         _row(entry, known.get(entry.id, entry.id in usual and not known), not place)
         for place, entry in enumerate(entries)
     ]
-    return [job_watch(jobs), *job_list(jobs), *rows]
+    return [workspace_card(), job_watch(jobs), *job_list(jobs), *rows]
 
 
 def _row(entry: Entry, compared: bool, newest: bool) -> html.Div:
@@ -87,6 +88,7 @@ def _row(entry: Entry, compared: bool, newest: bool) -> html.Div:
         actions = [
             messages.link_button("Open results", f"/diagnostics?run={entry.id}", primary=newest),
             button("Copy to sliders", "copy"),
+            share_button(entry),
         ]
     delete = dcc.ConfirmDialogProvider(
         html.Button("Delete", className="button"),
@@ -109,7 +111,7 @@ def _row(entry: Entry, compared: bool, newest: bool) -> html.Div:
                 disabled=not readable,
                 **{"aria-label": f"Compare {entry.name}"},
             ),
-            html.Div([name, html.Div(facts, className="facts")], className="spacer"),
+            html.Div([name, html.Div(facts, className="facts"), share_link(entry)], className="spacer"),
             *actions,
             messages.download_link("Download", f"run/{entry.id}.zip"),
             delete,

@@ -42,7 +42,12 @@ def commands(run: Run, advice: Advice) -> list[str]:
 
 
 def render(
-    run: Run, title: str, findings: Mapping[str, Finding], advice: Advice, reference: tuple[str, pd.DataFrame] | None
+    run: Run,
+    title: str,
+    findings: Mapping[str, Finding],
+    advice: Advice,
+    reference: tuple[str, pd.DataFrame] | None,
+    download: str,
 ) -> bytes:
     fits = FitPlots(run.fitted, run.labels, run.units)
     wide = {f"{run.labels[s]} by year": fits.lengths_by_year(s) for s in fits.by_length}
@@ -50,6 +55,7 @@ def render(
     shown: dict[str, Any] = {
         "title": title,
         "run": run,
+        "download": download,
         "advice": advice,
         "written": f"{time.strftime('%d %B %Y')} by Lengthwise {__version__}",
         "cautions": cautions(run, findings),

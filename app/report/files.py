@@ -10,10 +10,16 @@ from engine.reference import parse_reference
 from engine.run_files import REFERENCE, REPORT, WORKBOOK
 
 
+def report_page(run: Run, title: str, advice: Advice, read: Callable[[str], bytes | None], download: str = "") -> bytes:
+    """`download` is the address of the run itself, for a shared link."""
+    other = read(REFERENCE)
+    return document.render(run, title, read_findings(read), advice, parse_reference(other) if other else None, download)
+
+
 def report_files(run: Run, title: str, advice: Advice, read: Callable[[str], bytes | None]) -> dict[str, bytes]:
     """With the advice's own files, so that the folder never holds a report that disagrees with them."""
-    findings, other = read_findings(read), read(REFERENCE)
+    findings = read_findings(read)
     return advice_files(advice, cautions(run, findings)) | {
-        REPORT: document.render(run, title, findings, advice, parse_reference(other) if other else None),
+        REPORT: report_page(run, title, advice, read),
         WORKBOOK: workbook.render(run, title, findings, advice),
     }

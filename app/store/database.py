@@ -14,7 +14,7 @@ SCHEMA_VERSION = 1
 _SCHEMA = f"""
 CREATE TABLE IF NOT EXISTS runs (
     id TEXT PRIMARY KEY, workspace TEXT NOT NULL, name TEXT NOT NULL, created REAL NOT NULL,
-    fingerprint TEXT NOT NULL, stock TEXT NOT NULL
+    fingerprint TEXT NOT NULL, stock TEXT NOT NULL, share TEXT NOT NULL
 );
 CREATE INDEX IF NOT EXISTS runs_by_workspace ON runs (workspace, fingerprint);
 CREATE TABLE IF NOT EXISTS jobs (

@@ -2,6 +2,7 @@
 
 import io
 import logging
+import secrets
 import shutil
 import sqlite3
 import time
@@ -33,6 +34,7 @@ class Entry(BaseModel):
     created: float
     fingerprint: str = ""  # empty for an imported run, which must never stand in for a fit
     stock: str = ""
+    share: str = ""  # the secret in its read-only link, if it has one
 
 
 def tidy_name(name: str, fallback: str) -> str:
@@ -41,9 +43,24 @@ def tidy_name(name: str, fallback: str) -> str:
 
 def _index(connection: sqlite3.Connection, workspace: str, entry: Entry) -> None:
     connection.execute(
-        "INSERT OR REPLACE INTO runs (id, workspace, name, created, fingerprint, stock) VALUES (?, ?, ?, ?, ?, ?)",
-        (entry.id, workspace, entry.name, entry.created, entry.fingerprint, entry.stock),
+        "INSERT OR REPLACE INTO runs (id, workspace, name, created, fingerprint, stock, share) "
+        "VALUES (?, ?, ?, ?, ?, ?, ?)",
+        (entry.id, workspace, entry.name, entry.created, entry.fingerprint, entry.stock, entry.share),
     )
+
+
+def find_shared(database: Database, token: str) -> tuple[str, Entry] | None:
+    """The run that a link is for, with its workspace."""
+    for row in database.query("SELECT * FROM runs WHERE share = ? AND share != ''", token):
+        return row["workspace"], Entry(**row)
+    return None
+
+
+def sweep(database: Database) -> None:
+    """Remove the hidden drafts of runs that a killed server was writing or deleting."""
+    for draft in database.root.glob("workspaces/*/runs/.*"):
+        if time.time() - draft.stat().st_mtime > 600:  # another server on this folder may be writing a newer one
+            shutil.rmtree(draft, ignore_errors=True)
 
 
 def rebuild_index(database: Database) -> None:
@@ -102,9 +119,15 @@ class Runs:
             add_files(self.folder(self.entry(run_id).id), make_files())
 
     def rename(self, run_id: str, name: str) -> None:
+        self._change(run_id, name=tidy_name(name, self.entry(run_id).name))
+
+    def share(self, run_id: str, wanted: bool) -> None:
+        """Sharing again makes a new link, so one that was withdrawn stays dead."""
+        self._change(run_id, share=secrets.token_urlsafe(18) if wanted else "")
+
+    def _change(self, run_id: str, **changes: str) -> None:
         with self._database.locked() as connection:
-            entry = self.entry(run_id)
-            entry.name = tidy_name(name, entry.name)
+            entry = self.entry(run_id).model_copy(update=changes)
             replace_file(self.folder(run_id) / ENTRY, entry.model_dump_json().encode())
             _index(connection, self.workspace, entry)
 
@@ -121,10 +144,12 @@ class Runs:
         folder, content = self.folder(self.entry(run_id).id), io.BytesIO()
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
             for path in sorted(folder.glob("[!.]*")):
-                archive.write(path, path.name)
+                if path.name != ENTRY:
+                    archive.write(path, path.name)
+            archive.writestr(ENTRY, self.entry(run_id).model_dump_json(include={"id", "name", "created"}))
         return content.getvalue()
 
-    def import_archive(self, file: File) -> tuple[Entry, list[str]]:
+    def import_archive(self, file: File, need_room: Callable[[int], None] = lambda _: None) -> tuple[Entry, list[str]]:
         """Save a downloaded run as a new one. Also returns the names of the files that no run has."""
         if not archives.is_zip(file.content):
             raise InputError(f"{file.name} is not a zip. Import a run as it was downloaded, or zip its folder.")
@@ -133,6 +158,7 @@ class Runs:
         files = dict(members)
         if len(files) < len(members):
             raise InputError(f"{file.name} holds more than one run. Zip and import each by itself.")
+        need_room(sum(map(len, files.values())))
         run = parse_run(files, file.name)
         try:
             name = Entry.model_validate_json(files.get(ENTRY, b"")).name

@@ -1,7 +1,7 @@
 """Fitting a run again with something changed: the work behind most checks."""
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor
+from concurrent.futures import Executor, wait
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -23,6 +23,7 @@ from engine.inputs.settings_file import changed
 from engine.messages import InputError
 from engine.run import Run
 
+_POLL = 0.5  # seconds
 _HOLD_SD = 0.02  # how closely a refit keeps to a mean SSB that it is given. Any stiffer, and the search crawls
 
 
@@ -167,6 +168,8 @@ class Bench:
         try:
             for future in futures:
                 alive()
+                while not wait([future], timeout=_POLL).done:
+                    alive()
                 results.append(future.result())
         finally:
             for future in futures:

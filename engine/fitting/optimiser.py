@@ -15,7 +15,7 @@ from engine.derivatives import Array
 from engine.fitting.objective import Objective, Point
 
 _LONGEST_STEP = 1.0  # on the log scale
-_FAST_FALL = 0.02  # as a share of the objective
+_FAST_FALL = 0.05  # as a share of the objective
 _MOST_UPDATES = 60  # before the BFGS matrix is rebuilt
 
 

@@ -78,7 +78,9 @@ class Parameters(Sequence[Parameter]):
         whole = traced(vector)
         moves = [whole.varies] * len(self) if moving is None else moving.tolist()
         return {
-            block: whole[place] if (any(moves[place]) if isinstance(place, slice) else moves[place]) else Traced(whole.value[place])
+            block: whole[place]
+            if (any(moves[place]) if isinstance(place, slice) else moves[place])
+            else Traced(whole.value[place])
             for block, place in self._places.items()
         }
 

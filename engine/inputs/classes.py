@@ -56,10 +56,13 @@ def overlap(source: Array, target: Array) -> Array:
 
 def length_table(survey: pd.DataFrame, label: str) -> LengthTable:
     """Arrange `year, length, number` rows whose lengths are each class's lower edge, mid or upper edge."""
-    grid = survey.pivot(index="year", columns="length", values="number").fillna(0.0).astype(float)
-    labels = _with_absent_classes(grid.columns.to_numpy(float), grid.to_numpy().sum(axis=0))
-    numbers = grid.reindex(columns=labels, fill_value=0.0).to_numpy()
-    return LengthTable(grid.index.to_numpy(int), np.maximum(_edges(labels, label), 0), numbers)
+    years, rows = np.unique(survey["year"].to_numpy(int), return_inverse=True)
+    given, columns = np.unique(survey["length"].to_numpy(float), return_inverse=True)
+    counts = np.nan_to_num(survey["number"].to_numpy(float))
+    labels = _with_absent_classes(given, np.bincount(columns, counts))
+    numbers = np.zeros((years.size, labels.size))
+    numbers[rows, np.searchsorted(labels, given)[columns]] = counts
+    return LengthTable(years, np.maximum(_edges(labels, label), 0), numbers)
 
 
 def _with_absent_classes(labels: Array, totals: Array) -> Array:
@@ -72,7 +75,7 @@ def _with_absent_classes(labels: Array, totals: Array) -> Array:
     for i, (first, last) in enumerate(pairwise(labels)):
         parts = gaps[i] / width
         whole = abs(parts - round(parts)) < 1e-3 and 1 < round(parts) < 2000
-        run = any(np.array_equal(gaps[j : j + 3], [gaps[i]] * 3) for j in range(max(i - 2, 0), i + 1))
+        run = whole and any(np.array_equal(gaps[j : j + 3], [gaps[i]] * 3) for j in range(max(i - 2, 0), i + 1))
         if whole and sparse[i] and sparse[i + 1] and not run:
             filled.extend(np.linspace(first, last, round(parts) + 1)[1:-1])
         filled.append(last)

@@ -11,6 +11,7 @@ MAX_CELLS = 8_000_000
 MAX_DATRAS_ROWS = 5_000_000
 MAX_YEARS = 300
 MAX_LENGTH_CLASSES = 2_000
+MAX_FIT_SIZE = 30_000_000  # parameters times years times the model's classes
 
 
 def refuse_over(name: str, amount: float, limit: int, what: str, advice: str) -> None:

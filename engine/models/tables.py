@@ -1,6 +1,7 @@
 """The contract's tables and labels, from arrays."""
 
 from collections.abc import Mapping
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -9,6 +10,8 @@ from engine.derivatives import Array
 from engine.inputs.classes import LengthTable
 from engine.inputs.settings import Settings
 from engine.models.observations import CAUGHT, SURVEY, Observations
+
+Rows: TypeAlias = dict[str, Any]  # columns by name
 
 
 def labels_and_units(observed: Observations, settings: Settings) -> tuple[dict[str, str], dict[str, str]]:
@@ -39,43 +42,46 @@ def labels_and_units(observed: Observations, settings: Settings) -> tuple[dict[s
     return labels, series | {name: unit for name, (_, unit) in described.items()}
 
 
-def annual_rows(source: str, observed: Observations, seen: Array, predicted: Array, residuals: Array) -> pd.DataFrame:
+def annual_rows(source: str, observed: Observations, seen: Array, predicted: Array, residuals: Array) -> Rows:
     """`residuals` are those of the years in which `seen` is known."""
     residual = np.full(seen.size, np.nan)
     residual[np.isfinite(seen)] = residuals
     shown = seen if source == observed.abundance_name else np.where(observed.unfished, 0, seen)
-    columns = {"observed": shown, "fitted": predicted, "residual": residual}
-    return pd.DataFrame({"source": source, "year": observed.years, **columns})
+    place = {"source": source, "year": observed.years, "length": np.nan, "width": np.nan}
+    return place | {"observed": shown, "fitted": predicted, "residual": residual}
 
 
-def length_rows(source: str, sample: LengthTable, shares: Array, residuals: Array) -> pd.DataFrame:
-    widths = np.broadcast_to(np.diff(sample.edges), shares.shape)
-    rows = long(sample.years, sample.midpoints, width=widths, observed=sample.shares, fitted=shares, residual=residuals)
-    return rows.assign(source=source)
+def length_rows(source: str, sample: LengthTable, shares: Array, residuals: Array) -> Rows:
+    place = {"source": source, "year": sample.years[:, None], "length": sample.midpoints.round(6)}
+    return place | {"width": np.diff(sample.edges), "observed": sample.shares, "fitted": shares, "residual": residuals}
 
 
-def fitted_table(parts: list[pd.DataFrame]) -> pd.DataFrame:
-    table = pd.concat(parts, ignore_index=True)
-    return table.reindex(columns=["source", "year", "length", "width", "observed", "fitted", "residual"])
+def stacked(parts: list[Rows]) -> pd.DataFrame:
+    """One table from parts with the same columns. Within a part, the columns broadcast against each other."""
+    spread = [
+        np.broadcast_arrays(*(np.array(v, object if isinstance(v, str) else None) for v in part.values()))
+        for part in parts
+    ]
+    return pd.DataFrame({name: np.concatenate([part[i].ravel() for part in spread]) for i, name in enumerate(parts[0])})
 
 
 def curve_table(years: Array, curves: Mapping[str, tuple[str, Array, Array]]) -> pd.DataFrame:
     """Each curve is its axis, its x values, and its heights as ([year,] x)."""
-    parts = []
-    for name, (axis, x, heights) in curves.items():
-        heights = np.atleast_2d(heights)
-        own = years if len(heights) > 1 else np.array([np.nan])
-        count = heights.size
-        parts.append(
-            ([name] * count, [axis] * count, own.repeat(x.size), np.tile(x.round(6), own.size), heights.ravel())
-        )
-    columns = map(np.concatenate, zip(*parts, strict=True))
-    return pd.DataFrame(dict(zip(["curve", "axis", "year", "x", "value"], columns, strict=True))).astype(
-        {"year": "Int64"}
-    )
+    parts: list[Rows] = [
+        {
+            "curve": name,
+            "axis": axis,
+            "year": years[:, None] if heights.size > x.size else np.nan,
+            "x": x.round(6),
+            "value": heights,
+        }
+        for name, (axis, x, heights) in curves.items()
+    ]
+    table = stacked(parts)
+    table["year"] = table["year"].astype("Int64")
+    return table
 
 
 def long(years: Array, lengths: Array, **columns: Array) -> pd.DataFrame:
     """Arrays of (year, length), with a row for each element."""
-    index = {"year": np.repeat(years, lengths.size), "length": np.tile(lengths.round(6), years.size)}
-    return pd.DataFrame(index | {name: column.ravel() for name, column in columns.items()})
+    return stacked([{"year": years[:, None], "length": lengths.round(6), **columns}])

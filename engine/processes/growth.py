@@ -42,6 +42,12 @@ def transition(increment: Array, spread: float, width: float, *, round_down: boo
     With `round_down` they all sit on its lower edge, as in Bakhshi (2017), and lose half a class a
     year. Nothing shrinks, and the last class takes the tail.
     """
+    if len(increment) > 1 and (increment == increment[0]).all():  # as at the start values
+        one, whole = (
+            transition(increment[:1], spread, width, round_down=round_down),
+            increment.shape + increment.shape[1:],
+        )
+        return Transition(*(np.broadcast_to(part, whole) for part in (one.matrix, one.by_increment, one.by_spread)))
     shape = np.maximum(increment / spread, 1e-30)
     jumps = min(increment.shape[-1], int(gamma.reach(shape) * spread / width) + 3)
     z = np.arange(jumps) * width / spread
@@ -68,11 +74,11 @@ def transition(increment: Array, spread: float, width: float, *, round_down: boo
 def _by_destination(at_least: Array, at_least_none: float) -> Array:
     """Turn "jumps at least d classes" (year, from, d) into "lands in this class" (year, from, to)."""
     years, classes, jumps = at_least.shape
-    matrix = np.zeros((years, classes, classes))
-    for source in range(classes):
-        row, chances = matrix[:, source, source:], at_least[:, source, : classes - 1 - source]
-        reached = min(jumps, classes - 1 - source)
-        row[:, 0] = at_least_none
-        row[:, 1 : reached + 1] = chances
-        row[:, :reached] -= chances
+    # Rows that are laid end to end, one place longer than they are read back, each start one class further on.
+    laid = np.zeros((years, classes, 2 * classes + 1))
+    laid[..., 0], laid[..., 1 : jumps + 1] = at_least_none, at_least
+    reaches = laid.reshape(years, -1)[:, : 2 * classes * classes].reshape(years, classes, 2 * classes)[..., :classes]
+    matrix = reaches.copy()
+    matrix[..., :-1] -= reaches[..., 1:]
+    matrix[:, np.arange(1, classes), np.arange(classes - 1)] = 0
     return matrix

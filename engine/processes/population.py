@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg.lapack import dtrtri
+from scipy.linalg.lapack import dtrtri, dtrtrs
 
 from engine.derivatives import Array, Bend, Link, Traced, times
 from engine.processes.growth import Transition
@@ -31,7 +31,7 @@ def project_ages(survival: Traced, recruits: Traced, older: Traced) -> Traced:
 
 def equilibrium(survival: Array, matrix: Array, recruits: Array) -> Array:
     """Numbers at length after the same year has been repeated for ever."""
-    numbers = np.linalg.solve((np.eye(survival.size) - survival[:, None] * matrix).T, recruits)
+    numbers = dtrtrs((np.eye(survival.size) - survival[:, None] * matrix).T, recruits, lower=True)[0]
     return np.maximum(numbers, 0)
 
 

@@ -1,8 +1,8 @@
 """S-shaped and dome-shaped curves of length: selectivity, retention and maturity."""
 
 import numpy as np
-from scipy.optimize import brentq
 from scipy import special
+from scipy.optimize import brentq
 
 from engine.derivatives import Array, Quantity, Traced, exp, expit, softplus, traced, without_bends
 

@@ -240,3 +240,68 @@ def test_workspaces_take_turns(space):
         space.queue.submit(workspace, "fit", name, "", name, {})
     assert space.queue.places()[space.queue.unfinished(OTHER)[0].id] == 2
     assert [space.queue.claim().name for _ in range(4)] == ["a1", "b1", "a2", "a3"]
+
+
+def test_checks_never_take_the_worker_that_is_kept_for_fits(space):
+    for kind in ("jitter", "scale"):
+        space.queue.submit("local", kind, kind, "", kind, {})
+    assert (space.queue.claim(1).kind, space.queue.claim(1)) == ("jitter", None)
+    space.queue.submit(OTHER, "fit", "fit", "", "fit", {})
+    assert space.queue.claim(1).kind == "fit"
+
+
+@pytest.mark.parametrize(("limit", "who"), [("MAX_WAITING", "You have"), ("MAX_WAITING_IN_ALL", "The server has")])
+def test_a_full_queue_refuses(space, monkeypatch, limit, who):
+    monkeypatch.setattr(f"app.jobs.queue.{limit}", 1)
+    space.queue.submit("local", "fit", "a", "", "a", {})
+    with pytest.raises(InputError, match=f"{who} 1 jobs waiting"):
+        space.queue.submit("local", "fit", "b", "", "b", {})
+
+
+def test_a_job_is_stopped_at_its_time_limit(space, monkeypatch):
+    monkeypatch.setattr("app.jobs.work.MAX_SECONDS", 0)
+    fitted(space)
+    assert "ran for the limit" in space.queue.unfinished("local")[0].message
+
+
+def test_a_full_workspace_refuses_more_and_deletes_nothing(space):
+    run_id = fitted(space)
+    archive, space.most_bytes = File("run.zip", space.runs.archive(run_id)), space.used_bytes() - 1
+    for more in (
+        lambda: fitted(space, {"biology.k": 0.4}),
+        lambda: upload(space),
+        lambda: space.examine(run_id, ["scale"]),
+        lambda: space.runs.import_archive(archive, space.need_room),
+    ):
+        with pytest.raises(InputError, match="over its limit"):
+            more()
+    assert [entry.id for entry in space.runs.entries()] == [run_id]
+    space.delete_run(run_id)
+    assert space.run(fitted(space)).converged
+
+
+def test_a_damaged_run_affects_only_itself(space, open_workspace):
+    damaged, sound = fitted(space), fitted(space, {"biology.k": 0.35})
+    for path in space.runs.folder(damaged).iterdir():
+        path.write_bytes(path.read_bytes()[:20])
+    rebuild_index(space.database)
+    space = open_workspace()
+    assert space.run(sound).converged
+    with pytest.raises(InputError, match="damaged"):
+        space.run(damaged)
+    space.delete_run(damaged)
+    assert [entry.id for entry in space.runs.entries()] == [sound]
+
+
+def test_a_download_does_not_give_away_the_shared_link(space):
+    space.runs.share(run_id := fitted(space), True)
+    token = space.runs.entry(run_id).share
+    assert len(token) >= 22
+    assert token.encode() not in zipfile.ZipFile(io.BytesIO(space.runs.archive(run_id))).read("entry.json")
+
+
+def test_a_fit_too_large_to_finish_is_refused_at_once(space, monkeypatch):
+    monkeypatch.setattr("engine.assessment.MAX_FIT_SIZE", 1000)
+    with pytest.raises(InputError, match="too large to finish"):
+        fitted(space)
+    assert space.queue.unfinished("local") == []

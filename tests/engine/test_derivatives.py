@@ -32,7 +32,9 @@ FUNCTIONS = {
     "others": lambda x: d.sqrt(x) * d.expit(x) + d.normal_cdf(x - 1),
     "matrices": lambda x: d.matmul((x[:4] * x[4]).reshape(2, 2), d.exp(x[1:3, None] * x)),
     "fixed growth": lambda x: project_ages(d.exp(-x[:3, None] * x[1:]), x[2:] * x[0], d.exp(x[:3])),
-    "equilibrium": lambda x: project(d.exp(-x[:2, None] * LENGTHS / 9), FIXED, x[:, None] * x[0] / LENGTHS, from_equilibrium=True),
+    "equilibrium": lambda x: project(
+        d.exp(-x[:2, None] * LENGTHS / 9), FIXED, x[:, None] * x[0] / LENGTHS, from_equilibrium=True
+    ),
     "exprel": lambda x: d.exprel(x - 1.3),
     "sums": lambda x: (x[:, None] * x).total() + x.mean() + x @ np.arange(25.0).reshape(5, 5),
     "picking twice": lambda x: d.concatenate([x[np.array([0, 0, 3])], x[1:] * x[:-1]]),

@@ -20,7 +20,7 @@ from engine.models.age_model import AgeModel
 from engine.models.contract import Control
 from engine.models.observations import CAUGHT, SURVEY, has_catch, observe
 from engine.models.simulation import as_data, with_errors
-from engine.models.tables import annual_rows, curve_table, fitted_table, length_rows
+from engine.models.tables import annual_rows, curve_table, length_rows, stacked
 
 _UNUSED = [
     "fit.preset",
@@ -136,7 +136,7 @@ class AgeLength(AgeModel):
         for source, table in self.structure.compared.items():
             numbers = self._predicted(stock, source).value
             parts.append(length_rows(source, table, numbers / numbers.sum(axis=1, keepdims=True), residuals[source]))
-        return fitted_table(parts)
+        return stacked(parts)
 
     def simulate(self, values: Values, random: np.random.Generator | None = None) -> Data:
         stock, observed, samples, annual = self.stock(values), self.observed, {}, dict[str, Array]()

@@ -19,7 +19,7 @@ from engine.models.contract import LAST_THREE, Control, Slider
 from engine.models.observations import observe
 from engine.models.population import Population
 from engine.models.simulation import as_data, with_errors
-from engine.models.tables import annual_rows, curve_table, fitted_table
+from engine.models.tables import annual_rows, curve_table, stacked
 from engine.processes.growth import GRAMS_PER_TONNE
 from engine.processes.mortality import fraction_caught
 from engine.processes.population import project_ages
@@ -113,7 +113,7 @@ class AgeProduction(AgeModel):
     def fitted(self, values: Values) -> pd.DataFrame:
         stock, observed = self.stock(values), self.observed
         pairs = [(self.removals, stock.catch.total()), (observed.abundance, self._index(stock, values))]
-        return fitted_table(
+        return stacked(
             [
                 annual_rows(name, observed, seen, predicted.value, term.value)
                 for (seen, predicted), (name, term) in zip(pairs, self._data_terms(stock, values).items(), strict=True)

@@ -9,7 +9,7 @@ from engine.models.observations import Observations
 from engine.models.survey_landings import terms
 from engine.models.survey_landings.dynamics import Dynamics, Stock
 from engine.models.survey_landings.structure import Structure
-from engine.models.tables import annual_rows, curve_table, fitted_table, length_rows
+from engine.models.tables import annual_rows, curve_table, length_rows, stacked
 
 
 def fitted(stock: Stock, observed: Observations, structure: Structure, weights: Weights) -> pd.DataFrame:
@@ -23,7 +23,7 @@ def fitted(stock: Stock, observed: Observations, structure: Structure, weights: 
         length_rows(name, structure.compared[name], shares.value, residuals[name].value)
         for name, shares in terms.length_shares(stock, observed, structure).items()
     ]
-    return fitted_table(parts)
+    return stacked(parts)
 
 
 def curves(dynamics: Dynamics, values: Values) -> pd.DataFrame:

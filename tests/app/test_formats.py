@@ -1,0 +1,52 @@
+"""What a release stored must open in every later one. Never write tests/formats/1 again: add a folder beside it."""
+
+import shutil
+import sqlite3
+
+import pytest
+
+import engine
+from app import advising
+from app.store.runs import find_shared, rebuild_index
+from tests.app.test_workspace import work
+from tests.helpers import ROOT
+
+
+@pytest.fixture
+def stored(tmp_path):
+    return shutil.copytree(ROOT / "tests" / "formats" / "1", tmp_path / "data")
+
+
+@pytest.mark.parametrize("rebuilt", [False, True])
+def test_a_data_folder_of_format_1_opens_whole(stored, open_workspace, rebuilt):
+    space = open_workspace()
+    if rebuilt:
+        rebuild_index(space.database)
+    (entry,), stock = space.runs.entries(), space.stocks.current()
+    assert (entry.name, stock.name, stock.settings.biology.k) == ("Kept", "Húnaflói shrimp", 0.31)
+    assert find_shared(space.database, entry.share) == ("local", entry)
+    assert space.data(stock).catch["landings"].iloc[0] == 1216
+
+    run = space.run(entry.id)
+    for name, content in run.files().items():
+        if name.endswith(".csv"):
+            assert content == space.runs.read(entry.id, name)
+    assert engine.check(run, "convergence").status == "pass"
+    assert list(space.findings(entry.id)) == ["residuals", "retrospective"]
+    assert advising.options_of(space, entry.id).quota == 900
+    assert b"Your quota" in advising.report(space, entry.id, "report.html")
+
+    work(space)  # the fit that was waiting
+    assert [space.run(found.id).settings.biology.k for found in space.runs.entries()] == [0.31, 0.29]
+
+
+def test_newer_formats_are_refused_and_left_alone(stored, open_workspace):
+    space = open_workspace()
+    manifest = space.runs.folder(space.runs.entries()[0].id) / "run.json"
+    manifest.write_text(manifest.read_text().replace('"format_version": 1', '"format_version": 2'))
+    with pytest.raises(engine.InputError, match=r"in run format 2.*Upgrade"):
+        engine.load_run(manifest.parent)
+    with sqlite3.connect(space.database.path) as connection:
+        connection.execute("PRAGMA user_version = 2")
+    with pytest.raises(engine.InputError, match="newer Lengthwise"):
+        space.database.create()
