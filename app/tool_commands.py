@@ -31,7 +31,7 @@ def _add(tool: Tool) -> None:
             say(tool.example.credit)
         options = dict(tool.example.options if example else {}) | {k: v for k, v in given.items() if v is not None}
         sources = registry.example_files(tool) if example else load_files(files or [])
-        table = registry.read(tool, sources, ReadOptions(sheet=sheet, decimal=decimal)) if sources else None
+        table = registry.read(tool, sources, options, ReadOptions(sheet=sheet, decimal=decimal)) if sources else None
         result = registry.use(tool, table, options)
         for note in (*(table.notes if table else ()), f"Assumes: {tool.assumes}", *result.notes):
             say(note)

@@ -3,13 +3,14 @@
 import io
 import zipfile
 from collections.abc import Mapping
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
 from app.workspace import Workspace
 from engine import InputError
 from engine.folders import replace_file
-from engine.inputs.reading import Table
+from engine.inputs.reading import ChoiceError, Table
 from engine.inputs.text import File
 from engine.toolbox import registry
 from engine.toolbox.tool import Result, Tool, Value
@@ -32,7 +33,8 @@ def _path(space: Workspace, tool: Tool) -> Path:
 def keep(space: Workspace, tool: Tool, files: list[File]) -> None:
     """A file that cannot be read does not replace the one before it."""
     space.need_room(sum(len(file.content) for file in files))
-    registry.read(tool, files)
+    with suppress(ChoiceError):  # the page's options answer that
+        registry.read(tool, files, {})
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for place, file in enumerate(files):
             archive.writestr(f"{place}/{file.name}", file.content)
@@ -60,19 +62,19 @@ def sources(space: Workspace, tool: Tool) -> dict[str, Source]:
     return found | {EXAMPLE: Source("Example", "", dict(tool.example.options), tool.example.credit)}
 
 
-def _table(space: Workspace, tool: Tool, source: str) -> Table | None:
+def _table(space: Workspace, tool: Tool, source: str, options: Mapping[str, Value]) -> Table | None:
     stock = space.stocks.current()
     if source == STOCK and stock and stock.settings:
         return registry.from_stock(tool, space.data(stock), stock.settings)[0]
     files = _kept(space, tool) if source == UPLOAD else registry.example_files(tool)
-    return registry.read(tool, files) if files else None
+    return registry.read(tool, files, options) if files else None
 
 
 def result(space: Workspace, tool: Tool, source: str, options: Mapping[str, Value]) -> tuple[Result, tuple[str, ...]]:
     """Also returns how the file was read."""
 
     def compute() -> tuple[Result, tuple[str, ...]]:
-        table = _table(space, tool, source)
+        table = _table(space, tool, source, options)
         return registry.use(tool, table, options), table.notes if table else ()
 
     available = sources(space, tool)

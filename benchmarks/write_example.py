@@ -1,4 +1,4 @@
-"""Write the two simulated examples in data/."""
+"""Write the simulated examples in data/."""
 
 from pathlib import Path
 from typing import Any
@@ -6,7 +6,7 @@ from typing import Any
 import pandas as pd
 import tomli_w
 
-from benchmarks import age_simulator
+from benchmarks import age_simulator, tool_examples
 from benchmarks.simulator import Scenario, simulate
 
 DATA = Path(__file__).parents[1] / "data"
@@ -34,6 +34,8 @@ def main() -> None:
     write(DATA / "simulated", tables, {"name": "Simulated stock", "notes": STOCK, **stock.settings})
     tables = shrimp._asdict() | {"catch": shrimp.catch[["year", "landings"]]}
     write(DATA / "skagerrak-simulated", tables, {"name": "Simulated shrimp", "notes": SHRIMP, **age_simulator.SETTINGS})
+    for name, table in tool_examples.examples().items():
+        table.to_csv(DATA / "toolbox" / f"{name}.csv", index=False, float_format="%.5g", lineterminator="\n")
 
 
 if __name__ == "__main__":

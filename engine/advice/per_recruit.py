@@ -24,12 +24,19 @@ class PerRecruit(NamedTuple):
 def standing(population: Population, fbar: Array) -> Array:
     """The numbers in each stage at equilibrium, for one recruit a year."""
     survival, matrix = population.survival(fbar), population.transition
-    numbers, survivors = np.zeros(survival.shape), np.zeros(survival.shape)
+    steps, numbers = population.steps, np.zeros(survival.shape)
+    survivors = np.zeros((steps, *survival.shape))
     # No animal goes back a stage, so each stage's equilibrium follows from those before it.
     for stage in range(survival.shape[-1]):
-        entering = population.arrivals[..., stage] + (survivors[..., :stage] @ matrix[..., :stage, stage, None])[..., 0]
-        numbers[..., stage] = entering / (1 - survival[..., stage] * matrix[..., stage, stage, None])
-        survivors[..., stage] = numbers[..., stage] * survival[..., stage]
+        entering = (survivors[..., :stage] @ matrix[..., :stage, stage, None])[..., 0]  # after each step
+        stays = survival[..., stage] * matrix[..., stage, stage, None]
+        yearly = population.arrivals[..., stage] + sum(
+            part * stays ** (steps - 1 - i) for i, part in enumerate(entering)
+        )
+        present = numbers[..., stage] = yearly / (1 - stays**steps)
+        for step in range(steps):
+            survivors[step, ..., stage] = present * survival[..., stage]
+            present = present * stays + entering[step]
     return numbers
 
 

@@ -19,6 +19,14 @@ _SQUARE_METRES_PER_KM2 = 1e6
 
 
 def datras_table(files: list[File], reading: Reading) -> Table:
+    catches, hauls, _, unit = haul_records(files, reading)
+    return Table(_by_year(catches, hauls, unit, reading), length_unit="cm", lower_edges=True)
+
+
+def haul_records(
+    files: list[File], reading: Reading, *, every_quarter: bool = False
+) -> tuple[pd.DataFrame, pd.DataFrame, list[str], str]:
+    """One species' length records, the valid hauls or areas, the fields that name one of those, and its word."""
     blocks = read_records(files, reading)
     by_kind = {kind: [b for b in blocks if b.kind == kind and len(b.frame)] for kind in ("HH", "HL", "CPUE")}
     exchange = not by_kind["CPUE"]
@@ -38,17 +46,21 @@ def datras_table(files: list[File], reading: Reading) -> Table:
     code = _choose_species(catch_blocks, codes, reading)
     quarters = {quarter: quarter for quarter in sorted(hauls["quarter"].unique())}
     wanted = reading.options.quarter
-    quarter = reading.choose("quarter", quarters, None if wanted is None else str(wanted))
-    reading.note(f"Kept species {reading.choices['species'][code]} in quarter {quarter}.")
+    kept = (
+        list(quarters)
+        if every_quarter
+        else [reading.choose("quarter", quarters, None if wanted is None else str(wanted))]
+    )
+    reading.note(f"Kept species {reading.choices['species'][code]} in quarter {', '.join(kept)}.")
     chosen = [
-        block.where((species == code) & (block.text("quarter") == quarter))
+        block.where((species == code) & block.text("quarter").isin(kept))
         for block, species in zip(catch_blocks, codes, strict=True)
     ]
-    hauls = hauls[hauls["quarter"] == quarter]
+    hauls = hauls[hauls["quarter"].isin(kept)]
     catches = _on_valid_hauls(pd.concat([_catches(block, key) for block in chosen]), hauls, key, reading)
     if not hauls["valid"].all():
         reading.note(f"Skipped {(~hauls['valid']).sum()} hauls that are invalid or have no duration.")
-    return Table(_by_year(catches, hauls[hauls["valid"]], unit, reading), length_unit="cm", lower_edges=True)
+    return catches, hauls[hauls["valid"]], key, unit
 
 
 def _sampling_unit(blocks: list[Records], exchange: bool, reading: Reading) -> tuple[list[str], str]:
@@ -66,7 +78,7 @@ def _hauls(block: Records, key: list[str]) -> pd.DataFrame:
     first_rows = block.where(~block.frame.duplicated(key))
     if block.kind == "HH":
         block.require("validity", "data_type")
-    hauls = pd.DataFrame({field: first_rows.text(field) for field in [*key, "data_type"]})
+    hauls = pd.DataFrame({field: first_rows.text(field) for field in [*key, "data_type", "month"]})
     wrong = ~hauls["year"].str.fullmatch(r"(19|20|21)[0-9][0-9]").astype(bool)
     if wrong.any():
         raise block.error(wrong, "year", "is not a year. Correct it.")

@@ -19,6 +19,7 @@ _FIELDS = {
     "survey": "survey",
     "year": "year",
     "quarter": "quarter",
+    "month": "month",
     "country": "country",
     "ship": "ship platform",
     "gear": "gear",

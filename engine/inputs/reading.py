@@ -59,7 +59,12 @@ class Reading:
                 return value
         listed = ", ".join(list(available.values())[:12]) + (", ..." if len(available) > 12 else "")
         fault = f"there is more than one {option}" if wanted is None else f'there is no {option} "{wanted}"'
-        raise self.error(f"{fault}. Choose one (--{option} on the command line) of: {listed}.")
+        text = f"{self.name}: {fault}. Choose one (--{option} on the command line) of: {listed}."
+        raise ChoiceError(text) if option == "species" else InputError(text)
+
+
+class ChoiceError(InputError):
+    """The file is sound, but a species must be chosen from it."""
 
 
 class CellError(InputError):

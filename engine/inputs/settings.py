@@ -111,6 +111,14 @@ class Survey(Section):
     selectivity: Shape | None = None
 
 
+class GrowthSettings(Section):
+    """For the models without ages."""
+
+    form: Literal["gamma", "beta-binomial", "moult"] = "gamma"
+    moult_increment: Literal["absolute", "percentage"] = "absolute"
+    steps: Annotated[int, Field(ge=1, le=12, strict=True)] = 1
+
+
 class Ages(Section):
     """For the models with ages. None leaves a value to the biology. Lists run from the first age to the last."""
 
@@ -187,6 +195,7 @@ class Settings(Section):
     biology: Biology
     fishery: Fishery
     survey: Survey = Survey()
+    growth: GrowthSettings = GrowthSettings()
     ages: Ages = Ages()
     fit: Fit = Fit()
     weights: Weights = Weights()

@@ -19,6 +19,8 @@ from engine.models.population import MESHES, Population
 from engine.models.tables import labels_and_units, long
 
 _LENGTH_SETTINGS = (
+    "growth.form",
+    "growth.steps",
     "fit.time_varying",
     "fit.first_year",
     "fit.historical_years",

@@ -55,7 +55,7 @@ def parameter_sliders(
     constant_m = isinstance(settings.biology.natural_mortality, float)
     for member in parameters:
         scale = scales.get(member.block) or BLOCKS.get(member.block)
-        if scale is None or (member.block == "catchability" and not swept):
+        if scale is None or member.probe or (member.block == "catchability" and not swept):
             continue
         size = large if scale.is_length else 1.0
         yield Slider(

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, fields
+from typing import Any
 
 import numpy as np
 from scipy.special import exprel
@@ -22,11 +23,15 @@ class Population:
     spawning_weight: Array  # tonnes for each animal at the start of the year, times maturity
     landed_weight: Array  # tonnes for each animal caught, times the share kept
     discarded_weight: Array
+    steps: int = 1  # in a year. `transition` is one step's, and recruits arrive in the first
 
     @classmethod
     def stack(cls, many: Sequence["Population"]) -> "Population":
-        arrays = {field.name: np.array([getattr(one, field.name) for one in many]) for field in fields(cls)}
-        return cls(**{name: array if name == "transition" else array[:, None] for name, array in arrays.items()})
+        arrays = {field.name: np.array([getattr(one, field.name) for one in many]) for field in fields(cls)[:-1]}
+        shaped: dict[str, Any] = {
+            name: array if name == "transition" else array[:, None] for name, array in arrays.items()
+        }
+        return cls(**shaped, steps=many[0].steps)
 
     @classmethod
     def by_age(
@@ -39,16 +44,22 @@ class Population:
         return cls(ageing, first, natural + 0 * tonnes, selectivity, tonnes * maturity, tonnes, 0 * tonnes)
 
     def survival(self, fbar: Array) -> Array:
-        return np.exp(-self.natural - fbar[..., None] * self.selectivity)
+        """Through one step."""
+        return np.exp((self.natural + fbar[..., None] * self.selectivity) / -self.steps)
 
     def ssb(self, numbers: Array) -> Array:
         return np.sum(numbers * self.spawning_weight, axis=-1)
 
     def catch(self, numbers: Array, fbar: Array) -> tuple[Array, Array]:
         """A year's landings and discards in tonnes. Both die."""
-        fishing = fbar[..., None] * self.selectivity
-        caught = numbers * fishing * exprel(-fishing - self.natural)
+        fishing, exposed = fbar[..., None] * self.selectivity / self.steps, numbers
+        for _ in range(self.steps - 1):
+            numbers = (numbers * self.survival(fbar)) @ self.transition
+            exposed = exposed + numbers
+        caught = exposed * fishing * exprel(-fishing - self.natural / self.steps)
         return np.sum(caught * self.landed_weight, axis=-1), np.sum(caught * self.discarded_weight, axis=-1)
 
     def next_year(self, numbers: Array, fbar: Array, recruits: Array) -> Array:
-        return (numbers * self.survival(fbar)) @ self.transition + recruits[..., None] * self.arrivals
+        for _ in range(self.steps):
+            numbers = (numbers * self.survival(fbar)) @ self.transition
+        return numbers + recruits[..., None] * self.arrivals

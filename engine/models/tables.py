@@ -34,6 +34,7 @@ def labels_and_units(observed: Observations, settings: Settings) -> tuple[dict[s
         "fishery_selectivity": ("Fishery", "proportion"),
         "survey_selectivity": ("Survey", "proportion"),
         "retention": ("Retention", "proportion"),
+        "moulting": ("Moulting", "chance in a year"),
         "maturity": ("Maturity", "proportion"),
         "recruit_lengths": ("Recruits at length", "share in class"),
     }

@@ -1,8 +1,10 @@
-"""Von Bertalanffy growth with gamma-distributed increments (Sullivan et al. 1990)."""
+"""Growth from class to class: gamma increments (Sullivan et al. 1990), beta-binomial ones, or moults (ICES 2005)."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import betaln, digamma, gammaln
 
 from engine.derivatives import Array, Traced, exp, positive_part, softplus
 from engine.processes import gamma
@@ -33,6 +35,40 @@ class Transition:
     matrix: Array
     by_increment: Array  # derivative by the mean increment of the class left
     by_spread: Array
+
+
+@dataclass(frozen=True)
+class Growth:
+    """Growth matrices, one for each year or one for all, with what they were made from."""
+
+    matrix: Array
+    sources: tuple[tuple[Traced, Array], ...] = ()  # each is (year, from), with the matrices' derivative by it
+
+    @classmethod
+    def of(cls, increment: Traced, spread: Traced, make: Callable[[Array, float], Transition]) -> "Growth":
+        made, each = make(increment.value, float(spread.value)), spread * np.ones(increment.value.shape)
+        return cls(made.matrix, ((increment, made.by_increment), (each, made.by_spread)))
+
+    def when_moulting(self, chance: Traced) -> "Growth":
+        """This growth for those that moult, and none for the rest."""
+        stay, share = np.eye(self.matrix.shape[-1]), chance.value[..., None]
+        sources = [(source, share * slopes) for source, slopes in self.sources]
+        return Growth(stay + share * (self.matrix - stay), (*sources, (chance, self.matrix - stay)))
+
+
+def beta_binomial(increment: Array, beta: float, width: float, most: int) -> Transition:
+    """Jumps of 0 to `most` classes with these mean increments. The larger `beta`, the less they vary."""
+    most = min(most, increment.shape[-1] - 1)
+    share = increment[..., None] / width / most
+    inside, share = (share > 1e-12) & (share < 0.99), np.clip(share, 1e-12, 0.99)
+    alpha, j = beta * share / (1 - share), np.arange(most + 1)
+    ways = gammaln(most + 1) - gammaln(j + 1) - gammaln(most - j + 1)
+    chance = np.exp(ways + betaln(j + alpha, most - j + beta) - betaln(alpha, beta))
+    both = digamma(alpha + beta) - digamma(most + alpha + beta)
+    by_alpha = chance * (digamma(j + alpha) - digamma(alpha) + both)
+    by_beta = chance * (digamma(most - j + beta) - digamma(beta) + both) + by_alpha * alpha / beta
+    parts = ((chance, 1.0), (by_alpha * inside * beta / (1 - share) ** 2 / width / most, 0.0), (by_beta, 0.0))
+    return Transition(*(_by_destination(part[..., :0:-1].cumsum(axis=-1)[..., ::-1], none) for part, none in parts))
 
 
 def transition(increment: Array, spread: float, width: float, *, round_down: bool = False) -> Transition:

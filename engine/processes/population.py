@@ -1,4 +1,4 @@
-"""Numbers at length from year to year: survive, grow, then add the recruits."""
+"""Numbers at length from step to step: survive, grow, then add the recruits."""
 
 from dataclasses import dataclass
 
@@ -6,27 +6,7 @@ import numpy as np
 from scipy.linalg.lapack import dtrtri, dtrtrs
 
 from engine.derivatives import Array, Bend, Link, Traced, times
-from engine.processes.growth import Transition
-
-
-@dataclass(frozen=True)
-class Growth:
-    """Growth matrices with what they were made from. There is one for each year, or one for all."""
-
-    increment: Traced
-    spread: Traced
-    transition: Transition
-
-
-def project_ages(survival: Traced, recruits: Traced, older: Traced) -> Traced:
-    """Start-of-year numbers (year, age), from each year's recruits and the first year's older ages.
-
-    Every survivor moves up one age, and the last is a plus group.
-    """
-    years, ages = (np.eye(size) for size in survival.value.shape)
-    matrix = np.vstack([ages[1:], ages[-1]])[None]
-    ageing = Growth(Traced(0 * ages[:1]), Traced(1.0), Transition(matrix, 0 * matrix, 0 * matrix))
-    return project(survival, ageing, recruits[:, None] * ages[0] + (older @ ages[1:]) * years[:, :1])
+from engine.processes.growth import Growth
 
 
 def equilibrium(survival: Array, matrix: Array, recruits: Array) -> Array:
@@ -35,83 +15,95 @@ def equilibrium(survival: Array, matrix: Array, recruits: Array) -> Array:
     return np.maximum(numbers, 0)
 
 
-def project(survival: Traced, growth: Growth, recruits: Traced, *, from_equilibrium: bool = False) -> Traced:
-    """Start-of-year numbers (year, length): N[t+1] = (survival[t] * N[t]) @ growth[t] + recruits[t+1].
+def project_ages(survival: Traced, recruits: Traced, older: Traced) -> Traced:
+    """Start-of-year numbers (year, age), from each year's recruits and the first year's older ages.
 
-    `recruits` may have more rows than `survival`. The extra, earliest years live through the first
-    year's survival and growth, and are left out of the result. Before them the sea is empty, or with
-    `from_equilibrium` the earliest recruitment has been arriving for ever.
+    Every survivor moves up one age, and the last is a plus group.
     """
-    steps, history = len(recruits.value), len(recruits.value) - len(survival.value)
-    # Row i is reached from row `previous[i]`, through the rates of year `year[i]`.
-    previous = np.maximum(np.arange(steps) - 1, 0)
-    year = np.maximum(previous - history, 0)
-    period = np.minimum(year, len(growth.transition.matrix) - 1)
-    matrices = [growth.transition.matrix[i] for i in period]
-    lived = survival[year]
-    rates = lived.value
-    settle = np.eye(rates.shape[1])
-    if from_equilibrium:
-        settle = dtrtri(settle - rates[0][:, None] * matrices[0])[0]  # triangular, since nothing shrinks
+    years, ages = (np.eye(size) for size in survival.value.shape)
+    ageing = Growth(np.vstack([ages[1:], ages[-1]])[None])
+    return project(survival, ageing, recruits[:, None] * ages[0] + (older @ ages[1:]) * years[:, :1])
 
-    def forwards(added: Array) -> Array:
+
+@dataclass(frozen=True)
+class _Recursion:
+    """Row i is the row before it times `rates[i]`, grown by `matrices[i]`, plus whatever is added."""
+
+    rates: Array
+    matrices: list[Array]
+    entry: list[Array]  # for each row of the first year, what carries its additions into row 0
+
+    def forwards(self, added: Array) -> Array:
         numbers = np.empty(added.shape)
-        latest = numbers[..., 0, :] = added[..., 0, :] @ settle
-        for i in range(1, steps):
-            latest = numbers[..., i, :] = (latest * rates[i]) @ matrices[i] + added[..., i, :]
+        latest = numbers[..., 0, :] = sum(added[..., i, :] @ carry for i, carry in enumerate(self.entry))
+        for i in range(1, len(self.rates)):
+            latest = numbers[..., i, :] = (latest * self.rates[i]) @ self.matrices[i] + added[..., i, :]
         return numbers
 
-    def backwards(back: Array) -> Array:
+    def backwards(self, back: Array) -> Array:
         worth = back.copy()
-        for i in range(steps - 1, 0, -1):
-            worth[i - 1] += rates[i] * (matrices[i] @ worth[i])
-        worth[0] = settle @ worth[0]
+        for i in range(len(self.rates) - 1, 0, -1):
+            worth[i - 1] += self.rates[i] * (self.matrices[i] @ worth[i])
+        first, worth[0] = worth[0].copy(), 0
+        worth[: len(self.entry)] += [carry @ first for carry in self.entry]
         return worth
 
-    numbers = np.maximum(forwards(recruits.value), 0)
+
+def _for_ever(step: Array, steps: int) -> list[Array]:
+    """What an animal added in each step of a year, every year for ever, comes to at the start of one."""
+    powers = [np.linalg.matrix_power(step, count) for count in range(1, steps + 1)]
+    settled = dtrtri(np.eye(len(step)) - powers[-1])[0]  # triangular, since nothing shrinks
+    return [settled, *(power @ settled for power in reversed(powers[:-1]))]
+
+
+def project(
+    survival: Traced, growth: Growth, recruits: Traced, *, from_equilibrium: bool = False, steps: int = 1
+) -> Traced:
+    """Numbers at the start of each step (year * step, length): N[t+1] = (survival[t] * N[t]) @ growth[t] + recruits.
+
+    `survival` and `growth` are one step's, by year. Recruits arrive in the first step of a year, and may have
+    more years than `survival`. The extra, earliest years live through the first year's survival and growth, and
+    are left out of the result. Before them the sea is empty, or with `from_equilibrium` the earliest recruitment
+    has been arriving for ever.
+    """
+    rows, history = np.arange(len(recruits.value) * steps), len(recruits.value) - len(survival.value)
+    # Row i is reached from row `previous[i]`, through the rates of year `year[i]`.
+    previous = np.where(rows > 0, rows - 1, steps - 1)
+    year = np.maximum(previous // steps - history, 0)
+    period = np.minimum(year, len(growth.matrix) - 1)
+    spans = [slice(*np.searchsorted(period, [place, place + 1])) for place in range(period[-1] + 1)]
+    lived = survival[year]
+    rates = lived.value
+    entry = _for_ever(rates[0][:, None] * growth.matrix[0], steps) if from_equilibrium else [np.eye(rates.shape[1])]
+    recursion = _Recursion(rates, [growth.matrix[place] for place in period], entry)
+    added = recruits if steps == 1 else recruits[rows // steps] * (rows % steps == 0)[:, None]
+
+    numbers = np.maximum(recursion.forwards(added.value), 0)
     before = numbers[previous]
-    if not from_equilibrium:
-        before[0] = 0
-    survivors = before * rates
+    before[0] *= from_equilibrium
 
-    # A change in survival or growth acts like extra recruits in the next year, which the same
+    # A change in survival or growth acts like extra recruits in the next step, which the same
     # recursion then carries on. So the derivatives need only those extra animals.
-    def through(source: Traced, weight: Array, stack: Array) -> Link:
-        shared = stack[0] if len(stack) == 1 else None
-
+    def through(source: Traced, weight: Array | float, stack: Array) -> Link:
         def push(change: Array) -> Array:
             moved = change * weight
-            if shared is not None:
-                return times(moved, shared)
-            return np.stack([moved[:, i] @ stack[period[i]] for i in range(steps)], axis=1)
+            parts = [times(moved[:, span], matrix) for span, matrix in zip(spans, stack, strict=False)]
+            return np.concatenate(parts, axis=1) if parts[1:] else parts[0]
 
         def pull(back: Array) -> Array:
-            if shared is not None:
-                return weight * (back @ shared.T)
-            # The first fitted year and the historical ones share the first matrix.
-            early = back[: history + 1] @ stack[0].T
-            return weight * np.vstack([early, (stack[:-1] @ back[history + 1 :, :, None])[..., 0]])
+            return weight * np.concatenate([back[span] @ matrix.T for span, matrix in zip(spans, stack, strict=False)])
 
         return Link(source, push, pull)
 
-    increment, spread = growth.increment[period], growth.spread * np.ones(rates.shape)
-    extra = Traced(
-        recruits.value,
-        [
-            Link(recruits, lambda change: change, lambda back: back),
-            through(lived, before, growth.transition.matrix),
-            through(increment, survivors, growth.transition.by_increment),
-            through(spread, survivors, growth.transition.by_spread),
-        ],
-        lambda _: [Bend(None, increment, None), Bend(None, spread, None)],
-    )
-
     def bends(back: Array) -> list[Bend]:
         """Numbers times survival, weighted by what the survivors are worth."""
-        worth = through(lived, np.ones(rates.shape), growth.transition.matrix).pull(backwards(back))
+        worth = through(lived, 1.0, growth.matrix).pull(recursion.backwards(back))
         worth[0] *= from_equilibrium
         return [Bend(None, lived, lambda change: change[:, previous] * worth)]
 
-    whole = Traced(numbers, [Link(extra, forwards, backwards)], bends)
+    by_growth = [through(source[period], before * rates, slopes) for source, slopes in growth.sources]
+    links = [Link(added, lambda change: change, lambda back: back), through(lived, before, growth.matrix), *by_growth]
+    extra = Traced(added.value, links, lambda _: [Bend(None, link.source, None) for link in by_growth])
+    whole = Traced(numbers, [Link(extra, recursion.forwards, recursion.backwards)], bends)
     whole.also_needs = (lived,)
-    return whole[history:]
+    return whole[history * steps :]

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.messages import InputError
 from engine.processes.mortality import lorenzen
-from engine.toolbox.tool import Example, Layer, Option, Plot, Result, Tool, titled
+from engine.toolbox.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, titled
 
 _ADULT = 0.7  # of linf
 
@@ -57,8 +57,8 @@ TOOL = Tool(
     assumes="The stock dies like the typical fish of its size and growth.",
     compute=compute,
     options=(
-        Option("linf", "Asymptotic length", "As you measure length.", required=True, setting="biology.linf"),
-        Option("k", "Growth rate", "Per year.", high=10, required=True, setting="biology.k"),
+        LINF,
+        K,
         Option("temperature", "Temperature", "The yearly mean in °C, for Pauly's M.", low=0.5, high=35),
         Option(
             "weight_a", "Weight: a", "Grams = a × length^b, for Lorenzen's M.", low=1e-12, setting="biology.weight_a"

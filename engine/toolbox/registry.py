@@ -15,10 +15,31 @@ from engine.inputs.settings import Settings
 from engine.inputs.settings_file import flatten
 from engine.inputs.text import File
 from engine.messages import InputError, inert, suggest
-from engine.toolbox import cohorts, growth, mortality, weight
+from engine.toolbox import (
+    catch_ratio,
+    cohorts,
+    discard_rate,
+    growth,
+    length_vpa,
+    mortality,
+    multiplicative,
+    recruit_indices,
+    relative_yield,
+    shot,
+    vpa,
+    weight,
+)
+from engine.toolbox.size_spectrum import declaration as size_spectrum
 from engine.toolbox.tool import Result, Tool, Value
 
-TOOLS: dict[str, Tool] = {module.TOOL.name: module.TOOL for module in (cohorts, growth, weight, mortality)}
+TOOLS: dict[str, Tool] = {
+    module.TOOL.name: module.TOOL
+    for module in (
+        *(cohorts, growth, weight, mortality),
+        *(length_vpa, vpa, multiplicative, size_spectrum),
+        *(shot, catch_ratio, recruit_indices, relative_yield, discard_rate),
+    )
+}
 _MM = {"mm": 1, "cm": 10}
 
 
@@ -28,8 +49,10 @@ def find(name: str) -> Tool:
     return TOOLS[name]
 
 
-def read(tool: Tool, files: list[File], options: ReadOptions | None = None) -> Table:
-    reading = Reading(name_of(files), options or ReadOptions())
+def read(tool: Tool, files: list[File], given: Mapping[str, Value], options: ReadOptions | None = None) -> Table:
+    """Of the tool's own options, only the species bears on the reading."""
+    species = None if given.get("species") is None else f"{float(given['species'] or 0):.0f}"
+    reading = Reading(name_of(files), replace(options or ReadOptions(), species=species))
     return tool.reader(files, reading) if tool.reader else named_table(one_sheet(files, reading), tool.fields)
 
 

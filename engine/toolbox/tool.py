@@ -52,6 +52,10 @@ class Option:
         return value
 
 
+LINF = Option("linf", "Asymptotic length", "In the lengths' unit.", required=True, setting="biology.linf")
+K = Option("k", "Growth rate", "Per year.", high=10, required=True, setting="biology.k")
+
+
 class Layer(NamedTuple):
     kind: Literal["points", "line", "dashes", "bars"]
     name: str
@@ -102,6 +106,13 @@ class Tool:
         """What its file must hold, in words."""
         names = [", ".join(f.name for f in self.fields if f.required is wanted) for wanted in (True, False)]
         return f"Columns: {names[0]}{f'; optionally {names[1]}' * bool(names[1])}. {self.also_reads}".strip()
+
+
+def one_row_each(frame: pd.DataFrame, key: str) -> pd.DataFrame:
+    """Indexed and sorted by a column that may not repeat."""
+    if (repeated := frame[key].duplicated()).any():
+        raise InputError(f"{key.capitalize()} {frame[key][repeated].iloc[0]:g} is given twice. Give one row for each.")
+    return frame.set_index(key).sort_index()
 
 
 def titled(label: str, unit: str | None) -> str:

@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pytest
 
@@ -5,24 +7,26 @@ from engine import derivatives as d
 from engine import sweeps
 from engine.fitting.objective import Objective
 from engine.fitting.residuals import multinomial
-from engine.processes.growth import mean_increment, transition
+from engine.processes.growth import Growth, beta_binomial, mean_increment, transition
 from engine.processes.mortality import fraction_caught
-from engine.processes.population import Growth, project, project_ages
+from engine.processes.population import project, project_ages
 from engine.processes.recruitment import recruit_shares
 from engine.processes.selectivity import dome, logistic
 from tests.helpers import SETTINGS, model_of, numeric_jacobian, small_data
 
 LENGTHS = np.arange(0.5, 12)
-FIXED = Growth(d.Traced(np.ones((1, 12))), d.Traced(0.5), transition(np.ones((1, 12)), 0.5, 1.0))
+FIXED = Growth(transition(np.ones((1, 12)), 0.5, 1.0).matrix)
 
 
-def projected(x, years, round_down=False, from_equilibrium=False):
+def projected(x, years, round_down=False, from_equilibrium=False, form="gamma", steps=1):
     linf = (x[0] * 8 + np.arange(years) * x[4])[:, None]
     increment = mean_increment(LENGTHS, linf, x[1] * 0.3, None if round_down else x[2])
-    growth = Growth(increment, x[2], transition(increment.value, float(x[2].value), 1.0, round_down=round_down))
+    make = partial(beta_binomial, most=6) if form == "beta" else partial(transition, round_down=round_down)
+    growth = Growth.of(increment, x[2], partial(make, width=1.0))
+    growth = growth.when_moulting(logistic(LENGTHS[None], x[3] * 4, -x[1] * 4)) if form == "moult" else growth
     survival = d.exp(-(x[1:4, None] * np.linspace(0.2, 0.6, 12)))
     recruits = x[:, None] * np.exp(-LENGTHS / 2)
-    return project(survival, growth, recruits, from_equilibrium=from_equilibrium)
+    return project(survival, growth, recruits, from_equilibrium=from_equilibrium, steps=steps)
 
 
 FUNCTIONS = {
@@ -47,6 +51,12 @@ FUNCTIONS = {
     "narrow recruit shares": lambda x: recruit_shares(np.arange(13.0), x[:2] * 6.1, x[2] / 40),
     "projection": lambda x: projected(x, 1),
     "projection, yearly growth": lambda x: projected(x, 3, from_equilibrium=True),
+    "projection, beta-binomial": lambda x: projected(x, 3, form="beta"),
+    "projection, moults": lambda x: projected(x, 1, form="moult"),
+    "projection, in steps": lambda x: projected(x, 3, from_equilibrium=True, steps=3),
+    "steps": lambda x: project(
+        d.exp(-x[:2, None] * LENGTHS / 9), FIXED, x[:2, None] * x[4] / LENGTHS, from_equilibrium=True, steps=3
+    ),
     "projection, thesis growth": lambda x: projected(x, 3, round_down=True),
 }
 

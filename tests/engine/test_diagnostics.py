@@ -280,6 +280,8 @@ OPTIONS = {
             "fit__max_iterations": 150,
         },
     ),
+    "beta-binomial growth in steps": (noisy, {"growth": {"form": "beta-binomial", "steps": 2}}),
+    "moults": (noisy, {"growth__form": "moult"}),
     "another optimiser": (noisy, {"fit__optimiser": "nelder-mead", "fit__max_iterations": 60}),
 }
 

@@ -14,6 +14,11 @@ from engine.models.survey_landings.terms import SAMPLE_SIZES
 _SCALES = {
     "growth_spread": Scale(GROWTH, True, 0.002, 0.15, "Variance of a year's growth, divided by its mean.", True),
     "linf_spread": Scale(GROWTH, True, 0.01, 0.2, "How much animals differ in their own asymptotic length.", True),
+    "growth_beta": Scale(GROWTH, True, 0.5, 100, "The larger, the less a year's growth varies."),
+    "moult_increment": Scale(GROWTH, False, 0.02, 0.5, "The mean gain in length.", True),
+    "moult_percentage": Scale(GROWTH, False, 3, 80, "The mean gain in length."),
+    "moult_l50": Scale(GROWTH, False, 0.2, 1.5, "The length at which half moult in a year.", True),
+    "moult_width": Scale(GROWTH, False, 0.03, 0.8, "From 95% moulting down to 50%.", True),
     "selectivity_width": Scale(FISHERY, True, 0.01, 0.6, "From 50% to 95% selected by the fishery.", True),
     "selectivity_fall_l50": Scale(FISHERY, True, 0.3, 3.0, "The length at which half escape the fishery again.", True),
     "selectivity_fall_width": Scale(FISHERY, True, 0.02, 1.5, "From 50% to 95% escaping the fishery.", True),
@@ -29,6 +34,8 @@ _SCALES = {
 }
 _SHAPES = {"logistic": "Logistic", "dome": "Dome"}
 _SAMPLED = {"catch": "The whole catch, with discards", "landings": "The landings alone"}
+_FORMS = {"gamma": "Gamma", "beta-binomial": "Beta-binomial", "moult": "Moults, as in crabs"}
+_INCREMENTS = {"absolute": "The same length at every size", "percentage": "A percentage of length"}
 _VARYING = {"linf": "Asymptotic length", "recruit_length": "Recruit length", "retention": "Retention"}
 
 
@@ -58,11 +65,22 @@ def _options(observed: Observations, structure: Structure, settings: Settings) -
     if CAUGHT in observed.samples and observed.has_discards:
         text, sampled = "Samples taken in port are of the landings.", settings.data.catch_lengths_of
         yield Choice("data.catch_lengths_of", "Catch lengths are of", text, sampled, _SAMPLED, FISHERY)
+    growth, text = settings.growth, "How animals of one length differ in their growth."
+    yield Choice("growth.form", "Form of growth", text, growth.form, _FORMS, GROWTH, advanced=True)
+    if growth.form == "moult":
+        yield Choice(
+            "growth.moult_increment", "A moult adds", "", growth.moult_increment, _INCREMENTS, GROWTH, advanced=True
+        )
+    steps, text = (
+        {str(count): str(count) for count in sorted({1, 2, 4, 6, 12, growth.steps})},
+        "Fast growers need about four.",
+    )
+    yield Choice("growth.steps", "Steps in a year", text, str(growth.steps), steps, GROWTH, advanced=True)
     text = "A dome lets large animals escape, and can hide a large stock."
     for gear, domed in options.domed.items():
         label, shape = f"{gear.capitalize()} selectivity", "dome" if domed else "logistic"
         group = FISHERY if gear == "fishery" else SURVEY
         yield Choice(f"{gear}.selectivity", label, text, shape, _SHAPES, group, advanced=True)
-    varying = {name: _VARYING[name] for name in may_vary(observed)}
+    varying = {name: _VARYING[name] for name in may_vary(observed, options.growth)}
     text = "Each adds parameters, held in check by a penalty."
     yield Choice("fit.time_varying", "Varies over time", text, options.time_varying, varying, OPTIONS, advanced=True)

@@ -9,9 +9,9 @@ from engine.derivatives import Array, Traced, concatenate, exp, log
 from engine.fitting.parameters import Values
 from engine.models.survey_landings.structure import Structure
 from engine.processes.gamma import upper_tail
-from engine.processes.growth import mean_increment, transition
+from engine.processes.growth import Growth, beta_binomial, mean_increment, transition
 from engine.processes.mortality import fraction_caught
-from engine.processes.population import Growth, project
+from engine.processes.population import project
 from engine.processes.recruitment import recruit_shares
 from engine.processes.selectivity import dome, hats, logistic
 from engine.remembered import Remembered
@@ -30,25 +30,32 @@ class Stock:
 class Dynamics:
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        self._transition = Remembered(partial(transition, width=structure.width, round_down=structure.options.thesis))
+        chances = partial(transition, width=structure.width, round_down=structure.options.thesis)
+        if structure.options.growth == "beta-binomial":
+            chances = partial(beta_binomial, width=structure.width, most=structure.longest_jump)
+        self._transition = Remembered(chances)
         self._recruit_tail = Remembered(upper_tail)
 
     def run(self, values: Values) -> Stock:
         structure = self.structure
         fishing = values["f"][:, None] * self.selectivity(values, "selectivity")
         total = fishing + self.natural(values)
-        numbers = project(
-            exp(-total),
-            self.growth(values),
-            self.arrivals(values),
-            from_equilibrium=structure.options.first_year == "equilibrium",
+        steps, (step, since) = structure.options.steps, structure.survey_step
+        in_a_step, at_equilibrium = (
+            total if steps == 1 else total / steps,
+            structure.options.first_year == "equilibrium",
         )
-        caught = fraction_caught(fishing, total) * numbers
+        by_step = project(
+            exp(-in_a_step), self.growth(values), self.arrivals(values), from_equilibrium=at_equilibrium, steps=steps
+        )
+        numbers, at_survey = by_step[::steps], by_step[step::steps]
+        exposed = numbers if steps == 1 else sum((by_step[i::steps] for i in range(1, steps)), numbers) / steps
+        caught = fraction_caught(fishing, in_a_step) * exposed
         tonnes = caught * self.weight(values, 0.5)
         kept = self.kept(values)
         landings = (tonnes * kept).total()
         ripple = exp(log(values["probe_survey"]) @ structure.ripples)
-        at_survey = numbers * exp(total * -structure.timing) if structure.timing else numbers
+        at_survey = at_survey * exp(total * -since) if since else at_survey
         return Stock(
             numbers=numbers,
             fishing=fishing,
@@ -59,8 +66,10 @@ class Dynamics:
         )
 
     def _stretch(self, values: Values, when: float) -> Traced:
-        """Zero, but for a probe: the log growth between the survey and `when` in the year, which the model ignores."""
-        return log(values["probe_step"]) * ((when - self.structure.timing) * self.structure.growth_rate)
+        """Zero, but for a probe: the log growth between the survey and `when` in its step, which the model ignores."""
+        return log(values["probe_step"]) * (
+            (when / self.structure.options.steps - self.structure.survey_step[1]) * self.structure.growth_rate
+        )
 
     def weight(self, values: Values, when: float) -> Traced:
         return exp(self._stretch(values, when) * self.structure.weight_b) * self.structure.weight
@@ -97,12 +106,28 @@ class Dynamics:
         between = hats(self.structure.years, self.structure.knots)
         return values["linf"] * exp(log(values["linf_change"]) @ between)
 
+    def moulting(self, values: Values, lengths: Array) -> Traced:
+        """The chance of moulting in a year."""
+        return logistic(np.atleast_2d(lengths), values["moult_l50"], -values["moult_width"])
+
+    def _at_a_moult(self, values: Values, lengths: Array) -> Traced:
+        if "moult_increment" in values:
+            return values["moult_increment"] * np.ones(np.atleast_2d(lengths).shape)
+        return values["moult_percentage"] * (np.atleast_2d(lengths) / 100)
+
     def increment(self, values: Values, lengths: Array) -> Traced:
-        return mean_increment(lengths, self.linf(values)[:, None], values["k"], values.get("linf_spread"))
+        """The mean growth in one step."""
+        if "moult_l50" in values:
+            return self.moulting(values, lengths) * self._at_a_moult(values, lengths)
+        k = values["k"] / self.structure.options.steps
+        return mean_increment(lengths, self.linf(values)[:, None], k, values.get("linf_spread"))
 
     def growth(self, values: Values) -> Growth:
-        increment, spread = self.increment(values, self.structure.lengths), values["growth_spread"]
-        return Growth(increment, spread, self._transition(increment.value, float(spread.value)))
+        lengths, spread = self.structure.lengths, values["growth_beta" if "growth_beta" in values else "growth_spread"]
+        if "moult_l50" not in values:
+            return Growth.of(self.increment(values, lengths), spread, self._transition)
+        moults = Growth.of(self._at_a_moult(values, lengths), spread, self._transition)
+        return moults.when_moulting(self.moulting(values, lengths))
 
     def recruit_lengths(self, values: Values) -> Traced:
         structure, mean = self.structure, _yearly(values, "recruit_length")

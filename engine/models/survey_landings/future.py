@@ -22,13 +22,14 @@ def population(dynamics: Dynamics, values: Values, years: slice) -> Population:
     structure, kept = dynamics.structure, dynamics.kept(steady).value[0]
     selectivity = dynamics.selectivity(steady, "selectivity").value
     return Population(
-        transition=dynamics.growth(steady).transition.matrix[0],
+        transition=dynamics.growth(steady).matrix[0],
         arrivals=dynamics.recruit_lengths(steady).value[0],
         natural=dynamics.natural(steady).value,
         selectivity=selectivity / (selectivity @ structure.in_fbar),
         spawning_weight=structure.weight * dynamics.maturity(steady).value,
         landed_weight=structure.weight * kept,
         discarded_weight=structure.weight * (1 - kept),
+        steps=structure.options.steps,
     )
 
 

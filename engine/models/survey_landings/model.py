@@ -52,7 +52,9 @@ class SurveyLandings(Model):
         self.settled = settings.model_copy(
             update={"fit": settings.fit.model_copy(update={"time_varying": structure.options.time_varying})}
         )
-        self.guesses = {"m_factor": 0.2, "selectivity_l50": 0.2, "linf": 0.1, "k": 0.1}
+        self.guesses = {"m_factor": 0.2, "selectivity_l50": 0.2}
+        growth = ("linf", "k", "moult_l50", "moult_increment", "moult_percentage")
+        self.guesses |= {member.name: 0.1 for member in self.parameters if member.name in growth and not member.probe}
         gear, domed = list(structure.options.domed.items())[-1]
         self.variants = {} if domed else {f"Domed {gear}": {f"{gear}.selectivity": "dome"}}
         self.short_lived = bool(structure.natural @ structure.in_fbar >= common.SHORT_LIVED_M)

@@ -88,11 +88,13 @@ def _growth(structure: Structure, observed: Observations, settings: Settings) ->
         replace(member, fixed=True, fixed_sd=_GIVEN_GROWTH_SD) if unseen else member
         for member in common.growth_curve(settings)
     ]
-    growth = [
-        *curve,
-        Parameter("growth_spread", "Growth spread", unit, 0.02 * large, narrowest, large, prior_sd=1.0),
-    ]
-    if not structure.options.thesis:
+    form = structure.options.growth
+    growth = [*curve, Parameter("growth_spread", "Growth spread", unit, 0.02 * large, narrowest, large, prior_sd=1.0)]
+    if form == "beta-binomial":
+        growth[-1] = around("growth_beta", "Evenness of growth", "", 10.0, 1.0, 300)
+    if form == "moult":
+        growth[:2] = [*(replace(member, fixed=True, fixed_sd=0.0, probe=True) for member in curve), *_moults(settings)]
+    elif not structure.options.thesis:
         spread = Parameter("linf_spread", "Variation in linf", unit, 0.05 * large, structure.width / 4, large)
         growth.append(replace(spread, start=max(spread.start, 2 * spread.lower), prior_sd=_SHAPE_SD))
     if "linf" in varying:
@@ -107,6 +109,20 @@ def _growth(structure: Structure, observed: Observations, settings: Settings) ->
     if "recruit_length" in varying:
         growth += _changes("recruit_length", "Recruit length", structure.years)
     return growth
+
+
+def _moults(settings: Settings) -> list[Parameter]:
+    """The user's growth curve gives only the guesses: a young animal's growth, and where that falls off."""
+    linf, unit = settings.biology.linf, settings.data.length_unit
+    young = 0.6 * linf * float(-np.expm1(-settings.biology.k))
+    increment = around("moult_increment", "Growth at a moult", unit, young, _SHAPE_SD)
+    if settings.growth.moult_increment == "percentage":
+        increment = around("moult_percentage", "Growth at a moult", "%", 100 * young / (0.5 * linf), _SHAPE_SD)
+    return [
+        increment,
+        around("moult_l50", "Moulting L50", unit, 0.7 * linf, 0.3, 5),
+        around("moult_width", "Moulting width", unit, 0.25 * linf, _SHAPE_SD),
+    ]
 
 
 def _gears(structure: Structure, observed: Observations, settings: Settings) -> list[Parameter]:

@@ -41,7 +41,7 @@ def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations,
 
 def _levels(dynamics: Dynamics, values: Values, observed: Observations, weights: Weights) -> Levels:
     structure = dynamics.structure
-    matrix = dynamics.growth(values).transition.matrix[0]
+    matrix = np.linalg.matrix_power(dynamics.growth(values).matrix[0], structure.options.steps)
     arriving, natural = dynamics.recruit_lengths(values).value[0], dynamics.natural(values).value
     fishery, survey = (dynamics.selectivity(values, gear).value for gear in ("selectivity", "survey"))
     landed = dynamics.kept(values).value[0] * structure.weight

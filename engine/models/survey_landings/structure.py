@@ -19,6 +19,7 @@ _MOST_THESIS_CLASSES = 300
 _YEARS_FOR_LINF_TREND = 15
 _YEARS_BETWEEN_KNOTS = 10
 _RIPPLES = 7
+_JUMP_ROOM = 2.5  # times the guessed growth of the smallest
 
 
 @dataclass(frozen=True)
@@ -32,6 +33,8 @@ class Options:
     historical_years: int
     domed: dict[str, bool]  # for the fishery, and for the survey if there is one
     time_varying: tuple[str, ...]
+    growth: str  # its form
+    steps: int  # in a year
 
 
 @dataclass(frozen=True)
@@ -53,11 +56,18 @@ class Structure:
     f_near_m: bool  # without both landings and an index, the level of F needs a prior
     as_in_thesis: bool  # the data are a survey and landings, and no more
     ripples: Array  # (ripple, length): overlapping bumps across the surveyed lengths
+    longest_jump: int  # in classes, for beta-binomial growth
     growth_rate: Array  # a year's change in log length, by the user's growth curve
 
     @property
     def width(self) -> float:
         return float(self.edges[1] - self.edges[0])
+
+    @property
+    def survey_step(self) -> tuple[int, float]:
+        """The step in which the survey falls, and the share of a year from that step's start."""
+        step = min(int(self.timing * self.options.steps + 1e-9), self.options.steps - 1)
+        return step, self.timing - step / self.options.steps
 
     @property
     def midpoints(self) -> Array:
@@ -106,12 +116,16 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
         f_near_m=options.penalties and not (observed.has_landings and observed.abundance_name),
         as_in_thesis=as_in_thesis,
         ripples=hats(lengths, np.linspace(main.quantile(0.005), main.quantile(0.998), _RIPPLES)),
+        longest_jump=int(
+            np.ceil(_JUMP_ROOM * biology.linf * -np.expm1(-biology.k / options.steps) / (edges[1] - edges[0]))
+        )
+        + 1,
         growth_rate=2 * np.log(grown / midpoints),
     )
 
 
-def may_vary(observed: Observations) -> list[str]:
-    return ["linf", "recruit_length", *["retention"] * observed.has_discards]
+def may_vary(observed: Observations, growth: str) -> list[str]:
+    return [*["linf"] * (growth != "moult"), "recruit_length", *["retention"] * observed.has_discards]
 
 
 def _options(observed: Observations, settings: Settings) -> Options:
@@ -122,6 +136,13 @@ def _options(observed: Observations, settings: Settings) -> Options:
         raise InputError(
             "Settings: [fit] penalties cannot be weighed against plain least squares. "
             'Set objective = "likelihood", or remove penalties.'
+        )
+
+    growth = settings.growth
+    if (growth.form == "moult" and growth.steps > 1) or (thesis and (growth.form, growth.steps) != ("gamma", 1)):
+        raise InputError(
+            "Settings: moults come once a year, and the thesis preset has yearly gamma growth only. "
+            "Change [growth] form or steps."
         )
 
     def free(name: str) -> bool:
@@ -143,7 +164,9 @@ def _options(observed: Observations, settings: Settings) -> Options:
         first_year=fit.first_year or ("thesis" if thesis else "equilibrium"),
         historical_years=fit.historical_years,
         domed={gear: shape == "dome" if shape else thesis for gear, shape in gears.items()},
-        time_varying=tuple(name for name in chosen if name in may_vary(observed)),
+        time_varying=tuple(name for name in chosen if name in may_vary(observed, growth.form)),
+        growth=growth.form,
+        steps=growth.steps,
     )
 
 

@@ -28,7 +28,8 @@ def fitted(stock: Stock, observed: Observations, structure: Structure, weights: 
 
 def curves(dynamics: Dynamics, values: Values) -> pd.DataFrame:
     structure = dynamics.structure
-    time = np.arange(np.clip(np.ceil(3 / float(values["k"].value)), 4, 40) + 1)
+    steps = structure.options.steps
+    time = np.arange(np.clip(np.ceil(3 / float(values["k"].value)), 4, 40) * steps + 1) / steps
     growth = [np.full(dynamics.linf(values).value.shape, values["recruit_length"].value)]
     for _ in time[1:]:
         growth.append(growth[-1] + dynamics.increment(values, growth[-1][:, None]).value[:, 0])
@@ -36,6 +37,7 @@ def curves(dynamics: Dynamics, values: Values) -> pd.DataFrame:
         "fishery_selectivity": dynamics.selectivity(values, "selectivity").value,
         **({"survey_selectivity": dynamics.selectivity(values, "survey").value} if "survey_l50" in values else {}),
         **({"retention": dynamics.kept(values).value} if "retention_l50" in values else {}),
+        **({"moulting": dynamics.moulting(values, structure.lengths).value} if "moult_l50" in values else {}),
         "maturity": dynamics.maturity(values).value,
         "natural_mortality": dynamics.natural(values).value,
         "recruit_lengths": dynamics.recruit_lengths(values).value,

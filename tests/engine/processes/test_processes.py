@@ -4,9 +4,9 @@ from scipy import integrate, stats
 
 from engine.derivatives import Traced
 from engine.processes import gamma
-from engine.processes.growth import mean_increment, tonnes_at_length, transition
+from engine.processes.growth import Growth, mean_increment, tonnes_at_length, transition
 from engine.processes.mortality import fraction_caught, natural_mortality
-from engine.processes.population import Growth, equilibrium, project
+from engine.processes.population import equilibrium, project
 from engine.processes.recruitment import recruit_shares
 from engine.processes.selectivity import dome, logistic
 from tests.helpers import with_settings
@@ -16,7 +16,7 @@ MIDPOINTS = np.arange(0.5, 100)
 
 def growth(linf=70.0, k=0.24, spread=0.5):
     increment = mean_increment(MIDPOINTS, Traced([[linf]]), Traced(k), None)
-    return Growth(increment, Traced(spread), transition(increment.value, spread, 1.0))
+    return Growth(transition(increment.value, spread, 1.0).matrix)
 
 
 def cohort(m, years=9):
@@ -39,7 +39,7 @@ def test_a_cohorts_mean_length_follows_the_growth_curve():
 
 
 def test_nothing_shrinks_and_the_last_class_takes_the_tail():
-    matrix = growth(linf=300).transition.matrix[0]
+    matrix = growth(linf=300).matrix[0]
     assert not np.tril(matrix, -1).any()
     np.testing.assert_allclose(matrix.sum(axis=1), 1)
     assert matrix[90, -1] > 0.999
@@ -71,7 +71,7 @@ def test_equilibrium_is_where_a_long_projection_ends():
     settled = project(Traced(survival[None]), growth(), Traced(recruits[None]), from_equilibrium=True).value[0]
     assert settled.sum() == pytest.approx(1 / (1 - 0.6))
     np.testing.assert_allclose(settled, long, atol=1e-12)
-    np.testing.assert_allclose(equilibrium(survival, growth().transition.matrix[0], recruits), long, atol=1e-12)
+    np.testing.assert_allclose(equilibrium(survival, growth().matrix[0], recruits), long, atol=1e-12)
 
 
 def test_recruits_have_the_given_mean_and_variance():

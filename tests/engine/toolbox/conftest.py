@@ -17,6 +17,6 @@ def use():
             files = [File("table.csv", (source if isinstance(source, str) else source.to_csv(index=False)).encode())]
         else:
             files = [File(path.name, path.read_bytes()) for path in (source if isinstance(source, list) else [source])]
-        return registry.use(tool, registry.read(tool, files) if files else None, options)
+        return registry.use(tool, registry.read(tool, files, options) if files else None, options)
 
     return run

@@ -1,0 +1,215 @@
+"""The tool: haul counts in, and estimates, nested tests and residuals out."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from engine.derivatives import Array
+from engine.inputs.classes import length_table
+from engine.inputs.hauls import FIELDS, read_hauls
+from engine.inputs.reading import Table
+from engine.messages import InputError, Notice, some_of
+from engine.toolbox.size_spectrum.counts import Counts, Estimate, randomised_residuals
+from engine.toolbox.size_spectrum.model import Spectrum, Surveys
+from engine.toolbox.size_spectrum.nested import free_cells, nested_tests, variance_law
+from engine.toolbox.size_spectrum.spectrum import Life
+from engine.toolbox.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, titled
+
+_MOST_SURVEYS, _MOST_CLASSES, _MOST_HAULS = 16, 80, 10_000
+_SHORT = 4.0  # years from the first survey to the last
+_DRAWN = 4  # surveys
+_LEARNT = 0.6  # a standard error above this share of its prior's is mostly the prior
+
+
+def _surveys(frame: pd.DataFrame, shortest: float) -> Surveys:
+    times, hauls = np.unique(frame["time"]), frame.groupby(["time", "haul"]).ngroup()
+    if times.size > _MOST_SURVEYS or hauls.max() >= _MOST_HAULS or np.ptp(times) > 30:
+        raise InputError(
+            f"The limit is {_MOST_SURVEYS} surveys within 30 years, and {_MOST_HAULS:,} hauls. Give the hauls "
+            "of one survey the same time, or use fewer years."
+        )
+    if (frame["number"] % 1 != 0).any():
+        raise InputError("The numbers must be counts of animals, not rates. Give whole numbers for each haul.")
+    rows = frame.assign(year=hauls).groupby(["year", "length"], as_index=False)[["number"]].sum()
+    if not 8 <= rows["length"][rows["number"] > 0].nunique() <= 2000 or not np.isfinite(rows["length"]).all():
+        raise InputError("The animals must lie in 8 to 2,000 length classes of finite length. Use other classes.")
+    table = length_table(rows, "lower")
+    kept = np.flatnonzero(
+        (table.edges[1:] > max(table.quantile(0.001), shortest)) & (table.edges[:-1] < table.quantile(0.999))
+    )
+    starts = kept[:: -(-kept.size // _MOST_CLASSES) or 1]
+    survey = np.searchsorted(times, frame.groupby(hauls)["time"].first())
+    if starts.size < 8 or np.bincount(survey).min() < 2:
+        raise InputError(
+            "The model needs two or more hauls in each survey, and eight length classes. Add hauls, or shorter animals."
+        )
+    counts = Counts(np.add.reduceat(table.numbers[:, : kept[-1] + 1], starts, axis=1), survey)
+    if empty := times[np.bincount(survey, counts.numbers.sum(axis=1)) == 0].tolist():
+        raise InputError(f"The survey at {empty[0]:g} caught nothing. Remove it.")
+    return Surveys(counts, times, table.edges[[*starts, kept[-1] + 1]])
+
+
+def _estimates(model: Spectrum, found: Estimate) -> pd.DataFrame:
+    covariance, steps = model.covariance(found), 1e-5 * np.eye(found.x.size)
+    biomass = model.log_biomass(found.x)
+    slopes = np.array([model.log_biomass(found.x + step) - biomass for step in steps]).T / 1e-5
+    centres, errors = (
+        np.append(found.x, biomass),
+        np.sqrt(np.append(np.diag(covariance), np.sum(slopes @ covariance * slopes, axis=1))),
+    )
+    limits = centres[:, None] + 1.96 * errors[:, None] * [0, -1, 1]
+    logged = np.append(model.logged, np.ones(biomass.size, dtype=bool))
+    table = pd.DataFrame(np.where(logged[:, None], np.exp(limits), limits), columns=["estimate", "lo", "hi"])
+    table.insert(0, "year", [*(parameter.year for parameter in model.parameters), *model.surveys.times])
+    table.insert(0, "name", [*model.names, *["biomass"] * biomass.size])
+    vague = errors > _LEARNT * np.append(np.minimum(model.prior_sds, 2), np.ones(biomass.size))
+    return table.assign(status=np.where(vague, "undetermined", "estimated"))
+
+
+def _plots(surveys: Surveys, mu: Array, uniform: Array, rises: dict[str, Array], unit: str | None) -> list[Plot]:
+    x, lengths, counts = titled("Length", unit), surveys.lengths, surveys.counts
+    pairs = zip(surveys.times, counts.means.reshape(-1, lengths.size), mu.reshape(-1, lengths.size), strict=True)
+    chances, expected = (np.arange(200) + 0.5) / 200, np.log10(np.maximum(mu[counts.cell], 1e-3))
+    qq = [
+        Layer("points", "Residuals", chances, np.quantile(uniform, chances)),
+        Layer("line", "As assumed", [0, 1], [0, 1]),
+    ]
+    by_length = [
+        Layer("line", name, lengths, rise.reshape(-1, lengths.size).sum(axis=0)) for name, rise in rises.items()
+    ]
+    return [
+        *(
+            Plot(
+                f"Survey at {time:.2f}",
+                x,
+                "Mean count in a haul",
+                [Layer("points", "Observed", lengths, seen), Layer("line", "Fitted", lengths, fitted)],
+            )
+            for time, seen, fitted in list(pairs)[-_DRAWN:]
+        ),
+        Plot("Randomised residuals", "Uniform quantile", "Residual", qq),
+        Plot(
+            "Residuals against the mean",
+            "Log10 of the fitted count",
+            "Residual",
+            [Layer("points", "Counts", expected.ravel(), uniform.ravel())],
+        ),
+        Plot("Where each assumption fails", x, "Rise in negative log-likelihood", by_length),
+    ]
+
+
+def compute(
+    table: Table,
+    linf: float,
+    k: float,
+    m: float,
+    birthday: float,
+    period: int | None,
+    shortest: float,
+    output: str,
+    species: int | None,
+) -> Result:
+    surveys = _surveys(table.frame, shortest)
+    counts, times = surveys.counts, surveys.times
+    if not 0.6 * surveys.edges[-1] < linf < 6 * surveys.edges[-1]:
+        raise InputError(
+            f"Linf, {linf:g}, does not suit lengths of up to {surveys.edges[-1]:g}. Check it and its unit."
+        )
+    changes = tuple(np.arange(int(times[0]) + period, times[-1], period).tolist()) if period else ()
+    life = Life(
+        k,
+        linf,
+        0.12 * linf,
+        10,
+        m,
+        0.75 * linf,
+        0.25,
+        0.45 * linf,
+        20 / linf,
+        (0.5,) * (len(changes) + 1),
+        changes,
+        linf / 135,
+    )
+    law, laws = variance_law(counts)
+    model, level = (Spectrum(surveys, life, birthday, laws, constant=constant) for constant in (False, True))
+    found = model.fit()
+    steady = level.fit((model, found))
+    found = min(found, model.fit((level, steady)), key=lambda one: one.misfit.sum())
+    misfits = {"M": free_cells(counts), "H1": law, "H2": found.misfit, "H3": steady.misfit}
+    sizes = [2 * law.size, law.size + laws.size, found.x.size, steady.x.size]
+    tests = nested_tests({name: one.sum() for name, one in misfits.items()}, dict(zip(misfits, sizes, strict=True)))
+
+    cells, estimates = model.cells(found.x), _estimates(model, found)
+    uniform = randomised_residuals(counts.numbers, cells[:, counts.cell])
+    by_class = pd.DataFrame({"length": surveys.edges[:-1], "p": stats.kstest(uniform, "uniform", axis=0).pvalue})
+    names, values = list(misfits), list(misfits.values())
+    rises = {name: after - before for name, before, after in zip(names[1:], values, values[1:], strict=False)}
+    rejected, vague = (
+        tests["adds"][tests["p"] < 0.01],
+        estimates["name"][estimates["status"] == "undetermined"].unique(),
+    )
+    doubts = {
+        "not_converged": (
+            not found.converged,
+            "The fit did not converge. Do not use it; try other guesses of growth and birthday.",
+        ),
+        "short_series": (
+            np.ptp(times) < _SHORT,
+            "So short a series shows growth and the young year classes, but cannot tell fishing from past "
+            "recruitment, or a trend from catchability. Do not use F or biomass.",
+        ),
+        "poor_fit": (
+            len(rejected),
+            f"The tests reject {' and '.join(rejected)}. The last plot shows at which lengths.",
+        ),
+        "undetermined": (
+            len(vague),
+            f"These rest mostly on their guesses, in some years or all: {some_of(vague, 12)}.",
+        ),
+    }
+    notes = [
+        f"{len(counts.survey)} hauls in {times.size} surveys, from {surveys.edges[0]:g} to "
+        f"{surveys.edges[-1]:g} in length. Sizes are relative.",
+        *(
+            f"{row.model}, {row.adds}: {row.statistic:.1f} on {row.df:.0f} degrees of freedom, p = {row.p:.2g}."
+            for row in tests.iloc[1:].itertuples()
+        ),
+        f"The residuals are not uniform in {(by_class['p'] < 0.05).sum()} of {len(by_class)} classes, at 5%.",
+        "The intervals allow for a haul's classes erring together. The tests do not, so they reject too readily.",
+    ]
+    shown = {"estimates": estimates, "tests": tests, "residuals": by_class}[output]
+    result = Result(shown, _plots(surveys, np.exp(cells[0]), uniform, rises, table.length_unit), notes)
+    return replace(result, warnings=[Notice(code, message) for code, (raised, message) in doubts.items() if raised])
+
+
+TOOL = Tool(
+    name="size-spectrum",
+    title="Size spectrum",
+    purpose="Growth, F and relative recruitment and biomass from counts by haul. Time is the survey's, such as 2005.1.",
+    assumes="One year class is born on one day each year, and growth and selectivity do not change.",
+    compute=compute,
+    fields=FIELDS,
+    reader=read_hauls,
+    also_reads="List an empty haul with a number of 0. Or give DATRAS Exchange files.",
+    options=(
+        replace(LINF, help="The mean among animals. It is not estimated."),
+        replace(K, help="A guess, per year."),
+        Option("m", "Natural mortality", "At 75% of linf. It falls with length.", 0.2, 0.01, 5),
+        Option("birthday", "Birthday", "A guess, as a share of the year.", 0.3, 0, 1),
+        Option("period", "Years with one F", "If empty, all.", low=1, high=30, whole=True),
+        Option("shortest", "Shortest length", "Shorter animals are left out.", 0.0, 0),
+        Option("species", "Species", "Its code, for DATRAS.", whole=True),
+        Option(
+            "output",
+            "Table",
+            "",
+            "estimates",
+            choices={"estimates": "Estimates", "tests": "Nested tests", "residuals": "Residual tests"},
+        ),
+    ),
+    example=Example(
+        "Hauls of a simulated stock whose k is 0.25 and F is 0.6.", "toolbox/hauls.csv", {"linf": 60, "k": 0.3}
+    ),
+)

@@ -1,0 +1,83 @@
+import numpy as np
+import pytest
+from scipy.stats import betabinom
+
+import engine
+from engine.advice.per_recruit import per_recruit
+from engine.derivatives import Traced
+from engine.processes.growth import Growth, beta_binomial, transition
+from engine.processes.population import project
+from tests.helpers import TRUE, at_start, model_of, small_data, with_settings
+
+FORMS = {
+    "beta-binomial": ({"growth": {"form": "beta-binomial"}}, {"growth_beta": 12}),
+    "moult": ({"growth": {"form": "moult"}}, {"moult_increment": 5, "moult_l50": 28, "moult_width": 9}),
+    "percentage": (
+        {"growth": {"form": "moult", "moult_increment": "percentage"}},
+        {"moult_percentage": 30, "moult_l50": 27},
+    ),
+    "quarters": ({"growth": {"steps": 4}, "data__survey_timing": 0.6}, {}),
+}
+
+
+def true_model(form):
+    changes, values = FORMS[form]
+    names = {member.block for member in model_of(small_data(), with_settings(**changes)).parameters if not member.probe}
+    given = {name: {"value": value} for name, value in (TRUE | values).items() if name in names}
+    return model_of(small_data(), with_settings(**changes), parameters=given)
+
+
+def test_the_beta_binomial_is_scipys():
+    matrix = beta_binomial(np.full((1, 12), 3.0), 8.0, 2.0, most=5).matrix[0]
+    np.testing.assert_allclose(matrix[2, 2:8], betabinom.pmf(range(6), 5, 8 * 1.5 / (5 - 1.5), 8))
+    np.testing.assert_allclose(matrix.sum(axis=1), 1)
+
+
+def test_animals_that_do_not_moult_stay_in_their_class():
+    moults = Growth.of(Traced(np.full((1, 30), 6.0)), Traced(0.05), lambda mean, spread: transition(mean, spread, 1.0))
+    row = moults.when_moulting(Traced(np.full((1, 30), 0.25))).matrix[0, 3]
+    assert (row[3], row @ np.arange(30)) == pytest.approx((0.75, 3 + 0.25 * 6))
+
+
+def test_twenty_quarters_match_the_simulation_of_single_animals():
+    """The figures for 1 cm classes: linf 100, k 0.2 and a variance factor of 1, from lengths of 10 to 20 cm."""
+    lengths = np.arange(140) + 0.5
+    increment = Traced(np.maximum(100 - lengths, 0)[None] * (1 - np.exp(-0.05)))
+    start = np.outer(np.eye(6)[0], (lengths > 10) & (lengths < 20)) / 10
+    growth = Growth.of(increment, Traced(1.0), lambda mean, spread: transition(mean, spread, 1.0))
+    numbers = project(Traced(np.ones((6, 140))), growth, Traced(start), steps=4).value[20]
+    mean = numbers @ lengths
+    assert (mean, np.sqrt(numbers @ (lengths - mean) ** 2)) == pytest.approx((68.73, 4.83), abs=0.02)
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_a_noise_free_stock_is_recovered_and_advised(form):
+    true = true_model(form)
+    run = engine.fit(true.simulate(at_start(true)), with_settings(**FORMS[form][0], fit__penalties=False))
+    for name, series in true.series(at_start(true)).items():
+        np.testing.assert_allclose(run.summary[name], series.value, rtol=0.01)
+    assert engine.advise(run).reference_points["fbar"].notna().any()
+
+
+@pytest.mark.parametrize("form", FORMS)
+def test_the_projection_reproduces_a_fitted_year_and_its_own_equilibrium(form):
+    model = true_model(form)
+    values = at_start(model)
+    rates, numbers, series = model.population(values), model.numbers(values).value, model.series(values)
+    fbar, stock = series["fbar"].value[4:5], model.dynamics.run(values)
+    np.testing.assert_allclose(
+        rates.next_year(numbers[4:5], fbar, series["recruits"].value[5:6])[0], numbers[5], atol=1e-3
+    )
+    np.testing.assert_allclose(
+        np.ravel(rates.catch(numbers[4:5], fbar)), [stock.landings.value[4], stock.discards.value[4]]
+    )
+    steady = 0 * numbers[:1]
+    for _ in range(120):
+        steady = rates.next_year(steady, fbar, np.ones(1))
+    np.testing.assert_allclose(per_recruit(rates, fbar), [*rates.catch(steady, fbar), rates.ssb(steady)], rtol=1e-6)
+
+
+def test_options_that_cannot_go_together():
+    for changes in ({"growth": {"form": "moult", "steps": 2}}, {"growth__steps": 2, "fit__preset": "thesis"}):
+        with pytest.raises(engine.InputError, match=r"\[growth\]"):
+            model_of(small_data(), with_settings(**changes))
