@@ -23,20 +23,34 @@
     return { props: [["toasts", { sendNotifications: [notice] }]] };
   }
 
+  // A control can be moved before the page has drawn its plots.
+  async function plotsOf(page) {
+    while (page?.isConnected) {
+      const plots = [...page.querySelectorAll(".js-plotly-plot")].filter((plot) => plot.data);
+      if (plots.length === page.children.length) return plots;
+      await new Promise((resolve) => setTimeout(resolve, 50));
+    }
+    return [];
+  }
+
   // One request at a time, however fast a slider is dragged. The next is on its way while this one is drawn.
   async function work() {
     dash.preview.busy = true;
-    const next = () => waiting && { page: document.querySelector(".previews"), reply: answer([waiting, waiting = null][0]) };
+    function next() {
+      const request = waiting;
+      waiting = null;
+      return request && { page: document.querySelector(".previews"), reply: answer(request) };
+    }
     for (let turn = next(); turn;) {
       const { page } = turn;
       const { figures, notices, props } = await turn.reply;
       turn = next();
-      const plots = page?.isConnected ? page.querySelectorAll(".js-plotly-plot") : [];
-      if (figures && plots.length && plots.length !== figures.length) {
+      const plots = await plotsOf(page);
+      if (figures && page?.isConnected && plots.length !== figures.length) {
         dash.set_props("refresh", { data: String(Math.random()) });
       } else if (page?.isConnected) {
-        for (const [place, figure] of (plots.length && figures || []).entries()) {
-          if (!isNew(plots[place], figure)) continue;
+        for (const [place, figure] of (figures || []).entries()) {
+          if (!page.isConnected || !isNew(plots[place], figure)) continue;
           await window.Plotly.react(plots[place], figure.data, figure.layout);
           await painted();
         }

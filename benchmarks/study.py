@@ -1,11 +1,13 @@
 """The default fit against known truths. Prints the tables of docs/validation.md.
 
-First on a simulator that is richer than the model, then on data from the model itself.
+First on a simulator that is richer than the model, then on data from the model itself. The argument
+"quarters" repeats the first with four steps in a year.
 """
 
 import sys
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import asdict, replace
+from functools import partial
 from itertools import product
 from typing import Any
 
@@ -22,9 +24,11 @@ FIRST_SEED = 10_000  # the defaults were chosen on seeds below this
 BOTH = (True, False)
 
 
-def _fit(scenario: Scenario, seed: int) -> tuple[engine.Run, pd.DataFrame]:
+def _fit(scenario: Scenario, seed: int, steps: int = 1) -> tuple[engine.Run, pd.DataFrame]:
     stock = simulate(scenario, seed)
-    return engine.fit(engine.read_data(stock.survey, stock.catch), stock.settings), stock.truth
+    return engine.fit(
+        engine.read_data(stock.survey, stock.catch), stock.settings | {"growth": {"steps": steps}}
+    ), stock.truth
 
 
 def last_year(summary: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Any]:
@@ -33,8 +37,8 @@ def last_year(summary: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Any]:
     return covered | {f"{name}_bias": last[name] / true[name] - 1 for name in ("ssb", "fbar")}
 
 
-def richer(scenario: Scenario, seed: int) -> dict[str, Any]:
-    run, truth = _fit(scenario, seed)
+def richer(scenario: Scenario, seed: int, steps: int) -> dict[str, Any]:
+    run, truth = _fit(scenario, seed, steps)
     low, high = run.mean_ssb_range or (0, np.inf)
     return (
         asdict(scenario)
@@ -109,11 +113,13 @@ def _groups(fits: pd.DataFrame, fine: bool) -> dict[str, pd.DataFrame]:
 def main(parts: list[str]) -> None:
     kinds = list(product(LIVES, BOTH, BOTH, BOTH))
     with ProcessPoolExecutor() as pool:
-        if "richer" in parts:
+        for steps in [count for part, count in (("richer", 1), ("quarters", 4)) if part in parts]:
             scenarios = [
                 Scenario(*kind, error, error) for _ in range(REPEATS) for kind in kinds for error in (0.0, 0.2)
             ]
-            fits = pd.DataFrame(pool.map(richer, scenarios, range(FIRST_SEED, FIRST_SEED + len(scenarios))))
+            fits = pd.DataFrame(
+                pool.map(partial(richer, steps=steps), scenarios, range(FIRST_SEED, FIRST_SEED + len(scenarios)))
+            )
             print(f"{fits['converged'].sum()} of {len(fits)} converged")
             print("| Scenario | Ratio | Trend | Twofold out, warned | Within 25%, warned | In range | Covered |")
             print(

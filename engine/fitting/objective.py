@@ -107,7 +107,7 @@ class Point:
         with np.errstate(all="ignore"):
             slopes, bends, inexact = curvature(terms, residuals, self._x)
         for done, place in enumerate(np.flatnonzero(inexact)):
-            report(done / inexact.sum())
+            report(float((done + 1) / inexact.sum()))
             moved = self._objective.at(self.x + _STEP * (np.arange(self.x.size) == place))
             bends[place] = bends[:, place] = (moved._weighted_slope(residuals) - self.gradient) / _STEP
         self.gauss_newton = slopes.T @ slopes

@@ -266,7 +266,7 @@ def test_a_job_is_stopped_at_its_time_limit(space, monkeypatch):
 
 def test_a_full_workspace_refuses_more_and_deletes_nothing(space):
     run_id = fitted(space)
-    archive, space.most_bytes = File("run.zip", space.runs.archive(run_id)), space.used_bytes() - 1
+    archive, space.most_bytes = File("run.zip", space.runs.archive(run_id)), space.used_bytes() - 1000
     for more in (
         lambda: fitted(space, {"biology.k": 0.4}),
         lambda: upload(space),

@@ -34,6 +34,7 @@ def to_model(page, traces=8):
 def redraws(page, action):
     """Do something, and wait until the predicted lengths have changed."""
     predicted = "String(document.querySelector('.previews .js-plotly-plot').data[1].y)"
+    page.locator(".previews .plot").first.locator(".trace").first.wait_for(state="attached")
     before = page.evaluate(predicted)
     action()
     page.wait_for_function(f"before => {predicted} != before", arg=before)

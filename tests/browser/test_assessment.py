@@ -66,8 +66,8 @@ def test_from_a_european_file_with_unknown_headers_to_a_fit(page, write):
         steps.choose(page, box(panel, field), column)
     expect(panel.get_by_role("alert")).to_contain_text('"2OO1" is not a year')
     panel.locator(".faulty").dblclick()
-    page.keyboard.press("ControlOrMeta+a")
-    page.keyboard.type("2001\n")
+    panel.locator(".ag-cell-editor input").fill("2001")
+    page.keyboard.press("Enter")
     expect(panel.locator(".good")).to_contain_text("decimal marks")
     expect(panel.locator(".good")).to_contain_text("corrections in row 2")
 

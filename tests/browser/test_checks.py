@@ -23,7 +23,7 @@ def test_the_checklist_an_analysis_and_an_overlay(page, write):
     page.get_by_text("Further analyses").click()
     page.get_by_role("button", name="Francis weights").click()
     button(page, "Run: francis weights").click()
-    expect(page.get_by_text("The lengths are worth about")).to_be_visible()
+    expect(page.get_by_text("The survey lengths are worth about")).to_be_visible()
 
     steps.upload(page, "reference", write("Year,Total biomass (kt)\n1989,7.5\n1990,9.8\n", "Their model.csv"))
     expect(page.locator(".legendtext", has_text="Their model")).to_have_count(1)

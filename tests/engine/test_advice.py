@@ -52,7 +52,7 @@ def test_reference_points_by_hand():
 
 
 def test_msy_and_fcrash_by_brute_force():
-    stocks = outlook.Stocks(Population.stack([one_plus_group()]), *[np.ones((1, 1))] * 5)
+    stocks = outlook.Stocks(*[Population.stack([one_plus_group()])] * 2, *[np.ones((1, 1))] * 5)
     found = equilibria(stocks, BevertonHolt(np.array([[0.6]]), np.array([[100.0]]))).points.iloc[0]
     f = np.linspace(0, 0.7, 70_001)
     yields = f / (f + 0.2) * 100 * (0.6 - (1 - np.exp(-f - 0.2)))

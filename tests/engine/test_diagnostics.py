@@ -209,7 +209,7 @@ def test_aic_prefers_the_true_structure_and_only_compares_like_with_like(sound):
     wrong = fit(*noisy(), parameters__k={"value": 0.1, "fixed": True})
     assert 0 < sound.effective_parameters < (sound.parameters["status"] == "estimated").sum()
     best, worse, other = aic_differences([sound, wrong, fit(*noisy(2))])
-    assert (best, float(worse) > 4, other) == ("0.0", True, "other data, classes or weights")
+    assert (best, float(worse) > 4, other) == ("0.0", True, "other model, data, classes or weights")
     unheld = fit(*tables(), fit__penalties=False)
     assert unheld.effective_parameters == pytest.approx((unheld.parameters["status"] != "fixed").sum(), abs=0.1)
 

@@ -68,11 +68,10 @@ class Counts:
         """Of each cell's misfit by its three quantities, and their information as (3, 3, cell)."""
         cell, value, times = self._distinct
         scores = _scores(value, cells[:, cell])
-        information = np.array([[np.bincount(cell, times * one * other) for one in scores] for other in scores])
-        # The expected information of the mean, which unlike the scores' is not thrown by one huge haul.
-        mu, hauls = np.exp(cells[0]), np.bincount(cell, times)
-        information[0], information[:, 0] = 0, 0
-        information[0, 0] = hauls * mu / (1 + mu / _size(*cells))
+        # The mean and the size nu are orthogonal, so their informations add.
+        mu, by_size = np.exp(cells[0]), np.array([2 - cells[2], -np.ones(cells.shape[1]), -cells[0]])
+        information = by_size * by_size[:, None] * np.bincount(cell, times * scores[1] ** 2)
+        information[0, 0] += np.bincount(cell, times) * mu / (1 + mu / _size(*cells))
         return -np.array([np.bincount(cell, times * score) for score in scores]), information
 
     def haul_scores(self, cells: Array, jacobian: Array) -> Array:

@@ -19,6 +19,7 @@ from engine.toolbox.tool import LINF, Example, K, Layer, Option, Plot, Result, T
 
 _MOST_SURVEYS, _MOST_CLASSES, _MOST_HAULS = 16, 80, 10_000
 _SHORT = 4.0  # years from the first survey to the last
+_SEEN_AT_ONCE = ("k", "linf_scale", "freedom", "birthday", "a", "b")  # what a shorter series can show
 _DRAWN = 4  # surveys
 _LEARNT = 0.6  # a standard error above this share of its prior's is mostly the prior
 
@@ -28,7 +29,7 @@ def _surveys(frame: pd.DataFrame, shortest: float) -> Surveys:
     if times.size > _MOST_SURVEYS or hauls.max() >= _MOST_HAULS or np.ptp(times) > 30:
         raise InputError(
             f"The limit is {_MOST_SURVEYS} surveys within 30 years, and {_MOST_HAULS:,} hauls. Give the hauls "
-            "of one survey the same time, or use fewer years."
+            "of one survey the same time, or take the latest."
         )
     if (frame["number"] % 1 != 0).any():
         raise InputError("The numbers must be counts of animals, not rates. Give whole numbers for each haul.")
@@ -65,6 +66,9 @@ def _estimates(model: Spectrum, found: Estimate) -> pd.DataFrame:
     table.insert(0, "year", [*(parameter.year for parameter in model.parameters), *model.surveys.times])
     table.insert(0, "name", [*model.names, *["biomass"] * biomass.size])
     vague = errors > _LEARNT * np.append(np.minimum(model.prior_sds, 2), np.ones(biomass.size))
+    if np.ptp(model.surveys.times) < _SHORT:
+        vague |= ~table["name"].isin(_SEEN_AT_ONCE).to_numpy()
+    table.loc[vague, ["lo", "hi"]] = np.nan
     return table.assign(status=np.where(vague, "undetermined", "estimated"))
 
 
@@ -108,10 +112,12 @@ def compute(
     birthday: float,
     period: int | None,
     shortest: float,
+    latest: int | None,
     output: str,
     species: int | None,
 ) -> Result:
-    surveys = _surveys(table.frame, shortest)
+    frame = table.frame
+    surveys = _surveys(frame[frame["time"].isin(np.unique(frame["time"])[-(latest or 0) :])], shortest)
     counts, times = surveys.counts, surveys.times
     if not 0.6 * surveys.edges[-1] < linf < 6 * surveys.edges[-1]:
         raise InputError(
@@ -157,16 +163,16 @@ def compute(
         ),
         "short_series": (
             np.ptp(times) < _SHORT,
-            "So short a series shows growth and the young year classes, but cannot tell fishing from past "
+            "So short a series gives a rough growth rate, but cannot tell fishing from past "
             "recruitment, or a trend from catchability. Do not use F or biomass.",
         ),
         "poor_fit": (
             len(rejected),
-            f"The tests reject {' and '.join(rejected)}. The last plot shows at which lengths.",
+            f"The tests reject {', '.join(rejected)}. Distrust the intervals. The last plot shows where.",
         ),
         "undetermined": (
             len(vague),
-            f"These rest mostly on their guesses, in some years or all: {some_of(vague, 12)}.",
+            f"The data do not determine these, in some years or all: {some_of(vague, 12)}.",
         ),
     }
     notes = [
@@ -200,6 +206,7 @@ TOOL = Tool(
         Option("birthday", "Birthday", "A guess, as a share of the year.", 0.3, 0, 1),
         Option("period", "Years with one F", "If empty, all.", low=1, high=30, whole=True),
         Option("shortest", "Shortest length", "Shorter animals are left out.", 0.0, 0),
+        Option("latest", "Latest surveys", "If empty, all.", low=1, high=_MOST_SURVEYS, whole=True),
         Option("species", "Species", "Its code, for DATRAS.", whole=True),
         Option(
             "output",

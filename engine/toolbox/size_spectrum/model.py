@@ -46,12 +46,14 @@ class Spectrum:
                 0.1, surveys.counts.numbers.sum(axis=0).cumsum() / surveys.counts.numbers.sum(), surveys.edges[1:]
             )
         )
+        # As in the report's whiting, each season has its own selection: the youngest may not yet be on the bottom.
+        seasons, self._season = np.unique(surveys.times % 1 * 4 // 1 / 4, return_inverse=True)
         starts = (first, *life.changes)
         self.parameters = [
             *(Parameter(name, np.nan, getattr(life, name), 0.5) for name in _SHAPES),
             Parameter("birthday", np.nan, birthday, 0.25, logged=False),
             *(Parameter("f", year, f, 1.0) for year, f in zip(starts, life.f, strict=True)),
-            Parameter("survey_l50", np.nan, small, 0.5),
+            *(Parameter("survey_l50", season if seasons[1:].size else np.nan, small, 0.5) for season in seasons),
             Parameter("survey_slope", np.nan, 15 / life.linf, 1.0),
             *(Parameter("recruits", year, 1.0, 2.0) for year in self.cohorts[self._own]),
             *(Parameter("catchability", time, 1.0, 30.0) for time in ([np.nan] if constant else surveys.times)),
@@ -76,7 +78,7 @@ class Spectrum:
         return recruits @ self._alive(x[: self._dear])
 
     def cells(self, x: Array) -> Array:
-        l50, slope = np.exp(x[self._dear : self._dear + 2])
+        l50, slope = np.exp(x[self.names == "survey_l50"])[self._season, None], np.exp(x[self.names == "survey_slope"])
         log_mu = np.log(self.numbers(x) * expit(slope * (self.surveys.lengths - l50)) + 1e-12)
         log_mu, log_a, b = np.broadcast_arrays(
             log_mu + x[self.names == "catchability", None], x[self.names == "a", None], x[self.names == "b", None]

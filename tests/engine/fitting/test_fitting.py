@@ -19,6 +19,7 @@ def toy(residuals, *members):
         parameters=Parameters(members),
         residuals=lambda values: {"data": residuals(values)},
         least_squares_unit=None,
+        overdispersion=lambda _: 1.0,
     )
 
 

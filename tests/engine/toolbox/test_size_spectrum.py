@@ -65,5 +65,6 @@ def test_real_hauls_from_datras(use, reference):
     result = use("size-spectrum", reference / "datras" / "NS-IBTS_2005.zip", linf=55, k=0.3, species=126437)
     assert "short_series" in codes(result)
     assert "not_converged" not in codes(result)
-    recruits = result.table.query("name == 'recruits'").set_index("year")["estimate"]
-    assert recruits[2005] > 3 * recruits[2004]  # the year class that makes quarter 3 five times quarter 1
+    table = result.table.groupby("name").first()
+    assert 0.1 < table.loc["k", "estimate"] < 0.5
+    assert table.loc[["f", "biomass", "recruits"], "lo"].isna().all()
