@@ -76,7 +76,7 @@
       const next = { ...edits };
       for (const [field, value] of Object.entries(now)) {
         const [key, end] = field.split("#");
-        if (same(value, drawn.values[field]) && !(key in edits)) continue;
+        if (same(value, asNumber(drawn.values[field])) && !(key in edits)) continue;
         Object.assign(next, edited(key, end === undefined ? value : [now[`${key}#0`], now[`${key}#1`]]));
       }
       change(next);

@@ -10,6 +10,8 @@ from engine.models.observations import CAUGHT, SURVEY, Observations
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.structure import Structure
 
+_FAST_GROWTH = 0.8  # log weight gained in a year, at maturity
+
 
 def assumptions(observed: Observations, structure: Structure, parameters: Parameters, settings: Settings) -> list[str]:
     flat, stated = [gear for gear, domed in structure.options.domed.items() if not domed], []
@@ -59,6 +61,14 @@ def cautions(observed: Observations, structure: Structure, settings: Settings) -
             "Its level rests on that M and on growth, and its changes are smoothed. Lean on the biomass trend."
         )
         notices.append(Notice("weak_f", message))
+    gain = structure.weight_b * np.interp(structure.maturity[0], structure.lengths, structure.growth_rate)
+    yearly = structure.options.steps == 1 and structure.options.growth != "moult" and not structure.options.thesis
+    if yearly and observed.has_landings and gain > _FAST_GROWTH:
+        message = (
+            "These animals more than double their weight in the year that they mature. With one step a year, such a "
+            'stock can be overestimated by 40%. Set "Steps in a year" to 4, under Advanced or as [growth] steps.'
+        )
+        notices.append(Notice("fast_growth", message))
     if observed.abundance_name is None:
         message = (
             "With no survey or index, nothing shows whether a small catch came from a small stock or from little "

@@ -1,3 +1,5 @@
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from scipy.stats import betabinom
@@ -77,7 +79,29 @@ def test_the_projection_reproduces_a_fitted_year_and_its_own_equilibrium(form):
     np.testing.assert_allclose(per_recruit(rates, fbar), [*rates.catch(steady, fbar), rates.ssb(steady)], rtol=1e-6)
 
 
+def test_a_fast_grower_is_told_to_take_shorter_steps():
+    def warned(**changes):
+        return "fast_growth" in [notice.code for notice in model_of(small_data(), with_settings(**changes)).notices]
+
+    assert [warned(), warned(biology__k=0.6), warned(biology__k=0.6, growth__steps=4)] == [False, True, False]
+
+
 def test_options_that_cannot_go_together():
     for changes in ({"growth": {"form": "moult", "steps": 2}}, {"growth__steps": 2, "fit__preset": "thesis"}):
         with pytest.raises(engine.InputError, match=r"\[growth\]"):
             model_of(small_data(), with_settings(**changes))
+
+
+def test_fishing_changes_weight_at_age_only_if_it_selects_by_length():
+    model = true_model("quarters")
+    selective = model.population(at_start(model))
+    flat = replace(selective, selectivity=np.ones(selective.natural.size))
+
+    def weight_at_five(rates, f):
+        numbers = rates.arrivals[None]
+        for _ in range(4):
+            numbers = rates.next_year(numbers, np.array([f]), np.zeros(1))
+        return numbers[0] @ model.structure.weight / numbers.sum()
+
+    assert weight_at_five(flat, 1.5) == pytest.approx(weight_at_five(flat, 0))
+    assert weight_at_five(selective, 1.5) < 0.99 * weight_at_five(selective, 0)  # the fast growers go first
