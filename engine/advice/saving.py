@@ -14,7 +14,9 @@ from engine.run_files import ADVICE, ADVICE_TABLES
 _GRAVE = (
     "scale",
     "recruits_collapse",
+    "poor_fit",
     "no_index",
+    "fast_growth",
     "weak_f",
     "counted_catch",
     "unreviewed",

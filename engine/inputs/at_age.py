@@ -1,4 +1,4 @@
-"""Numbers by year and age: from a long table, a grid with ages across, or Lowestoft files."""
+"""Numbers by year and age: from a long table, a grid either way round, or Lowestoft files."""
 
 import re
 from collections.abc import Sequence
@@ -7,25 +7,33 @@ import numpy as np
 import pandas as pd
 
 from engine.inputs import limits, meanings
-from engine.inputs.columns import Cell, text_of
+from engine.inputs.columns import Cell, Column, text_of
 from engine.inputs.files import one_sheet, unzipped
-from engine.inputs.headers import interpret
+from engine.inputs.headers import interpret, is_total
 from engine.inputs.lowestoft import is_lowestoft, lowestoft_table
 from engine.inputs.named import Field, named_table
-from engine.inputs.numerals import Numerals
+from engine.inputs.numerals import Numerals, is_numeric
 from engine.inputs.reading import Reading, Table
 from engine.inputs.sheet import Sheet
 from engine.inputs.text import File
-from engine.inputs.years import is_year_or_step, read_years
+from engine.inputs.years import is_year, is_year_or_step, read_years
 from engine.messages import InputError
 
 AT_AGE = (Field("year"), Field("age"), Field("number", "catch catchnumber catchnumbers canum", gaps=True))
-ALSO_READS = "Or a grid with years down and ages across, or a set of Lowestoft files."
+ALSO_READS = "Or a grid of years and ages, or a set of Lowestoft files."
 
 
-def _age(cell: Cell) -> int | None:
-    found = re.fullmatch(r"(?:age|a|x)?[ _.]?(\d{1,2})(?:\+|\.|plus)?", text_of(cell).lower(), re.ASCII)
-    return int(found[1]) if found else None
+def _ages(labels: Sequence[Cell]) -> list[int | None]:
+    """None for a label that is not an age. A plus group with no number follows the age before it."""
+    ages: list[int | None] = []
+    for label in labels:
+        text = text_of(label).lower()
+        if found := re.fullmatch(r"(?:age|a|x)?[ _.]?(>=|≥|>)? ?(\d{1,2}) ?(?:\+|\.|plus)?", text, re.ASCII):
+            ages.append(int(found[2]) + (found[1] == ">"))
+        else:
+            before = ages[-1] if ages and re.fullmatch(r"(\+|plus)[ _-]?(gp|group)?", text) else None
+            ages.append(None if before is None else before + 1)
+    return ages
 
 
 def read_at_age(fields: Sequence[Field], files: list[File], reading: Reading) -> Table:
@@ -35,25 +43,45 @@ def read_at_age(fields: Sequence[Field], files: list[File], reading: Reading) ->
     sheet = one_sheet(files, reading)
 
     def ages_across(row: list[Cell]) -> bool:
-        return sum(_age(cell) is not None for cell in row) > 2 and any(
+        return sum(age is not None for age in _ages(row)) > 2 and any(
             interpret(text_of(c)).meaning == "year" for c in row
         )
 
-    header = sheet.find_header(ages_across)
-    return _grid(sheet, header) if header else named_table(sheet, fields)
+    if header := sheet.find_header(ages_across):
+        return _grid(sheet, header, by_year=False)
+    if header := sheet.find_header(lambda row: sum(map(is_year, row)) > 2 and not is_numeric(row[0])):
+        return _grid(sheet, header, by_year=True)
+    return named_table(sheet, fields)
 
 
-def _grid(sheet: Sheet, header: int) -> Table:
+def _grid(sheet: Sheet, header: int, *, by_year: bool) -> Table:
+    """`by_year` if the years are across."""
     columns, reading = sheet.columns(header), sheet.reading
-    key = next(column for column in columns if column.header.meaning == "year")
-    places = sheet.data_rows(columns, [key], is_year_or_step)
-    across = [column.only(places) for column in columns if _age(column.title) is not None]
-    meanings.leftovers(columns, [key, *across])
-    reading.note("Read as a grid, with ages across and years down.")
+    titles = Column(reading, "", header, [c.title for c in columns], [c.number for c in columns], across=True)
+    if by_year:
+        key, picks = columns[0], [place for place, column in enumerate(columns) if is_year(column.title)]
+        labels = dict(zip(key.cells, _ages(key.cells), strict=True))
+        places = sheet.data_rows(columns, [key], lambda cell: labels[cell] is not None)
+        years, ages = titles.only(picks), key.only(places)
+    else:
+        key = next(column for column in columns if column.header.meaning == "year")
+        picks = [place for place, age in enumerate(_ages(titles.cells)) if age is not None]
+        places = sheet.data_rows(columns, [key], is_year_or_step)
+        years, ages = key.only(places), titles.only(picks)
+    if None in (found := _ages(ages.cells)):
+        raise ages.error(found.index(None), "is not an age. Write a whole number, or 8+ for a plus group.")
+    across = [columns[place].only(places) for place in picks]
+    for column in meanings.leftovers(columns, [key, *across]):
+        if not is_total(column.title) and is_numeric(column.cells[places[0]]):
+            reading.warn(
+                "unused_column", f"column {column.label} holds numbers and is not used. Rename it if it is data."
+            )
+    reading.note(f"Read as a grid, with {'years across and ages' if by_year else 'ages across and years'} down.")
+    numbers = Numerals(across, sheet.separator).read(across)
     cells = {
-        "year": np.tile(read_years(key.only(places)), len(across)),
-        "age": np.repeat([float(_age(column.title) or 0) for column in across], len(places)),
-        "number": Numerals(across, sheet.separator).read(across).ravel(),
+        "year": np.repeat(read_years(years), len(found)),
+        "age": np.tile(np.array(found, dtype=float), len(years.cells)),
+        "number": (numbers if by_year else numbers.T).ravel(),
     }
     return Table(pd.DataFrame(cells), tuple(reading.notes), tuple(reading.warnings))
 
@@ -71,7 +99,9 @@ def by_year_and_age(rows: pd.DataFrame, column: str = "number") -> pd.DataFrame:
     repeated = rows[rows.duplicated(["year", "age"])]
     if len(repeated):
         year, age = repeated[["year", "age"]].iloc[0]
-        raise InputError(f"Age {age:g} in {year:g} is given twice. Give one row for each year and age.")
+        raise InputError(
+            f'Age {age:g} in {year:g} is given twice. Give one row for each, or name the fleets in a column "fleet".'
+        )
     if (rows["age"] % 1 != 0).any() or rows["age"].max() > 100:
         raise InputError("Ages must be whole years, up to 100. Check the age column.")
     years, ages = (range(int(rows[key].min()), int(rows[key].max()) + 1) for key in ("year", "age"))

@@ -62,7 +62,7 @@ def length_table(survey: pd.DataFrame, label: str) -> LengthTable:
     labels = _with_absent_classes(given, np.bincount(columns, counts))
     numbers = np.zeros((years.size, labels.size))
     numbers[rows, np.searchsorted(labels, given)[columns]] = counts
-    return LengthTable(years, np.maximum(_edges(labels, label), 0), numbers)
+    return LengthTable(years, np.maximum(class_edges(labels, label), 0), numbers)
 
 
 def _with_absent_classes(labels: Array, totals: Array) -> Array:
@@ -82,7 +82,7 @@ def _with_absent_classes(labels: Array, totals: Array) -> Array:
     return np.array(filled)
 
 
-def _edges(labels: Array, label: str) -> Array:
+def class_edges(labels: Array, label: str) -> Array:
     first, last = labels[1] - labels[0], labels[-1] - labels[-2]
     if label == "lower":
         return np.append(labels, labels[-1] + last)

@@ -31,6 +31,12 @@ class _Lines:
             raise self.error("the file ends before its header says that it should. Check its years.")
         return line.strip()
 
+    def finish(self) -> None:
+        """A remark may follow the data, but more numbers mean that the header was not brought up to date."""
+        self._number, line = next(self._rest, (0, ""))
+        if re.fullmatch(r"[-+\d.,eE\s]+", line):
+            raise self.error("there are more rows than the header's years or fleets. Correct the header.")
+
     def numbers(self, count: int) -> list[float]:
         """The first of the next line's. The format allows more, which are ignored."""
         cells = re.split(r"[\s,]+", self.text())[:count]
@@ -68,6 +74,8 @@ def _quantity(lines: _Lines, name: str) -> pd.DataFrame:
             f"{layout:g} is not a layout. Use 1 (year by age), 2 (one row), 3 (one value) or 5 (by year)."
         )
     values = np.array([lines.numbers(shapes[layout][1]) for _ in range(shapes[layout][0])])
+    if shapes[layout][0] == len(years):
+        lines.finish()
     if (values < 0).any():
         raise lines.error("a value above this line is negative. Correct it.")
     return _cells(years, ages, **{name: np.broadcast_to(values, (len(years), len(ages))).ravel()})
@@ -99,6 +107,7 @@ def lowestoft_table(files: list[File], reading: Reading) -> Table:
             quantities[kind] = _quantity(lines, kind)
         else:
             fleets += [_fleet(lines) for _ in range(int(codes[0]) - 100)]
+            lines.finish()
     if "number" not in quantities:
         raise reading.error("no file holds catch numbers. Give the whole set of files together, or a zip of them.")
     table = quantities.pop("number").assign(fleet="")

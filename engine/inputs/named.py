@@ -1,7 +1,7 @@
 """Any small table of named columns, for the toolbox and for other annual series."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -17,7 +17,16 @@ from engine.inputs.sheet import Sheet
 from engine.inputs.years import is_year_or_step, read_years
 from engine.messages import some_of
 
-_GRAMS = {"g": 1.0, "kg": 1e3, "lb": 453.59237}
+Units = tuple[Mapping[str, float], str]  # the factor for each unit that a header may state, and what they give
+NUMBERS: Units = ({"thousands": 1e3, "millions": 1e6}, "numbers")
+_SHARE: Units = (meanings.FRACTION, "a share")
+_UNITS: dict[str, Units] = {
+    "number": (meanings.COUNTS, "numbers"),
+    "weight": ({"g": 1.0, "kg": 1e3, "mg": 1e-3, "lb": 453.59237, "oz": 28.349523}, "grams"),
+    "age": ({"year": 1, "yr": 1, "y": 1, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}, "years"),
+    **dict.fromkeys(("landings", "discards"), (meanings.TONNES, "tonnes or numbers")),
+    **dict.fromkeys(("fraction", "retained", "new_retained", "selection", "maturity"), _SHARE),
+}
 _ENDLESS = ("inf", "+inf", "infinity", "∞")
 
 
@@ -29,8 +38,8 @@ class Field:
     synonyms: str = ""  # with no spaces within one; the reader's usual ones for the name also serve
     required: bool = True
     text: bool = False
-    signed: bool = False
     gaps: bool = False  # a row is kept when this is missing
+    units: Units | None = None  # if not the usual ones for its name
 
     def rank(self, title: str) -> int | None:
         """0 for its own name, and more for each synonym; None if the title is not this field's."""
@@ -63,6 +72,9 @@ def named_table(sheet: Sheet, fields: Sequence[Field]) -> Table:
         rows = some_of(str(found[key.name].rows[place]) for place in gaps)
         reading.warn("missing_numbers", f"row {rows} lacks a value, and is left out.")
     found = {name: column.only(whole) for name, column in found.items()}
+    if "age" in found:  # a plus group is named by its youngest age
+        ages = [re.sub(r"(?<=\d) ?\+$", "", cell) if isinstance(cell, str) else cell for cell in found["age"].cells]
+        found["age"] = replace(found["age"], cells=ages)
     numeric = [field for field in fields if field.name in found and not field.text]
     numerals = Numerals([found[field.name] for field in numeric if field.name != "year"], sheet.separator)
     table, values = Table(pd.DataFrame()), {}
@@ -85,10 +97,23 @@ def named_table(sheet: Sheet, fields: Sequence[Field]) -> Table:
             values[field.name][~endless] = lengths.values
             table = replace(table, length_unit=lengths.unit, lower_edges=lengths.lower_edges)
         else:
-            known = {"weight": (_GRAMS, "grams"), "number": (meanings.COUNTS, "numbers")}.get(field.name)
-            factor = meanings.unit_factor(column, *known) if known else 1.0
-            values[field.name] = numerals.read([column], signed=field.signed)[0] * factor
+            values[field.name] = numerals.read([column])[0] * _factor(column, field.units or _UNITS.get(field.name))
     return replace(table, frame=pd.DataFrame(values), notes=tuple(reading.notes), warnings=tuple(reading.warnings))
+
+
+def _factor(column: Column, units: Units | None) -> float:
+    if units is None:
+        return 1.0
+    (known, target), remark = units, column.header.remark
+    factor = meanings.unit_factor(column, known, target)
+    stated = [known[word] for word in (word.removesuffix("s") for word in remark.split()) if word in known]
+    if stated:
+        column.reading.note(f"Took column {column.label} in {target}, multiplying by {stated[0]:.4g}.")
+    elif remark:
+        column.reading.warn(
+            "unknown_unit", f'"{remark}" in header {column.label} was not understood. It is taken as {target}.'
+        )
+    return factor * (stated[0] if stated else 1.0)
 
 
 def _is_value(cell: Cell) -> bool:

@@ -19,7 +19,9 @@ def check_together(data: Data, settings: Settings) -> list[Notice]:
     """Raises InputError where no fit could make sense."""
     notices, tables = [], data.lengths(settings)
     for name, table in tables.items():
-        notices += _lengths(table, LENGTH_TABLES[name], settings) + _weights(table, settings)
+        notices += _lengths(table, LENGTH_TABLES[name], settings) + _weights(table.quantile(0.5), settings)
+    if not tables and settings.ages.weights is None:
+        notices += _weights(0.6 * settings.biology.linf, settings)
     if data.catch is not None:
         notices += _landings(data.catch.set_index("year"), tables.get("survey"), settings)
     # The survey and the catch would each make the same complaint about a setting.
@@ -57,8 +59,8 @@ def _lengths(survey: LengthTable, whose: str, settings: Settings) -> list[Notice
     return notices
 
 
-def _weights(survey: LengthTable, settings: Settings) -> list[Notice]:
-    biology, unit, length = settings.biology, settings.data.length_unit, survey.quantile(0.5)
+def _weights(length: float, settings: Settings) -> list[Notice]:
+    biology, unit = settings.biology, settings.data.length_unit
     grams = float(tonnes_at_length(np.array(length), biology.weight_a, biology.weight_b)) * GRAMS_PER_TONNE
     if _STOUTNESS[0] < grams / (length if unit == "cm" else length / 10) ** 3 < _STOUTNESS[1]:
         return []

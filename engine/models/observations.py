@@ -94,6 +94,19 @@ def observe(data: Data, settings: Settings, uses: Collection[str] = EVERYTHING) 
     note("years_left_out", np.setdiff1d(fished, years), _left_out("Catches", years))
     landings, discards, swept, index = catch.reindex(years).to_numpy(float, copy=True).T
     unfished = (landings == 0) & ~(discards > 0)
+    # An unknown year follows its neighbours, and so is closed if they are.
+    known = pd.Series(unfished, dtype=float).where(np.isfinite(landings))
+    closed = (
+        np.isnan(landings) & (pd.concat([known.ffill(), known.bfill()], axis=1).min(axis=1) == 1).to_numpy()
+        if unfished.any()
+        else unfished
+    )
+    note(
+        "missing_catch",
+        years[closed],
+        "Landings are unknown in {years}, beside years with none, and are taken as 0. Enter any that there were.",
+    )
+    unfished, landings[closed] = unfished | closed, 0
     for name, table in samples.items():
         inside, idle = np.isin(table.years, years), np.isin(table.years, years[unfished]) & (name == CAUGHT)
         note("years_left_out", table.years[~inside], _left_out(_PLURALS[name], years))

@@ -74,9 +74,11 @@ def frequency(table: Table, label: str | None, year: int | None) -> tuple[Length
 
 def _choose(pooled: LengthTable, count: int | None, spread: str, method: str) -> Fitted:
     shares, each = pooled.shares[0], 3 if spread == "free" else 2
+    if shares.max() < 1.5 * shares[shares > 0].min():
+        raise InputError("These numbers are about the same in every class, so they show no cohorts. Check the column.")
     most = min((int(np.count_nonzero(shares)) - 2) // each, _MOST)
     if most < (count or 1):
-        raise InputError(f"These classes can show at most {most} cohorts. Ask for fewer, or use finer classes.")
+        raise InputError(f"These classes can show at most {max(most, 0)} cohorts. Ask for fewer, or use finer classes.")
     if count is None:
         animals, scores = np.clip(pooled.numbers.sum(), *_ANIMALS), dict[int, float]()
         for trial in range(1, most + 1):

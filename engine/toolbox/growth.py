@@ -58,6 +58,10 @@ def compute(table: Table) -> Result:
     frame = table.frame[table.frame.get("n", 1) * np.ones(len(table.frame)) > 0]
     ages, lengths = frame["age"].to_numpy(), frame["length"].to_numpy()
     weights = frame["n"].to_numpy() if "n" in frame else np.ones(ages.size)
+    if "n" in frame and ages.size > 3 and (np.diff(np.sort(weights)) == 1).all():
+        raise InputError(
+            "The column of numbers counts up in ones, like an identifier, and would weight the fit. Rename it."
+        )
     if np.unique(ages).size < 3 or not np.isfinite(lengths).all():
         raise InputError("A growth curve needs finite lengths at three or more ages. Add ages.")
     curve = fit_curve(ages, lengths, weights)

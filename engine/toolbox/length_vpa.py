@@ -1,16 +1,18 @@
 """Jones's length VPA (ICES 1985, section 4.2.1.3), with its sensitivity coefficients (section 3.2)."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from engine.derivatives import Array
-from engine.inputs.classes import length_table
+from engine.inputs.classes import class_edges, length_table
 from engine.inputs.data import Data
 from engine.inputs.reading import Table
 from engine.inputs.settings import Settings
 from engine.messages import InputError, Notice, year_list
 from engine.toolbox.cohort_equations import SENSITIVITY_STEP, fishing_behind, sensitivity
-from engine.toolbox.cohorts import FIELDS, read_frequencies
+from engine.toolbox.cohorts import FIELDS, LABEL, read_frequencies
 from engine.toolbox.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, Value, titled
 
 _NEAR_LINF = 0.7  # the report advises a plus group near two thirds
@@ -33,16 +35,26 @@ def analyse(
     return {"n": n, "f": f, "mean_n": np.append(-np.diff(n) / (f[:-1] + m) / years, np.nan)}
 
 
-def compute(table: Table, linf: float, k: float, m: float, terminal_exploitation: float, method: str) -> Result:
+def compute(
+    table: Table, linf: float, k: float, m: float, terminal_exploitation: float, method: str, length_label: str
+) -> Result:
     frame, notes = table.frame, []
+    if np.isinf(frame["length"]).any():
+        raise InputError("A length is Inf. Name each class by its lower edge, the plus group too.")
     if "year" not in frame and frame["length"].duplicated().any():
         raise InputError(
             f"Length {frame['length'][frame['length'].duplicated()].iloc[0]:g} is given twice. Give one row each."
         )
     catch = frame.groupby("length")["number"].sum()
     if "year" in frame:
-        catch /= frame["year"].nunique()
-        notes.append(f"The catch is the mean of {year_list(frame['year'])}.")
+        sampled = frame["year"][frame["number"] > 0].unique()
+        catch /= sampled.size
+        notes.append(f"The catch is the mean of {year_list(sampled)}.")
+    if len(catch) > 1 and not table.lower_edges:
+        catch = catch.set_axis(class_edges(catch.index.to_numpy(), length_label)[:-1])
+        notes.append(f"Each length is taken as the {LABEL.choices[length_label].lower()}; the table gives lower edges.")
+    if np.unique(np.diff(catch.index).round(6)).size > 1:
+        notes.append("The classes differ in width. If a gap is an empty class, add it with a 0.")
     held = catch[catch[::-1].cumsum()[::-1] > 0]
     if len(held) < 2:
         raise InputError("Length VPA needs catches in two or more classes. Check the numbers.")
@@ -52,6 +64,10 @@ def compute(table: Table, linf: float, k: float, m: float, terminal_exploitation
         raise InputError(
             f"The class at {edges[edges >= linf][0]:g} starts at or above linf, {linf:g}, which no animal reaches on "
             f"the curve. Pool the longest classes into a plus group near {2 * linf / 3:.3g}, or raise linf."
+        )
+    if linf > 6 * edges[-1]:
+        raise InputError(
+            f"Linf, {linf:g}, is far above the longest class, {edges[-1]:g}. Check that they are in one unit."
         )
     inputs = {"linf": linf, "k": k, "m": m, "exploitation": terminal_exploitation}
     found = analyse(edges, held.to_numpy(), method, **inputs)
@@ -63,9 +79,8 @@ def compute(table: Table, linf: float, k: float, m: float, terminal_exploitation
         )
         columns |= {f"{output}_by_{name}": sensitivity(up[output], down[output]) for output in found}
     message = (
-        f"The classes from {edges[edges > _NEAR_LINF * linf][:1].sum():g} are near linf, where a "
-        "1% error in linf moves F "
-        f"by up to {np.nanmax([0, *np.abs(columns['f_by_linf'])]):.0f}%. Start the plus group near {2 * linf / 3:.3g}."
+        f"The classes from {edges[edges > _NEAR_LINF * linf][:1].sum():g} are near linf, where a 1% error in linf "
+        f"moves F by {linf / (linf - edges[-1]):.0f}% or so. Start the plus group near {2 * linf / 3:.3g}."
     )
     x = titled("Length", table.length_unit)
     sensitivities = [
@@ -97,8 +112,7 @@ def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]
 TOOL = Tool(
     name="length-vpa",
     title="Length VPA",
-    purpose="F and numbers by length from one catch composition. Lengths are lower edges, and "
-    "the last is a plus group.",
+    purpose="F and numbers by length from one catch composition. The last class is a plus group.",
     assumes="Recruitment and fishing have been steady, and every animal follows the same growth curve.",
     compute=compute,
     fields=FIELDS,
@@ -110,6 +124,7 @@ TOOL = Tool(
         Option("m", "Natural mortality", "Per year.", high=10, required=True, setting="biology.natural_mortality"),
         Option("terminal_exploitation", "Terminal exploitation", "F/Z in the plus group.", 0.5, 0.001, 0.999),
         Option("method", "Method", "", "exact", choices={"exact": "Exact", "pope": "Pope's approximation"}),
+        replace(LABEL, default="lower", help=""),
     ),
     example=Example(
         "Catches recovered from Table 3.2.1 of ICES Cooperative Research Report 157.",

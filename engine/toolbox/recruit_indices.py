@@ -1,5 +1,7 @@
 """Several recruit indices as one estimate, on the log scale (ICES 1985, section 5.3)."""
 
+import re
+
 import numpy as np
 import pandas as pd
 from scipy import stats
@@ -14,6 +16,7 @@ from engine.toolbox.tool import Example, Layer, Option, Plot, Result, Tool
 
 _FEWEST = 5  # years in common
 _MOST_INDICES = 20
+_NO_INDEX = re.compile(r"(?<![a-z])(se|cv|sd|var|lo|hi|ssb|effort)(?![a-z])", re.IGNORECASE)
 
 
 def weighted_mean(estimates: Array, variances: Array) -> tuple[float, float, float, float]:
@@ -84,9 +87,13 @@ def compute(table: Table, method: str) -> Result:
     if (frame <= 0).any(axis=None):
         warnings.append(Notice("zero_left_out", "Values of zero or less have no log, and are treated as missing."))
     logs = pd.DataFrame(np.log(frame.where(frame > 0)))
-    estimates, variances, spread = _calibrated(logs, method)
-    useless = estimates.columns[estimates.isna().all()]
-    if useless.size == estimates.shape[1]:
+    usable = [name for name in logs if logs[name].nunique() > 2 and not _NO_INDEX.search(str(name))]
+    if known not in usable:
+        raise InputError(f"The known recruitments are too few or too alike. Give {_FEWEST} or more different ones.")
+    estimates, variances, spread = _calibrated(logs[usable], method)
+    used = estimates.columns[estimates.notna().any()]
+    useless = frame.columns.drop([known, *used])
+    if used.empty:
         raise InputError(
             f"No index rises with the known recruitment over {_FEWEST} or more shared years. Check the columns."
         )
@@ -96,10 +103,8 @@ def compute(table: Table, method: str) -> Result:
             estimates.loc[year].dropna().to_numpy(), variances.loc[year].dropna().to_numpy()
         )
         variance = np.fmax(internal, external)
-        if (
-            method != "weighted"
-        ):  # the Kalman updates, like the factor score, add up to one more term: the long-term mean
-            mean, variance, _, _ = weighted_mean(np.array([mean, logs[known].mean()]), np.array([internal, spread]))
+        if method != "weighted":  # Kalman's updates and the factor score both add one term: the long-term mean
+            mean, variance, _, _ = weighted_mean(np.array([mean, logs[known].mean()]), np.array([variance, spread]))
         rows.append(
             (
                 year,
@@ -115,7 +120,7 @@ def compute(table: Table, method: str) -> Result:
     )
     if useless.size:
         warnings.append(
-            Notice("data_unused", f"Not used, being too short or not rising with recruitment: {some_of(useless)}.")
+            Notice("data_unused", f"Not used, as too short, not an index or not rising: {some_of(useless)}.")
         )
     if len(conflicts := result["year"][(result["p"] < 0.05) & result["vpa"].isna()]):
         warnings.append(
@@ -129,7 +134,10 @@ def compute(table: Table, method: str) -> Result:
         Layer("dashes", text, result["year"], result[end]) for end, text in (("lo", "Lower 95%"), ("hi", "Upper 95%"))
     ]
     return Result(
-        result, [Plot("Recruitment", "Year", "Recruits", layers)], ["p tests whether a year's indices agree."], warnings
+        result,
+        [Plot("Recruitment", "Year", "Recruits", layers)],
+        [f"The indices are {some_of(used, _MOST_INDICES)}. p tests whether they agree in a year."],
+        warnings,
     )
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.derivatives import Array
-from engine.inputs.named import Field
+from engine.inputs.named import NUMBERS, Field
 from engine.inputs.reading import Table
 from engine.messages import InputError, Notice
 from engine.toolbox.cohort_equations import catch_fraction, fishing_behind
@@ -30,9 +30,11 @@ def compute(table: Table, m: float, other_m: float | None, terminal_f: float) ->
     frame = one_row_each(table.frame, "age")
     landed, weight = frame["landings"].to_numpy(), frame["weight"].to_numpy()
     kept, selection = (
-        frame[key].to_numpy() if key in frame else np.ones(landed.size) for key in ("retained", "selection")
+        frame[key].fillna(1).to_numpy() if key in frame else np.ones(landed.size) for key in ("retained", "selection")
     )
-    will_keep = frame["new_retained"].to_numpy() if "new_retained" in frame else kept
+    will_keep = (
+        frame.get("new_retained", pd.Series(np.nan, frame.index)).fillna(pd.Series(kept, frame.index)).to_numpy()
+    )
     if (np.diff(frame.index) != 1).any() or landed.size < 2 or not (landed * weight > 0).all():
         raise InputError(
             "The ages must follow one another, each with landings and a weight above zero. Pool or drop the rest."
@@ -43,7 +45,8 @@ def compute(table: Table, m: float, other_m: float | None, terminal_f: float) ->
         raise InputError(
             "F must be above zero, and holds for one M only. To compare two values of M, remove the f column."
         )
-    columns, notes, warnings = {"effort": _EFFORTS.ravel()}, [], []
+    columns, warnings = {"effort": _EFFORTS.ravel()}, []
+    notes = ["Empty cells mean that all are kept, or that nothing changes."] * bool(frame.isna().any(axis=None))
     for suffix, natural in {"": m, **({"_other_m": other_m} if other_m else {})}.items():
         f = frame["f"].to_numpy() if "f" in frame else _cohort_analysis(landed / kept, natural, terminal_f)
         left, yields, biomass = (
@@ -94,9 +97,9 @@ TOOL = Tool(
     compute=compute,
     fields=(
         Field("age"),
-        Field("landings", "number numbers"),
+        Field("landings", "number numbers", units=NUMBERS),
         Field("weight"),
-        *(Field(name, required=False) for name in ("f", "retained", "new_retained", "selection")),
+        *(Field(name, required=False, gaps=True) for name in ("f", "retained", "new_retained", "selection")),
     ),
     options=(
         Option("m", "Natural mortality", "Per year.", high=10, required=True),

@@ -31,7 +31,7 @@ def compute(table: Table, hangover: float | None, f_ratio: float, discard_fracti
             Notice("no_index", f"There is no recruit index for {last + 1}, so the forecast takes its mean.")
         )
     design = np.column_stack([catch.shift(), index])
-    known = np.isfinite(design).all(axis=1) & (catch > 0).to_numpy()
+    known = np.isfinite(design).all(axis=1) & (design[:, 0] > 0) & (catch > 0).to_numpy()
     if known.sum() < _FEWEST or not catch[last] > 0:
         raise InputError(
             f"SHOT needs the whole catch of {last}, and {_FEWEST} years with a catch, the year before's, and an index."
@@ -39,7 +39,10 @@ def compute(table: Table, hangover: float | None, f_ratio: float, discard_fracti
     bounds = ([0, 0], [1, np.inf]) if hangover is None else ([hangover, 0], [hangover + 1e-12, np.inf])
     fitted = lsq_linear(design[known], catch[known], bounds, method="bvls").x
     predicted = design @ fitted
-    errors, freedom = np.log(catch[known] / predicted[known]), known.sum() - 1 - (hangover is None)
+    errors, freedom = (
+        np.log(catch[known] / np.maximum(predicted[known], 0.01 * catch[known])),
+        known.sum() - 1 - (hangover is None),
+    )
     leverage = design[-1] @ np.linalg.pinv(design[known].T @ design[known]) @ design[-1]
     next_thrown = thrown.dropna().tail(3).mean() if discard_fraction is None else discard_fraction
     variance = np.sum(errors**2) / freedom * (1 + leverage) + (thrown.var() if discard_fraction is None else 0)

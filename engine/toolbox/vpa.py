@@ -11,15 +11,16 @@ from engine.derivatives import Array
 from engine.inputs.at_age import ALSO_READS, AT_AGE, by_year_and_age, complete, read_at_age, total_catch
 from engine.inputs.named import Field
 from engine.inputs.reading import Table
-from engine.messages import InputError, Notice, some_of
+from engine.messages import InputError, some_of
 from engine.toolbox.cohort_equations import SENSITIVITY_STEP, catch_fraction, fishing_behind, sensitivity
-from engine.toolbox.tool import Example, Layer, Option, Plot, Result, Tool
+from engine.toolbox.tool import Example, Option, Result, Tool
 from engine.toolbox.tuning import FEWEST_YEARS, METHODS, Fleet, tuned_f
+from engine.toolbox.vpa_results import catchability, doubts, series_plots
 
 _OPTIONAL = ("m", "effort", "start", "end", "stock_weight", "maturity")
 FIELDS = (
     *AT_AGE,
-    Field("fleet", required=False, text=True, gaps=True),
+    Field("fleet", "survey gear", required=False, text=True, gaps=True),
     *(Field(name, required=False, gaps=True) for name in _OPTIONAL),
 )
 _UNTUNED = {"previous-year": "As in the year before", "given": "Given"}
@@ -50,7 +51,8 @@ class Analysis:
                 survivors = n[year + 1, 1:][alive[:-1]]
                 f[year, alive] = fishing_behind(catch[alive], survivors, m[alive])
                 n[year, alive] = survivors * np.exp(f[year, alive] + m[alive])
-            f[year, -1] = self.oldest_f or max(f[year, -1 - _NEIGHBOURS : -1].mean(), _F_RANGE[0])
+            if self.oldest_f or year + 1 < len(f) or self.method not in METHODS:  # tuning sets the last year's
+                f[year, -1] = self.oldest_f or max(f[year, -1 - _NEIGHBOURS : -1].mean(), _F_RANGE[0])
             n[year, ~alive] = (catch / catch_fraction(f[year], m))[~alive]
         return n, f
 
@@ -60,7 +62,7 @@ class Analysis:
         for _ in range(0 if self.method == "given" else _ROUNDS):
             n, f = self.backwards(last_f)
             wanted = f[-2].copy()
-            for age in range(last_f.size if self.method in METHODS else 0):
+            for age in range(last_f.size - bool(self.oldest_f) if self.method in METHODS else 0):
                 column = n[:, age], f[:, age], f[:, age] + self.m[:, age]
                 found = tuned_f(self.fleets, age, *column, self.weights, METHODS[self.method])
                 tuned[age] = found > 0
@@ -147,37 +149,9 @@ def compute(
         | {k: v.ravel() for k, v in columns.items()}
     )
 
-    low, high = (
-        ages[min(2, ages.size - 2)] if fbar_from is None else fbar_from,
-        ages[min(4, ages.size - 1)] if fbar_to is None else fbar_to,
-    )
-    if not ages[0] <= low <= high <= ages[-1]:
-        raise InputError(f"Mean F cannot run from age {low} to {high}. Choose from {ages[0]} to {ages[-1]}.")
-    plots = [
-        Plot(
-            f"Mean F, ages {low}-{high}",
-            "Year",
-            "F (per year)",
-            [Layer("line", "F", years, f[:, (ages >= low) & (ages <= high)].mean(axis=1))],
-        ),
-        Plot(
-            f"Recruits at age {ages[0]}",
-            "Year",
-            "Numbers, as in the catch",
-            [Layer("line", "Recruits", years, n[:, 0])],
-        ),
-    ]
     if {"stock_weight", "maturity"} <= set(rows):
-        spawning = (by_year_and_age(rows, "stock_weight") * by_year_and_age(rows, "maturity"))[shown].to_numpy()
-        result["ssb"] = (columns["n"] * spawning).ravel()
-        plots.append(
-            Plot(
-                "Spawning biomass",
-                "Year",
-                "Numbers × weight, on 1 January",
-                [Layer("line", "SSB", years, (columns["n"] * spawning).sum(axis=1))],
-            )
-        )
+        result["ssb"] = (columns["n"] * _spawning_weights(rows, every, plus_group)).ravel()
+    plots = series_plots(result, ages, fbar_from, fbar_to)
     notes = [
         f"The last year's F: {METHODS[method].label if method in METHODS else _UNTUNED[method].lower()}"
         + f", tuned at ages {some_of(map(str, ages[tuned]), 20)}" * bool(tuned.any())
@@ -186,29 +160,24 @@ def compute(
         if pooled.empty
         else f"Ages {plus_group} and over are a plus group, with the F of age {ages[-1]}.",
     ]
-    warnings = _warnings(method, settled, last_f, ages, catch.to_numpy()[-1])
-    if len(fleets) > 1 and method in METHODS and METHODS[method].combination == "pooled":
-        warnings.append(Notice("pooled", "This method adds up the fleets' efforts, which must be in one unit."))
+    lost = ages[(last_f > 0.99 * _F_RANGE[1]) | (last_f < 10 * _F_RANGE[0]) | (analysis.catch[-1] == 0)]
+    idle = [fleet.name for fleet in fleets if not (fleet.catch[-1] * fleet.effort[-1] > 0).any()]
+    adding = method in METHODS and METHODS[method].combination == "pooled" and len(fleets) - len(idle) > 1
+    warnings = doubts(settled, lost, method in METHODS, idle, adding)
+    if fleets:
+        plot, conflicts = catchability(fleets, years, n, f + analysis.m)
+        plots, warnings = [*plots, plot], [*conflicts, *warnings]
     return Result(result, plots, notes, warnings)
 
 
-def _warnings(method: str, settled: bool, last_f: Array, ages: Array, last_catch: Array) -> list[Notice]:
-    lost = ages[(last_f > 0.99 * _F_RANGE[1]) | (last_f < 10 * _F_RANGE[0]) | (last_catch == 0)]
-    found = {
-        "not_converged": (
-            not settled,
-            "The last year's F did not settle. Do not use the last few years; try another method.",
-        ),
-        "undetermined": (
-            lost.size,
-            f"Ages {some_of(map(str, lost))} end with no catch or an extreme F, so do not use their cohorts.",
-        ),
-        "untuned": (
-            method not in METHODS,
-            "No fleet tunes the last year's F, so the latest stock size is an assumption.",
-        ),
-    }
-    return [Notice(code, message) for code, (raised, message) in found.items() if raised]
+def _spawning_weights(rows: pd.DataFrame, catch: pd.DataFrame, plus_group: int) -> Array:
+    """The plus group's is the mean of its ages', weighted by their catch."""
+    if (rows["maturity"] > 1).any():
+        raise InputError("A maturity is above 1. Give shares, or head the column maturity (%).")
+    each = complete(by_year_and_age(rows, "stock_weight") * by_year_and_age(rows, "maturity"), "weight or maturity")
+    pooled = catch.loc[:, plus_group:]
+    plus = ((each * pooled).sum(axis="columns") / pooled.sum(axis="columns")).fillna(0)
+    return np.column_stack([each.loc[:, : plus_group - 1], *([] if pooled.empty else [plus])])
 
 
 TOOL = Tool(

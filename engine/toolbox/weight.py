@@ -4,6 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
+from engine.inputs.classes import class_edges
 from engine.inputs.named import Field
 from engine.inputs.reading import Table
 from engine.messages import InputError, Notice, some_of
@@ -15,14 +16,16 @@ _OUTLIER = 6.0  # robust standard deviations
 
 def compute(table: Table) -> Result:
     lengths, weights = table.frame["length"].to_numpy(), table.frame["weight"].to_numpy()
+    if table.lower_edges and (edges := np.unique(lengths)).size > 1:  # ranges, which stand for their middles
+        lengths = lengths + np.diff(class_edges(edges, "lower"))[np.searchsorted(edges, lengths)] / 2
     x, y = np.log(lengths), np.log(weights)
     if not np.isfinite(x + y).all():
         place = int(np.argmin(np.isfinite(x + y)))
         raise InputError(
             f"An animal of length {lengths[place]:g} weighs {weights[place]:g}, which has no log. Correct it."
         )
-    if np.unique(lengths).size < 3:
-        raise InputError("Weight at length needs animals of three or more lengths. Add some.")
+    if min(np.unique(lengths).size, np.unique(weights).size) < 3:
+        raise InputError("Weight at length needs animals of three or more lengths and weights. Add some.")
     line = stats.linregress(x, y)
     residuals = y - line.intercept - line.slope * x
     to_mean = float(np.exp(residuals @ residuals / (x.size - 2) / 2))

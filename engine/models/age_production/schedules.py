@@ -41,6 +41,11 @@ def schedules(span: AgeRange, settings: Settings) -> Schedules:
         by_growth = tonnes_at_length(guessed_length(ages + when, biology), biology.weight_a, biology.weight_b)
         return by_growth if grams is None else grams / GRAMS_PER_TONNE
 
+    for key, l50 in (("maturity", biology.maturity_l50), ("selectivity", settings.fishery.selectivity_l50)):
+        if getattr(settings.ages, key) is None and l50 > 1.3 * biology.linf:
+            raise InputError(
+                f"Settings: {key}_l50 = {l50:g} is far above linf = {biology.linf:g}. Give both in one unit."
+            )
     grams, maturity, lengths = listed("weights"), listed("maturity"), guessed_length(ages, biology)
     if maturity is None:
         maturity = logistic(lengths, biology.maturity_l50, biology.maturity_range).value

@@ -6,7 +6,7 @@ from engine.fitting.parameters import Parameters, Values
 from engine.inputs.settings import Ages, Settings
 from engine.messages import Notice
 from engine.models import statements as shared
-from engine.models.observations import CAUGHT, SURVEY, Observations
+from engine.models.observations import CAUGHT, FEWEST_YEARS, SURVEY, Observations
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.structure import Structure
 
@@ -69,9 +69,10 @@ def cautions(observed: Observations, structure: Structure, settings: Settings) -
             'stock can be overestimated by 40%. Set "Steps in a year" to 4, under Advanced or as [growth] steps.'
         )
         notices.append(Notice("fast_growth", message))
-    if observed.abundance_name is None:
+    if np.isfinite(observed.abundance).sum() < FEWEST_YEARS:
         message = (
-            "With no survey or index, nothing shows whether a small catch came from a small stock or from little "
+            "With no series of surveys or indices, nothing shows whether a small catch came from a "
+            "small stock or from little "
             "fishing. The trend, above all in the latest years, rests on F and recruitment changing slowly."
         )
         notices.append(Notice("no_index", message))

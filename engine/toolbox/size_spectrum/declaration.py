@@ -180,7 +180,7 @@ def compute(
         f"{surveys.edges[-1]:g} in length. Sizes are relative.",
         *(
             f"{row.model}, {row.adds}: {row.statistic:.1f} on {row.df:.0f} degrees of freedom, p = {row.p:.2g}."
-            for row in tests.iloc[1:].itertuples()
+            for row in tests[tests["df"] > 0].itertuples()
         ),
         f"The residuals are not uniform in {(by_class['p'] < 0.05).sum()} of {len(by_class)} classes, at 5%.",
         "The intervals allow for a haul's classes erring together. The tests do not, so they reject too readily.",

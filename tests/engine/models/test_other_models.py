@@ -331,3 +331,19 @@ def test_flathead_sole(model, reference):
     assert run.converged
     assert np.corrcoef(np.log(run.summary["ssb"]), np.log(official))[0, 1] > 0.75
     assert 0.5 < run.summary["ssb"].mean() / official.mean() < 2 or "scale" in codes(run)
+
+
+def test_an_unknown_year_after_a_closure_is_taken_as_closed():
+    survey, catch = tables()
+    catch.loc[9:10, ["landings", "discards"]] = 0
+    model = model_of(engine.read_data(survey, catch[:-1]), SETTINGS)
+    assert model.observed.unfished.tolist() == [False] * 9 + [True] * 3
+    assert "unknown in 2012, beside years with none" in model.notices[0].message
+
+
+def test_slips_of_unit_are_caught_without_lengths():
+    data, settings = case("age-production")
+    assert "weight_at_length" in codes(engine.assessment.prepare(data, with_settings(settings, biology__weight_a=1.6)))
+    for slip in ({"biology__linf": 2.9}, {"biology__maturity_l50": 190}, {"fishery__selectivity_l50": 160}):
+        with pytest.raises(engine.InputError, match="far above linf"):
+            model_of(data, settings, **slip)

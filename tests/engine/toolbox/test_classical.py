@@ -71,7 +71,7 @@ def test_tuned_vpa_of_north_sea_haddock(use, reference):
     ours = result.table.query("2 <= age <= 4").groupby("year")["f"].mean().loc[1969:2000]
     official = pd.read_csv(reference / "haddock" / "official.csv").set_index("year")["fbar"].loc[1969:2000]
     assert (ours / official - 1).abs().median() < 0.05
-    assert codes(result) == []
+    assert codes(result) == ["conflict", "data_unused"]  # two of its five fleets ended in the 1990s
 
 
 def test_lowestoft_files_read_as_the_table_does(use, write):
@@ -82,6 +82,8 @@ def test_lowestoft_files_read_as_the_table_does(use, write):
         write("Index\n1\ncn.dat\nnm.dat\n", "index.dat"),
     ]
     pd.testing.assert_frame_equal(use("vpa", files).table, use("vpa", CATCH, m=0.2).table)
+    with pytest.raises(InputError, match="line 7: there are more rows than"):
+        use("vpa", write(f"Catch\n1 2\n2001 2001\n1 8\n1\n{rows[0]}\n{rows[1]}\n", "cn.dat"), m=0.2)
     with pytest.raises(InputError, match=r"cn\.dat, line 7: there are 2 numbers, and the header calls for 8"):
         use("vpa", write(f"Catch\n1 2\n2001 2020\n1 8\n1\n{rows[0]}\n1 2\n", "cn.dat"), m=0.2)
 
@@ -194,3 +196,50 @@ def test_kalman_equals_the_updates_one_by_one(use):
 def test_refusals(use, name, source, options, message):
     with pytest.raises(InputError, match=message):
         use(name, source, **options)
+
+
+def test_units_in_headers_are_honoured_or_refused(use):
+    assert use("discard-rate", "year,landings (t),discards (kg)\n2001,8,2000\n2002,8,2000\n").table["mean"][0] == 0.2
+    assert use("discard-rate", "year,fraction (%)\n2001,0.5\n2002,0.5\n").table["mean"][0] == 0.005
+    months = use("growth", "Age (months),length\n12,7.94\n24,12.37\n36,15.17\n48,17.80\n60+,19.64\n")
+    assert months.table["estimate"][1] == pytest.approx(0.274, abs=1e-3)
+    ranges = use("weight", "length,weight (mg)\n5-15,10000\n15-25,80000\n25-35,270000\n")
+    np.testing.assert_allclose(ranges.table["estimate"][:2], [0.01, 3])
+    assert "unknown_unit" in codes(use("weight", "length,weight (drams)\n10,1\n20,8\n30,27\n"))
+    with pytest.raises(InputError, match="is in t, but should be in numbers"):
+        use("relative-yield", "age,landings (t),weight\n1,5,1\n2,5,2\n", m=0.2)
+
+
+@pytest.mark.parametrize("plus", ["8+", "+gp", "8 +", "plus group", ">7"])
+def test_a_grid_either_way_round_with_any_plus_group(use, plus):
+    grid = CATCH.pivot(index="year", columns="age", values="number").rename(columns={8: plus})
+    for table in (grid, grid.T):
+        pd.testing.assert_frame_equal(use("vpa", table.reset_index(), m=0.2).table, use("vpa", CATCH, m=0.2).table)
+
+
+def test_the_plus_group_is_weighed_as_its_catch_is(use):
+    table = CATCH.assign(stock_weight=CATCH["age"], maturity=1)
+    plus = use("vpa", table, m=0.2, plus_group=6).table.iloc[-1]
+    assert plus["ssb"] / plus["n"] == pytest.approx(np.average([6, 7, 8], weights=CATCH["number"][-3:]))
+
+
+def test_a_fleet_that_contradicts_the_catches_is_named(use):
+    table = simulated.with_fleets(STOCK).reset_index(drop=True)
+    table.loc[(table["fleet"] == "Survey") & table["year"].between(2008, 2012), "number"] *= 2
+    assert "Survey in 2008-2012" in use("vpa", table, m=0.2).warnings[0].message
+
+
+def test_length_vpa_takes_midpoints_and_leaves_out_an_empty_year(use):
+    table = published("length_vpa").query("width == 5")[["length", "number"]]
+    years = pd.concat([table.assign(year=2001), table.assign(year=2002, number=0)])
+    found = use("length-vpa", years.assign(length=years["length"] + 2.5), **JONES, length_label="mid").table
+    pd.testing.assert_frame_equal(found, use("length-vpa", table, **JONES).table)
+
+
+def test_indices_that_are_constant_or_not_indices_are_left_out(use):
+    table = simulated.indices(40)[0]
+    padded = use(
+        "recruit-indices", table.assign(flat=3.0, spring_se=table["spring"], SSB=table["autumn"]), method="factor"
+    )
+    pd.testing.assert_frame_equal(padded.table, use("recruit-indices", table, method="factor").table)
+    assert "flat, spring_se, SSB" in padded.warnings[0].message
