@@ -24,6 +24,7 @@ from engine.inputs.proposals import TO_REVIEW, propose, unreviewed, usual_m
 from engine.inputs.reading import CellError, Reading, Table
 from engine.inputs.settings_file import changed, flatten, parse_settings
 from engine.inputs.text import File
+from engine.models.contract import M_FORM
 from engine.models.registry import MODELS, lacking
 from engine.run_files import SETTINGS
 
@@ -183,8 +184,12 @@ class Drafts:
         stock = self.stocks.get(stock_id)
         if stock.settings is None:
             raise InputError("This stock has no data yet. Add them on the Data page.")
+        before, m = stock.settings.biology.natural_mortality, "biology.natural_mortality"
+        constant_m = before if isinstance(before, float) and m not in stock.proposed else stock.constant_m
+        if (edits or {}).get(M_FORM) == "constant" and constant_m:
+            edits = {m: constant_m, **(edits or {})}
         data, proposed = self.data(stock), [key for key in stock.proposed if key not in (edits or {})]
-        settings, m = edited(stock.settings, {**(edits or {}), "name": stock.name}), "biology.natural_mortality"
+        settings = edited(stock.settings, {**(edits or {}), "name": stock.name})
         if settings.biology.natural_mortality != stock.settings.biology.natural_mortality and m not in (edits or {}):
             # Its form has changed. A constant M that the user has not typed is only a proposal.
             proposed = [key for key in proposed if key != m] + [m] * isinstance(
@@ -194,7 +199,7 @@ class Drafts:
         prepared, settings, dropped = prepare_pruned(data, settings)
         if (settings, proposed) != (stock.settings, stock.proposed):
             with self.stocks.editing(stock_id) as stock:
-                stock.settings, stock.proposed = settings, proposed
+                stock.settings, stock.proposed, stock.constant_m = settings, proposed, constant_m
         return stock, prepared, dropped
 
     def use_settings(self, stock_id: str, settings: Settings) -> None:
@@ -212,7 +217,8 @@ class Drafts:
         with self.stocks.editing(stock_id) as stock:
             if stock.settings is None or model == stock.settings.model or model not in MODELS:
                 return False
-            stock.settings = with_model(stock.settings, model)
+            stock.set_aside[stock.settings.model] = stock.settings
+            stock.settings = with_model(stock.settings, model, stock.set_aside.pop(model, None))
         return True
 
     def adopt(self, stock_id: str, changes: Mapping[str, Any]) -> None:

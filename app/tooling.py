@@ -7,11 +7,13 @@ from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 
+from app.store.stocks import Stock
 from app.workspace import Workspace
 from engine import InputError
 from engine.folders import replace_file
 from engine.inputs.reading import ChoiceError, Table
 from engine.inputs.text import File
+from engine.messages import some_of
 from engine.toolbox import registry
 from engine.toolbox.tool import Result, Tool, Value
 
@@ -49,42 +51,44 @@ def _kept(space: Workspace, tool: Tool) -> list[File]:
         raise InputError("The file for this tool is no longer on the server. Upload it again.") from None
 
 
-def sources(space: Workspace, tool: Tool) -> dict[str, Source]:
-    """The likeliest first."""
-    found, stock, path = {}, space.stocks.current(), _path(space, tool)
-    table, options = None, dict[str, Value]()
-    if stock and stock.settings:
-        table, options = registry.from_stock(tool, space.data(stock), stock.settings)
-    if path.exists():
-        found[UPLOAD] = Source("Your file", str(path.stat().st_mtime_ns), {})
-    if stock and (table or (options and not tool.fields)):
+def sources(space: Workspace, tool: Tool, stock_id: str) -> dict[str, Source]:
+    """The likeliest first. `stock_id` is the stock that the page was opened on, or empty."""
+    found, path, (table, options) = {}, _path(space, tool), _of_stock(space, tool, stock_id)
+    if table or (options and not tool.fields):
+        stock = space.stocks.get(stock_id)
         found[STOCK] = Source("This stock", stock.model_dump_json(), options, f"From {stock.name}.")
+    if path.exists():
+        with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
+            names = some_of((name.partition("/")[2] for name in archive.namelist()), 3)
+            found[UPLOAD] = Source("Your file", str(path.stat().st_mtime_ns), {}, f"From {names}.")
     return found | {EXAMPLE: Source("Example", "", dict(tool.example.options), tool.example.credit)}
 
 
-def _table(space: Workspace, tool: Tool, source: str, options: Mapping[str, Value]) -> Table | None:
-    stock = space.stocks.current()
-    if source == STOCK and stock and stock.settings:
-        return registry.from_stock(tool, space.data(stock), stock.settings)[0]
-    files = _kept(space, tool) if source == UPLOAD else registry.example_files(tool)
-    return registry.read(tool, files, options) if files else None
+def _of_stock(space: Workspace, tool: Tool, stock_id: str) -> tuple[Table | None, dict[str, Value]]:
+    stock = space.stocks.get(stock_id) if stock_id else None
+    return registry.from_stock(tool, space.data(stock), stock.settings) if stock and stock.settings else (None, {})
 
 
-def result(space: Workspace, tool: Tool, source: str, options: Mapping[str, Value]) -> tuple[Result, tuple[str, ...]]:
+def result(
+    space: Workspace, tool: Tool, stock_id: str, source: str, options: Mapping[str, Value]
+) -> tuple[Result, tuple[str, ...]]:
     """Also returns how the file was read."""
 
     def compute() -> tuple[Result, tuple[str, ...]]:
-        table = _table(space, tool, source, options)
+        files = _kept(space, tool) if source == UPLOAD else registry.example_files(tool) * (source == EXAMPLE)
+        table = registry.read(tool, files, options) if files else _of_stock(space, tool, stock_id)[0]
         return registry.use(tool, table, options), table.notes if table else ()
 
-    available = sources(space, tool)
+    available = sources(space, tool, stock_id)
     if source not in available:
         raise InputError("Those data are no longer here. Reload the page.")
     return space.cached(f"tool {tool.name} {source} {available[source].key} {sorted(options.items())}", compute)
 
 
-def carry(space: Workspace, found: Result, label: str) -> None:
-    stock = space.stocks.current()
+def carry(space: Workspace, stock_id: str, found: Result, label: str) -> Stock:
+    stock = space.stocks.get(stock_id) if stock_id else None
     if stock is None or stock.settings is None:
         raise InputError("There is no stock to carry this to. Add data on the Data page first.")
     space.adopt(stock.id, registry.carried(found, label, stock.settings.data.length_unit))
+    space.stocks.select(stock)
+    return stock

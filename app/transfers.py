@@ -13,6 +13,7 @@ from app.components.typed import typed_options
 from app.drafts import KINDS
 from app.visitors import workspace
 from engine import InputError
+from engine.covariates import with_columns
 from engine.examples import DATA
 from engine.inputs import limits
 from engine.inputs.series import read_covariates, read_series
@@ -20,7 +21,6 @@ from engine.inputs.settings_file import parse_settings, to_toml
 from engine.inputs.text import SMALLER, File
 from engine.messages import some_of
 from engine.reference import reference_file
-from engine.run import covariate_file
 from engine.run_files import COVARIATES, REFERENCE, REPORT, WORKBOOK
 from engine.toolbox import registry
 
@@ -67,7 +67,7 @@ def upload(target: str) -> Response:
     if target == "covariates":
         table = read_covariates(files[0])
         space.need_room(len(files[0].content))
-        space.runs.attach(owner, lambda: {COVARIATES: covariate_file(table.frame)})
+        space.runs.attach(owner, lambda: {COVARIATES: with_columns(space.runs.read(owner, COVARIATES), table.frame)})
         return jsonify(
             message=" ".join(
                 [f"Read {some_of(table.frame.columns[1:])}.", *table.notes, *(w.message for w in table.warnings)]
@@ -121,7 +121,9 @@ def tool_example(name: str) -> Response:
 @routes.get("/tool/<name>/result.csv")
 def tool_result(name: str) -> Response:
     tool, given = registry.find(name), request.args
-    result, _ = tooling.result(workspace(), tool, given.get("source", ""), typed_options(tool, given))
+    result, _ = tooling.result(
+        workspace(), tool, given.get("stock", ""), given.get("source", ""), typed_options(tool, given)
+    )
     return attachment(registry.as_csv(result).encode(), name, ".csv")
 
 

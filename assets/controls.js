@@ -48,7 +48,12 @@
   ["pointerdown", "keydown"].forEach((type) => document.addEventListener(type, (event) => {
     held = event.target.closest?.(".controls .mantine-Slider-root")?.closest(".control").dataset.key ?? null;
   }, true));
-  document.addEventListener("input", () => { held = null; }, true);
+  document.addEventListener("input", (event) => {
+    const key = event.target.closest?.(".control")?.dataset.key;
+    clearTimeout(lagging.get(key));  // what is typed wins over the slider
+    lagging.delete(key);
+    held = null;
+  }, true);
   new MutationObserver((records) => {
     for (const { target } of records) {
       const control = target.closest(".controls .control");

@@ -1,6 +1,7 @@
 """Other annual series, such as a predator's abundance, to set against the estimated recruitment."""
 
 import io
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from scipy import stats
 
 from engine.messages import InputError
-from engine.run import Run
+from engine.run import Run, covariate_file
 from engine.run_files import COVARIATES
 
 _FEWEST_PAIRS = 4
@@ -20,19 +21,31 @@ class Relation:
     sentence: str
 
 
-def annual_columns(run: Run, stored: bytes | None) -> pd.DataFrame:
-    """By year: the columns that the user added to the run, then those that it was fitted to."""
-    parts = []
+def _added(stored: bytes | None) -> pd.DataFrame:
     try:
-        if stored:
-            added = pd.read_csv(io.BytesIO(stored)).astype(float)
-            parts.append(added.set_index(added.pop("year").astype(int)).rename(columns=lambda name: name.lstrip("'")))
-        if run.data.catch is not None:
-            parts.append(run.data.catch.set_index("year").rename(columns=lambda name: run.labels.get(name, name)))
-        table = pd.concat([*parts, run.summary.set_index("year")[["ssb"]].rename(columns=run.labels)], axis="columns")
-    except (KeyError, ValueError, pd.errors.InvalidIndexError) as error:
-        raise InputError(f"{COVARIATES} is damaged. Upload the other series again.") from error
-    return table.loc[:, ~table.columns.duplicated() & (table.nunique() > 1).to_numpy()]
+        added = pd.read_csv(io.BytesIO(stored or b"year\n")).astype(float)
+        table = added.set_index(added.pop("year").astype(int)).rename(columns=lambda name: name.lstrip("'"))
+        if table.index.is_unique:
+            return table
+    except (KeyError, ValueError):
+        pass
+    raise InputError(f"{COVARIATES} is damaged. Upload the other series again.")
+
+
+def with_columns(stored: bytes | None, new: pd.DataFrame) -> bytes:
+    """The file with more series. One of the same name is replaced, and so is a damaged file."""
+    table = new.set_index("year")
+    with suppress(InputError):
+        table = table.join(_added(stored).drop(columns=table.columns, errors="ignore"), how="outer")
+    return covariate_file(table.reset_index())
+
+
+def annual_columns(run: Run, stored: bytes | None) -> pd.DataFrame:
+    """By year: the columns that the user added to the run, then those that it was fitted to, then SSB."""
+    fitted = [] if run.data.catch is None else [run.data.catch.set_index("year")]
+    own = [part.rename(columns=run.labels) for part in (*fitted, run.summary.set_index("year")[["ssb"]])]
+    table = pd.concat([_added(stored), *own], axis="columns").sort_index().dropna(axis="columns", how="all")
+    return table.loc[:, ~table.columns.duplicated()]
 
 
 def relate(run: Run, other: pd.Series, lag: int) -> Relation:

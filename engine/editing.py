@@ -12,10 +12,13 @@ from engine.derivatives import Array
 from engine.fitting.parameters import UnknownParameterError
 from engine.inputs.data import Data
 from engine.inputs.settings import Settings
-from engine.inputs.settings_file import changed
+from engine.inputs.settings_file import changed, flatten
 from engine.models.contract import M_FORM, Control, Model, Slider
 from engine.processes.mortality import natural_mortality
 from engine.run import Run
+
+_SHARED = ("linf", "k", "m_factor")  # parameters that mean the same in every model
+_OF_ONE_MODEL = ("ages.", "growth.", "fit.preset", "fit.time_varying", "survey.")
 
 
 @dataclass(frozen=True)
@@ -57,13 +60,15 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
     return changed(settings, changes)
 
 
-def with_model(settings: Settings, model: str) -> Settings:
-    """The user's biology, fishery and weights under another model, without what belonged to the last one."""
-    if model == settings.model:
-        return settings
-    kept = {name: given for name, given in settings.parameters.items() if name in ("linf", "k", "m_factor")}
-    kept = {name: given.model_copy(update={"start": None}) for name, given in kept.items()}
-    return changed(settings.model_copy(update={"parameters": kept}), {"model": model, "fit.preset": None})
+def with_model(settings: Settings, model: str, earlier: Settings | None) -> Settings:
+    """The user's biology, fishery and weights under another model. Its own settings are as in `earlier`, if given."""
+    own = flatten(earlier) if earlier else {}
+    shared = {
+        name: given.model_copy(update={"start": None}) for name, given in settings.parameters.items() if name in _SHARED
+    }
+    changes = {key: own.get(key) for key in {*own, *flatten(settings)} if key.startswith(_OF_ONE_MODEL)}
+    parameters = earlier.parameters if earlier else shared
+    return changed(settings.model_copy(update={"parameters": parameters}), changes | {"model": model})
 
 
 def prepare_pruned(data: Data, settings: Settings) -> tuple[Prepared, Settings, list[str]]:

@@ -32,6 +32,7 @@ Props = list[tuple[Any, dict[str, Any]]]  # changes to components, by id
 
 
 class Id(StrEnum):
+    YEAR = "model-year"
     CONTROLS = "model-controls"
     DRAWN = "model-drawn"  # what the controls held when they were drawn, for assets/controls.js
     NOTICES = "model-notices"  # assets/preview.js uses this by name
@@ -60,12 +61,17 @@ def figures_of(prepared: Prepared, year: str) -> tuple[dict[str, Figure], list[i
     """The preview's figures by title, and the years that have lengths."""
     model, shown = prepared.model, preview(prepared)
     fits = FitPlots(shown.fitted, model.labels, model.units, "Predicted")
-    chosen = None if year == ALL_YEARS else int(year)
+    years = sorted({year for source in fits.by_length for year in fits.years(source)})
+    chosen = int(year) if year in map(str, years) else None
     figures = {model.labels[source]: fits.lengths(source, chosen) for source in fits.by_length}
     figures |= {model.labels[source]: fits.over_years(source) for source in fits.annual}
     figures |= curve_groups(shown.curves, model.labels, model.units)
     figures = {title: theme.with_fixed_margins(figure) for title, figure in figures.items()}
-    return figures, sorted({year for source in fits.by_length for year in fits.years(source)})
+    return figures, years
+
+
+def year_options(years: list[int]) -> list[dict[str, str]]:
+    return [{"value": ALL_YEARS, "label": "All years"}, *({"value": str(y), "label": str(y)} for y in years)]
 
 
 def notices_of(prepared: Prepared, dropped: list[str]) -> list[Any]:
@@ -120,8 +126,11 @@ def _answer(stock_id: str, edits: dict[str, Any], drawn: dict[str, Any], year: s
     else:
         advanced = any(control.advanced and control.key in edits for control in controls)
         props = [(Id.CONTROLS, {"children": controls_of(stock, prepared, unfolded=advanced)})]
+    figures, years = figures_of(prepared, year)
+    if "fit.years" in edits and years:
+        props.append((Id.YEAR, {"data": year_options(years), "value": year if year in map(str, years) else ALL_YEARS}))
     return {
-        "figures": list(figures_of(prepared, year)[0].values()),
+        "figures": list(figures.values()),
         "notices": notices_of(prepared, dropped),
         "props": props,
     }

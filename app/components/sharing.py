@@ -27,7 +27,11 @@ def share_button(entry: Entry) -> html.Button | None:
     """Only where there are others to share with."""
     if recovery_key() is None and not entry.share:
         return None
-    return html.Button("Stop sharing" if entry.share else "Share", id={"share": entry.id}, className="button")
+    return html.Button(
+        "Stop sharing" if entry.share else "Share",
+        id={"share": entry.id, "wanted": not entry.share},
+        className="button",
+    )
 
 
 def share_link(entry: Entry) -> html.Div | None:
@@ -54,16 +58,15 @@ def workspace_card() -> html.Details | None:
     return html.Details([summary, body], className="card")
 
 
-@callback(Input({"share": ALL}, "n_clicks"), prevent_initial_call=True)
-def toggle_share(_: Any) -> None:
+@callback(Input({"share": ALL, "wanted": ALL}, "n_clicks"), prevent_initial_call=True)
+def share(_: Any) -> None:
     if button := clicked():
-        runs = workspace().runs
-        runs.share(button["share"], not runs.entry(button["share"]).share)
+        workspace().runs.share(button["share"], button["wanted"])
         messages.refresh()
 
 
-@callback(Input(Id.RECOVER, "n_clicks"), State(Id.KEY, "value"), prevent_initial_call=True)
-def open_other(clicks: int | None, typed: str | None) -> None:
-    if clicks:
+@callback(Input(Id.RECOVER, "n_clicks"), Input(Id.KEY, "n_submit"), State(Id.KEY, "value"), prevent_initial_call=True)
+def open_other(clicks: int | None, entered: int | None, typed: str | None) -> None:
+    if clicks or entered:
         recover(typed or "")
         messages.refresh()

@@ -27,7 +27,7 @@ def data_grid(frame: pd.DataFrame, *, most: int = 10, digits: int = 6) -> dag.Ag
         column: dict[str, Any] = {"field": f"c{place}", "headerName": str(name), "flex": 1, "minWidth": 84}
         if not pd.api.types.is_numeric_dtype(frame[name]):
             column |= {"minWidth": 30 + 7 * min(int(frame[name].str.len().max()), 40)}
-        elif str(name).lower() != "year":
+        elif str(name).lower() not in ("year", "level"):
             column |= {
                 "type": "rightAligned",
                 "valueFormatter": {"function": f"significant(params.value, {digits})"},

@@ -55,7 +55,7 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
 
 def year_axis(years: Any, **more: Any) -> dict[str, Any]:
     """Short series would otherwise get ticks between the years."""
-    short = {"dtick": 1} if np.ptp(np.asarray(years)) < 8 else {}
+    short = {"dtick": 1 if span < 5 else 2} if (span := np.ptp(np.asarray(years))) < 8 else {}
     return axis("Year", tickformat="d", **short, **more)
 
 

@@ -31,7 +31,6 @@ PATH, NAME = "/model", "Model"
 
 class Id(StrEnum):
     BODY = "model-body"
-    YEAR = "model-year"
     FIT = "model-fit"
     LAUNCH = "model-launch"  # the edits as they stood when Fit was pressed
 
@@ -63,11 +62,8 @@ def _body() -> Any:
         return html.Div([*frame, html.H1("Model"), fault, choice, ways], className="page")
     figures, years = preview.figures_of(prepared, preview.ALL_YEARS)
     year = dmc.Select(
-        id=Id.YEAR,
-        data=[
-            {"value": preview.ALL_YEARS, "label": "All years"},
-            *({"value": str(y), "label": str(y)} for y in years),
-        ],
+        id=preview.Id.YEAR,
+        data=preview.year_options(years),
         value=preview.ALL_YEARS,
         allowDeselect=False,
         size="xs",
@@ -96,7 +92,9 @@ def _body() -> Any:
     )
 
 
-clientside_callback(ClientsideFunction("controls", "showYear"), Input(Id.YEAR, "value"), prevent_initial_call=True)
+clientside_callback(
+    ClientsideFunction("controls", "showYear"), Input(preview.Id.YEAR, "value"), prevent_initial_call=True
+)
 clientside_callback(
     ClientsideFunction("controls", "gather"),
     Input(part("number", ALL), "value"),

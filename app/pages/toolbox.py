@@ -1,5 +1,6 @@
 """Toolbox: stand-alone methods. The whole page is made from what each tool declares."""
 
+import re
 from enum import StrEnum
 from typing import Any
 from urllib.parse import urlencode
@@ -26,6 +27,7 @@ PATH, NAME = "/toolbox", "Toolbox"
 
 class Id(StrEnum):
     TOOL = "toolbox-tool"
+    STOCK = "toolbox-stock"  # the one that the page was opened on, whatever another tab has done since
     CHOOSER = "toolbox-chooser"
     SOURCE = "toolbox-source"
     FORM = "toolbox-form"
@@ -35,6 +37,7 @@ class Id(StrEnum):
 
 def layout(tool: Any = "", **_: Any) -> html.Div:
     chosen = TOOLS.get(str(tool), next(iter(TOOLS.values())))
+    stock_id = stock.id if (stock := workspace().stocks.current()) else ""
     links = [
         dcc.Link(
             one.title, href=get_relative_path(f"{PATH}?tool={one.name}"), className="current" if one is chosen else ""
@@ -43,7 +46,7 @@ def layout(tool: Any = "", **_: Any) -> html.Div:
     ]
     body = [
         html.Div([html.H1(chosen.title), html.P(f"{chosen.purpose} Assumes: {chosen.assumes}", className="lead")]),
-        html.Div(_chooser(chosen), id=Id.CHOOSER),
+        html.Div(_chooser(chosen, stock_id), id=Id.CHOOSER),
         html.Div(id=Id.FORM),
         dcc.Loading(
             html.Div(id=Id.RESULT, className="results"),
@@ -55,6 +58,7 @@ def layout(tool: Any = "", **_: Any) -> html.Div:
     return html.Div(
         [
             dcc.Store(id=Id.TOOL, data=chosen.name),
+            dcc.Store(id=Id.STOCK, data=stock_id),
             html.Nav(links, className="card tools"),
             html.Div(body, className="results"),
         ],
@@ -62,10 +66,14 @@ def layout(tool: Any = "", **_: Any) -> html.Div:
     )
 
 
-def _chooser(tool: Tool) -> html.Div:
-    sources = tooling.sources(workspace(), tool)
+def _chooser(tool: Tool, stock_id: str, wanted: str = "") -> html.Div:
+    sources = tooling.sources(workspace(), tool, stock_id)
     choices = [{"value": name, "label": source.label} for name, source in sources.items()]
-    row: list[Any] = [dmc.SegmentedControl(id=Id.SOURCE, data=choices, value=next(iter(sources)), size="xs")]
+    row: list[Any] = [
+        dmc.SegmentedControl(
+            id=Id.SOURCE, data=choices, value=wanted if wanted in sources else next(iter(sources)), size="xs"
+        )
+    ]
     if tool.fields:
         row += [
             drop_box("tool", tool.name, "Upload a file", compact=True),
@@ -93,16 +101,20 @@ def _field(option: Option, value: Value) -> Any:
 
 
 @callback(
-    Output(Id.CHOOSER, "children"), Input(Frame.REFRESH, "data"), State(Id.TOOL, "data"), prevent_initial_call=True
+    Output(Id.CHOOSER, "children"),
+    Input(Frame.REFRESH, "data"),
+    State(Id.TOOL, "data"),
+    State(Id.STOCK, "data"),
+    prevent_initial_call=True,
 )
-def offer_upload(_: Any, name: str) -> html.Div:
-    return _chooser(find(name))
+def offer_upload(_: Any, name: str, stock_id: str) -> html.Div:
+    return _chooser(find(name), stock_id, tooling.UPLOAD)
 
 
-@callback(Output(Id.FORM, "children"), Input(Id.SOURCE, "value"), State(Id.TOOL, "data"))
-def fill(source: str, name: str) -> list[Any]:
+@callback(Output(Id.FORM, "children"), Input(Id.SOURCE, "value"), State(Id.TOOL, "data"), State(Id.STOCK, "data"))
+def fill(source: str, name: str, stock_id: str) -> list[Any]:
     tool = find(name)
-    found = tooling.sources(workspace(), tool)[source]
+    found = tooling.sources(workspace(), tool, stock_id)[source]
     fields = [_field(option, found.options.get(option.name)) for option in tool.options]
     return [
         dcc.Store(id=Id.DRAWN, data=source),
@@ -115,15 +127,25 @@ def _options(tool: Tool, boxes: list[dict[str, Any]]) -> dict[str, Value]:
     return typed_options(tool, {box["id"]["tool"]: box.get("value") for box in boxes})
 
 
-@callback(Output(Id.RESULT, "children"), Input(Id.DRAWN, "data"), Input({"tool": ALL}, "value"), State(Id.TOOL, "data"))
-def show(source: str, _: Any, name: str) -> list[Any]:
+@callback(
+    Output(Id.RESULT, "children"),
+    Input(Id.DRAWN, "data"),
+    Input({"tool": ALL}, "value"),
+    State(Id.TOOL, "data"),
+    State(Id.STOCK, "data"),
+)
+def show(source: str, _: Any, name: str, stock_id: str) -> list[Any]:
     space, tool = workspace(), find(name)
     try:
         options = _options(tool, ctx.inputs_list[1])
-        result, reading = tooling.result(space, tool, source, options)
+        result, reading = tooling.result(space, tool, stock_id, source, options)
     except InputError as error:
-        return [messages.callout("error", str(error))]
-    query = urlencode({"source": source} | {key: value for key, value in options.items() if value is not None})
+        return [
+            messages.callout("error", re.sub(r" \(--[^)]*\)", "", str(error)))  # without the command's flags
+        ]
+    query = urlencode(
+        {"stock": stock_id, "source": source} | {key: value for key, value in options.items() if value is not None}
+    )
     actions: list[Any] = [
         html.Button(f"Carry {label} to the sliders", id={"carry": label}, className="button primary")
         for label in result.carries
@@ -147,13 +169,13 @@ def show(source: str, _: Any, name: str) -> list[Any]:
     State({"tool": ALL}, "value"),
     State(Id.DRAWN, "data", allow_optional=True),
     State(Id.TOOL, "data"),
+    State(Id.STOCK, "data"),
     prevent_initial_call=True,
 )
-def carry(_: Any, __: Any, source: str, name: str) -> None:
+def carry(_: Any, __: Any, source: str, name: str, stock_id: str) -> None:
     if button := clicked():
         space, tool = workspace(), find(name)
-        tooling.carry(
-            space, tooling.result(space, tool, source, _options(tool, ctx.states_list[0]))[0], button["carry"]
-        )
-        messages.toast(f"The sliders now hold this {button['carry']}.")
+        result, _ = tooling.result(space, tool, stock_id, source, _options(tool, ctx.states_list[0]))
+        stock = tooling.carry(space, stock_id, result, button["carry"])
+        messages.toast(f"Carried {button['carry']} to the sliders of {stock.name}.")
         messages.go_to("/model")

@@ -123,7 +123,7 @@ class Runs:
 
     def share(self, run_id: str, wanted: bool) -> None:
         """Sharing again makes a new link, so one that was withdrawn stays dead."""
-        self._change(run_id, share=secrets.token_urlsafe(18) if wanted else "")
+        self._change(run_id, share=self.entry(run_id).share or secrets.token_urlsafe(18) if wanted else "")
 
     def _change(self, run_id: str, **changes: str) -> None:
         with self._database.locked() as connection:

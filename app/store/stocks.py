@@ -55,6 +55,8 @@ class Stock(BaseModel):
     pending: dict[str, Upload] = {}  # could not be read yet
     settings: Settings | None = None
     proposed: list[str] = []  # the keys that still hold a rule of thumb
+    set_aside: dict[str, Settings] = {}  # by model: the settings when the user last left it
+    constant_m: float | None = None  # the user's own, while M takes another form
 
 
 class Stocks:

@@ -43,7 +43,9 @@ def scale(bench: Bench) -> Finding:
     message = f"If M and the model are right, the data allow a mean spawning biomass of {allowed}."
     if len(counted):
         worst = counted.iloc[int(np.argmax(folds))]
-        message += f' Of the guesses tried, "{worst["label"]}" moves it most, to {worst["ratio"]:.2f} times.'
+        message += (
+            f' Of the guesses tried, "{worst["label"]}" moves it most, to {worst["ratio"]:.2f} times the estimate.'
+        )
     if sound and warned:
         message += " But the model's own errors put it in wider doubt, as the run's warning says."
     lost = failed(refits[: len(sizes) + len(guesses)])

@@ -48,6 +48,11 @@ def _lengths(survey: LengthTable, whose: str, settings: Settings) -> list[Notice
             "The model can explain them only by very low mortality, which inflates the stock. Raise linf."
         )
         notices.append(Notice("linf_low", message))
+    if linf > 2.8 * large:
+        message = (
+            f"linf, {linf:g} {unit}, is far above the animals: only 1% of the {whose} is over {large:.3g}. Check it."
+        )
+        notices.append(Notice("linf_high", message))
     for key, length in {
         "maturity_l50": biology.maturity_l50,
         "selectivity_l50": settings.fishery.selectivity_l50,

@@ -24,7 +24,7 @@ def unreviewed(keys: Collection[str]) -> list[Notice]:
     """The warning for a fit in which these keys still hold a proposal."""
     names = [name for key, name in TO_REVIEW.items() if key in keys]
     message = (
-        f"These are still rules of thumb for a fish of this size, not values for your stock: {', '.join(names)}. "
+        f"These are still rules of thumb for a typical fish, not values for your stock: {', '.join(names)}. "
         "The stock's size depends on them. Enter your own on the Model page."
     )
     return [Notice("unreviewed", message)] if names else []

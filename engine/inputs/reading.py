@@ -59,7 +59,10 @@ class Reading:
                 return value
         listed = ", ".join(list(available.values())[:12]) + (", ..." if len(available) > 12 else "")
         fault = f"there is more than one {option}" if wanted is None else f'there is no {option} "{wanted}"'
-        text = f"{self.name}: {fault}. Choose one (--{option} on the command line) of: {listed}."
+        text = (
+            f"{self.name}: {fault}. Choose one (--{option} on the command line) of: "
+            f"{listed.rstrip('.')}{'...' if len(available) > 12 else '.'}"
+        )
         raise ChoiceError(text) if option == "species" else InputError(text)
 
 

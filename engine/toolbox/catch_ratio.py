@@ -8,7 +8,7 @@ import pandas as pd
 from engine.inputs.at_age import ALSO_READS, AT_AGE, by_year_and_age, complete, read_at_age, total_catch
 from engine.inputs.named import Field
 from engine.inputs.reading import Table
-from engine.messages import InputError, Notice
+from engine.messages import InputError, Notice, significant, some_of
 from engine.toolbox.cohort_equations import catch_fraction
 from engine.toolbox.tool import Example, Layer, Option, Plot, Result, Tool
 
@@ -55,11 +55,17 @@ def compute(table: Table, years: int, m: float | None) -> Result:
     )
     notes = [f"Each ratio turns an age's catch into the next age's, a year on. They are {how}."]
     if unknown := result["age"][result["forecast"].isna()].tolist():
-        warnings.append(Notice("undetermined", f"Ages {unknown} have no forecast, since the age below had no catch."))
+        warnings.append(
+            Notice(
+                "undetermined",
+                f"There is no forecast at age {some_of(map(str, unknown))}, since the age below had no catch.",
+            )
+        )
     if "weight" in rows:
         result["yield"] = result["forecast"] * latest("weight")
         notes.append(
-            f"The yield of {last + 1} is {result['yield'].sum():.4g}, against {now @ latest('weight'):.4g} in {last}."
+            f"The yield of {last + 1} is {significant(result['yield'].sum())}, against "
+            f"{significant(now @ latest('weight'))} in {last}."
         )
     layers = [
         Layer("points", str(last), ages, now),

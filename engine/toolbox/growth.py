@@ -11,7 +11,7 @@ from engine.derivatives import Array
 from engine.inputs.named import Field
 from engine.inputs.reading import Table
 from engine.messages import InputError, Notice
-from engine.toolbox.tool import Example, Layer, Plot, Result, Tool, titled
+from engine.toolbox.tool import Example, Layer, Option, Plot, Result, Tool, titled
 
 _RATES = np.geomspace(0.005, 5, 80)
 _FAR = 1.5  # times the longest mean: a linf beyond this is an extrapolation
@@ -54,7 +54,7 @@ def fit_curve(ages: Array, lengths: Array, weights: Array, linf: float | None = 
     return Curve(float(limit), k, float(youngest + np.log(room / limit) / k)) if room > 0 and limit > 0 else None
 
 
-def compute(table: Table) -> Result:
+def compute(table: Table, linf: float | None) -> Result:
     frame = table.frame[table.frame.get("n", 1) * np.ones(len(table.frame)) > 0]
     ages, lengths = frame["age"].to_numpy(), frame["length"].to_numpy()
     weights = frame["n"].to_numpy() if "n" in frame else np.ones(ages.size)
@@ -64,16 +64,17 @@ def compute(table: Table) -> Result:
         )
     if np.unique(ages).size < 3 or not np.isfinite(lengths).all():
         raise InputError("A growth curve needs finite lengths at three or more ages. Add ages.")
-    curve = fit_curve(ages, lengths, weights)
+    curve = fit_curve(ages, lengths, weights, linf)
     if curve is None:
         raise InputError(
-            "These lengths do not rise with age and then slow, so no asymptotic length fits them. "
-            "Check the columns, and add older animals."
+            "Growth does not slow over these ages, so no asymptotic length fits them. Add older animals, "
+            "or give linf (--linf) from the largest animals known."
         )
     left, squares = np.exp(-curve.k * (ages - curve.t0)), float(weights @ (lengths - curve.at(ages)) ** 2)
     slopes = np.column_stack([1 - left, curve.linf * left * (ages - curve.t0), -curve.linf * left * curve.k])
-    freedom = ages.size - 3
+    slopes, freedom = slopes[:, bool(linf) :], ages.size - 3 + bool(linf)
     variances = np.diag(np.linalg.inv(slopes.T * weights @ slopes)) * (squares / freedom if freedom else np.nan)
+    variances = np.append([0.0] * bool(linf), variances)
     estimates, reach = (
         np.array([curve.linf, curve.k, curve.t0]),
         stats.t.ppf(0.975, max(freedom, 1)) * np.sqrt(variances),
@@ -87,7 +88,7 @@ def compute(table: Table) -> Result:
         "These ages stop well short of the asymptote, or are too few, so linf and k are poorly determined. "
         "Add older animals, or take linf from the largest in the survey."
     )
-    vague = not factors[0] < _FAR or curve.linf > _FAR * lengths.max()
+    vague = not factors[0] < _FAR or (not linf and curve.linf > _FAR * lengths.max())
     return Result(
         pd.DataFrame({"parameter": ["linf", "k", "t0"], "estimate": estimates, **limits}),
         [curve.plot(ages, lengths, table.length_unit)],
@@ -103,6 +104,7 @@ TOOL = Tool(
     purpose="Fits linf, k and t0 to lengths at age: single animals, or the means of cohorts.",
     assumes="The ages are right, and the gear does not pick the largest of the young or the smallest of the old.",
     compute=compute,
+    options=(Option("linf", "Asymptotic length", "If empty, it is estimated."),),
     fields=(Field("age", "ages"), Field("length", "mean meanlength"), Field("n", "number count", required=False)),
     example=Example("Mean carapace lengths of Húnaflói shrimp, from Nguyen Lam Anh.", "toolbox/shrimp-at-age.csv"),
 )

@@ -5,10 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.messages import InputError
+from engine.messages import InputError, Notice
 from engine.processes.mortality import lorenzen
 from engine.toolbox.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, titled
 
+_SMALL_CM = 6.0
 _ADULT = 0.7  # of linf
 
 
@@ -45,9 +46,12 @@ def compute(
         rows.append(("lorenzen", float(lorenzen(np.array(weight_a * (_ADULT * linf) ** weight_b)))))
         layers.append(Layer("line", "Lorenzen", lengths, lorenzen(weight_a * lengths**weight_b)))
         notes.append(f"Lorenzen's M falls with length. The table gives it at {_ADULT * linf:.3g} {length_unit}.")
-        carries["Lorenzen's M, by length"] = {"biology.natural_mortality": "lorenzen"}
+        weights = {"biology.weight_a": weight_a, "biology.weight_b": weight_b}
+        carries["Lorenzen's M"] = {"biology.natural_mortality": "lorenzen", **weights}
+    message = "This is a very small animal. If you measure a shell or carapace, give its ratio to total length."
+    warnings = [Notice("length_setting", message)] * (temperature is not None and total < _SMALL_CM)
     plot = Plot("Natural mortality", titled("Length", length_unit), "M (per year)", layers)
-    return Result(pd.DataFrame(rows, columns=["method", "m"]), [plot], notes, carries=carries)
+    return Result(pd.DataFrame(rows, columns=["method", "m"]), [plot], notes, warnings, carries, length_unit)
 
 
 TOOL = Tool(

@@ -10,7 +10,7 @@ from engine.inputs.data import Data
 from engine.inputs.named import Field
 from engine.inputs.reading import Table
 from engine.inputs.settings import Settings
-from engine.messages import InputError, Notice
+from engine.messages import InputError, Notice, significant
 from engine.toolbox.tool import Example, Layer, Option, Plot, Result, Tool, Value, one_row_each
 
 _FEWEST = 4  # pairs of years
@@ -66,8 +66,8 @@ def compute(table: Table, hangover: float | None, f_ratio: float, discard_fracti
         pd.DataFrame({"year": years, **columns, "lo": limits / factor, "hi": limits * factor}),
         [Plot("Landings", "Year", "Landings", layers)],
         [
-            f"Landings of {last + 1}: {landings[-1]:.4g} (95%: {landings[-1] / factor:.3g} to "
-            f"{landings[-1] * factor:.3g}).",
+            f"Landings of {last + 1}: {significant(landings[-1])} (95%: {significant(landings[-1] / factor)} to "
+            f"{significant(landings[-1] * factor)}).",
             f"The hangover is {fitted[0]:.3g}, the recruit coefficient {fitted[1]:.3g}, and "
             f"{next_thrown:.0%} is discarded.",
         ],

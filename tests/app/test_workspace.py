@@ -3,6 +3,7 @@ import zipfile
 
 import pytest
 
+from app import tooling
 from app.components.typed import typed_number
 from app.jobs.work import perform
 from app.store.database import Database
@@ -11,6 +12,7 @@ from engine import InputError
 from engine.comparison import differences
 from engine.inputs.text import File
 from engine.run import to_csv
+from engine.toolbox.registry import TOOLS
 from tests.helpers import SETTINGS, codes, tables, with_settings
 
 OTHER = "ab" * 16
@@ -74,9 +76,29 @@ def test_rules_of_thumb_are_flagged_until_they_are_reviewed(space):
 
 def test_a_constant_m_that_the_user_did_not_type_is_flagged(space):
     stock = upload(space)
-    space.accept_proposals(stock.id)
-    assert codes(space.prepare(stock.id, {"mortality_form": "lorenzen"})[1]) == []
+    space.use_settings(stock.id, with_settings(biology__natural_mortality="lorenzen"))
+    assert codes(space.prepare(stock.id)[1]) == []
     assert codes(space.prepare(stock.id, {"mortality_form": "constant"})[1]) == ["unreviewed"]
+
+
+def test_trying_another_form_of_m_or_another_model_loses_nothing(space):
+    stock = space.open_example("skagerrak-simulated")
+    for form in ("lorenzen", "constant"):
+        space.prepare(stock.id, {"mortality_form": form})
+    for model in ("survey-landings", "survey-only", "age-length"):
+        space.choose_model(stock.id, model)
+        assert "setting_unused" not in codes(space.prepare(stock.id)[1])
+    assert space.stocks.current().settings == stock.settings
+
+
+def test_a_tool_carries_to_the_stock_that_its_page_was_opened_on(space):
+    shrimp, haddock = space.open_example("hunafloi-shrimp"), space.open_example("haddock")
+    tool = TOOLS["mortality"]
+    options = tooling.sources(space, tool, shrimp.id)["stock"].options | {"weight_a": 0.005}
+    tooling.carry(space, shrimp.id, tooling.result(space, tool, shrimp.id, "stock", options)[0], "Lorenzen's M")
+    biology = space.stocks.get(shrimp.id).settings.biology
+    assert (biology.natural_mortality, biology.weight_a) == ("lorenzen", 0.005)
+    assert space.stocks.get(haddock.id) == haddock
 
 
 def test_rules_of_thumb_stay_flagged_when_a_run_is_copied_back(space):

@@ -139,11 +139,12 @@ def _options(observed: Observations, settings: Settings) -> Options:
         )
 
     growth = settings.growth
-    if (growth.form == "moult" and growth.steps > 1) or (thesis and (growth.form, growth.steps) != ("gamma", 1)):
+    if growth.form == "moult" and growth.steps > 1:
         raise InputError(
-            "Settings: moults come once a year, and the thesis preset has yearly gamma growth only. "
-            "Change [growth] form or steps."
+            "Moults come once a year. Set the steps in a year ([growth] steps) to 1, or choose another form."
         )
+    if thesis and (growth.form, growth.steps) != ("gamma", 1):
+        raise InputError("The thesis's method has yearly gamma growth only. Choose that ([growth]), or another method.")
 
     def free(name: str) -> bool:
         return SURVEY in observed.samples and not (name in settings.parameters and settings.parameters[name].fixed)

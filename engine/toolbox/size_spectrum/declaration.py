@@ -207,7 +207,7 @@ TOOL = Tool(
         Option("period", "Years with one F", "If empty, all.", low=1, high=30, whole=True),
         Option("shortest", "Shortest length", "Shorter animals are left out.", 0.0, 0),
         Option("latest", "Latest surveys", "If empty, all.", low=1, high=_MOST_SURVEYS, whole=True),
-        Option("species", "Species", "Its code, for DATRAS.", whole=True),
+        Option("species", "Species", "For DATRAS: its code, such as 126437 for haddock.", whole=True),
         Option(
             "output",
             "Table",

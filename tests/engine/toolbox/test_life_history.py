@@ -5,7 +5,7 @@ from scipy.optimize import curve_fit
 from scipy.stats import norm
 
 from engine import InputError
-from engine.covariates import annual_columns, relate
+from engine.covariates import annual_columns, relate, with_columns
 from engine.inputs.series import read_covariates
 from engine.inputs.text import File
 from engine.run import covariate_file
@@ -50,6 +50,7 @@ def test_growth_through_the_published_means(use):
     result = use("growth")
     np.testing.assert_allclose(result.table["estimate"], [25.43, 0.274, -0.376], rtol=2e-3)
     assert "0.0765" in result.notes[0]
+    np.testing.assert_allclose(use("growth", linf=25.43).table["estimate"], [25.43, 0.274, -0.376], rtol=2e-3)
 
 
 def test_growth_errors_match_scipys(use):
@@ -92,6 +93,11 @@ def test_natural_mortality(use):
 def test_refusals(use, name, text, options, message):
     with pytest.raises(InputError, match=message):
         use(name, text, **options)
+
+
+def test_a_second_upload_of_series_keeps_the_first():
+    first = covariate_file(pd.DataFrame({"year": [2001], "a": [1], "b": [2]}))
+    assert with_columns(first, pd.DataFrame({"year": [2002], "b": [3]})) == b"year,b,a\n2001,,1\n2002,3,\n"
 
 
 def test_recruitment_against_another_series(shrimp_run):
