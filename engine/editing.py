@@ -51,6 +51,8 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
     changes = dict(edits)
     if "ages.range" in changes:
         changes["ages.first"], changes["ages.last"] = changes.pop("ages.range")
+    if str(changes.get("growth.steps")).isdecimal():  # a choice's values are text
+        changes["growth.steps"] = int(changes["growth.steps"])
     form, current = changes.pop(M_FORM, None), settings.biology.natural_mortality
     if form == "lorenzen":
         changes["biology.natural_mortality"] = form

@@ -87,7 +87,7 @@ def _push(order: list[Traced], x: Traced, rows: Array) -> Iterator[tuple[Traced,
                 change = Change(change.rows[reach], change.slopes[reach])
             if change.rows.size:
                 changes[node] = change
-        if node in changes:
+        if parts or node is x:  # even where it does not move, as at the foot of a parabola, it may bend
             yield node, changes
         for source in node.needs:
             uses[source] -= 1
@@ -109,7 +109,7 @@ def _sweep(results: Sequence[Traced], x: Traced, weights: Sequence[Array] | None
     for first in range(0, size, batch):
         for node, changes in _push(order, x, np.arange(first, min(first + batch, size))):
             for result, end in zip(results, ends, strict=True):
-                if result is node:
+                if result is node and node in changes:
                     transposed[changes[node].rows, end - node.value.size : end] = changes[node].flat
             if backs is None or node.bends is None:
                 continue

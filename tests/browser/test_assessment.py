@@ -103,6 +103,7 @@ def test_controls_comparison_and_exports(page):
     button(page, "Fit").click()
     expect(page.get_by_text("fitted before")).to_be_visible()
     page.wait_for_url("**/diagnostics?run=*")
+    expect(page.get_by_role("heading", name="Results by year")).to_be_visible()
     expect(page.locator(".context")).to_contain_text(name)
 
     page.get_by_role("link", name="Model").click()

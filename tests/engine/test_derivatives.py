@@ -91,6 +91,13 @@ def test_the_objectives_curvature_whether_or_not_it_fits_in_memory(room, monkeyp
     np.testing.assert_allclose(objective.at(objective.start).curvatures(float)[1], expected, rtol=1e-3, atol=0.05)
 
 
+def test_a_result_that_does_not_move_can_still_bend():
+    x = d.Traced(np.zeros(2), varies=True)
+    slopes, bends, _ = sweeps.curvature([x * x, x[:1] * x[1:]], [np.array([1.0, 3.0]), np.array([5.0])], x)
+    assert not slopes.any()
+    np.testing.assert_array_equal(bends, [[2, 5], [5, 6]])
+
+
 def test_constants_record_nothing_and_have_zero_derivatives():
     x, constant = d.Traced(np.ones(30), varies=True), d.exp(np.ones(2)) * 2
     assert not constant.links

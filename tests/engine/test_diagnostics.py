@@ -291,7 +291,7 @@ def test_every_option_through_every_check(option, few_starts):
     source, changes = OPTIONS[option]
     run, files = fit(*source(), **changes), {}
     assert run.converged
-    arguments = {"profile": ["k"], "bootstrap": [10]}
+    arguments = {"profile": ["moult_l50" if option == "moults" else "k"], "bootstrap": [10]}
     names = [*CHECKS, *(ANALYSES if option in ("fixed, bounded and free", "awkward data") else ["profile", "francis"])]
     for name in names:
         finding = check(run, name, *arguments.get(name, []))
