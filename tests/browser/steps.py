@@ -2,6 +2,13 @@
 
 from playwright.sync_api import expect
 
+_STILL = """async () => {
+  for (let quiet = 0; quiet < 15; quiet++) {
+    await new Promise((resolve) => setTimeout(resolve, 20));
+    if (document.querySelector("._dash-loading-callback") || window.dash_clientside.preview.busy) quiet = 0;
+  }
+}"""
+
 
 def upload(page, kind, path):
     page.locator(f"#upload-{kind} input").set_input_files(path)
@@ -16,8 +23,10 @@ def box(page, label):
 
 
 def choose(page, field, option):
+    """A choice may redraw the page, so this returns only when the page has been still for a moment."""
     field.click()
     page.get_by_role("option", name=option, exact=True).click()
+    page.evaluate(_STILL)
 
 
 def open_example(page, title, traces=8):

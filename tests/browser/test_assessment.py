@@ -157,6 +157,8 @@ def test_empty_pages_point_the_way(page):
 @pytest.mark.skipif(not hasattr(signal, "SIGKILL"), reason="needs POSIX signals")
 def test_a_fit_can_be_cancelled_and_outlives_a_killed_server(page, server):
     steps.open_example(page, "North Sea haddock")
+    page.get_by_text("Advanced", exact=True).click()
+    steps.choose(page, box(page, "Steps in a year"), "4")  # a fit that lasts long enough to be caught
     button(page, "Fit").click()
     button(page, "Cancel").click()
     expect(page.get_by_text("No runs yet")).to_be_visible()
