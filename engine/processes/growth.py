@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaln, digamma, gammaln
 
-from engine.derivatives import Array, Traced, exp, positive_part, softplus
+from engine.derivatives import Array, Traced, exp, log, positive_part, softplus
 from engine.processes import gamma
 
 GRAMS_PER_TONNE = 1e6
@@ -26,6 +26,11 @@ def mean_increment(lengths: Array, linf: Traced, k: Traced, linf_spread: Traced 
     room = linf - lengths
     room = positive_part(room) if linf_spread is None else softplus(room / linf_spread) * linf_spread
     return room * (1 - exp(-k))
+
+
+def relative_growth(lengths: Array, linf: Traced, k: Traced) -> Traced:
+    """The change in log length a year, over the next six months."""
+    return 2 * log(1 + mean_increment(lengths, linf, k / 2, None) / lengths)
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from engine.derivatives import Array, Traced, concatenate, exp, log
 from engine.fitting.parameters import Values
 from engine.models.survey_landings.structure import Structure
 from engine.processes.gamma import upper_tail
-from engine.processes.growth import Growth, beta_binomial, mean_increment, transition
+from engine.processes.growth import Growth, beta_binomial, mean_increment, relative_growth, transition
 from engine.processes.mortality import fraction_caught
 from engine.processes.population import project
 from engine.processes.recruitment import recruit_shares
@@ -67,9 +67,12 @@ class Dynamics:
 
     def _stretch(self, values: Values, when: float) -> Traced:
         """Zero, but for a probe: the log growth between the survey and `when` in its step, which the model ignores."""
-        return log(values["probe_step"]) * (
-            (when / self.structure.options.steps - self.structure.survey_step[1]) * self.structure.growth_rate
-        )
+        span = when / self.structure.options.steps - self.structure.survey_step[1]
+        return log(values["probe_step"]) * (span * self.growth_rate(values))
+
+    def growth_rate(self, values: Values) -> Traced:
+        """As estimated, so that a low guess cannot hide a fast grower."""
+        return relative_growth(self.structure.midpoints, values["linf"], values["k"])
 
     def weight(self, values: Values, when: float) -> Traced:
         return exp(self._stretch(values, when) * self.structure.weight_b) * self.structure.weight

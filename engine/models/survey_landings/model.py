@@ -118,7 +118,8 @@ class SurveyLandings(Model):
         return controls(self.parameters, self.observed, self.structure, self.settings)
 
     def review(self, values: Values) -> list[Notice]:
-        return statements.review(self.dynamics, values, self.observed)
+        found = statements.review(self.dynamics, values, self.observed)
+        return [notice for notice in found if notice not in self.notices]
 
 
 class SurveyOnly(SurveyLandings):

@@ -50,7 +50,7 @@ def declare(dynamics: Dynamics, observed: Observations, settings: Settings) -> P
 
 
 def other_starts(declared: Parameters, dynamics: Dynamics, observed: Observations, settings: Settings) -> list[Array]:
-    """Starts for the two cases in which one search is known to miss the best fit."""
+    """Starts for the cases in which one search is known to miss the best fit."""
     given, variants = settings.parameters, []
     # The user has moved estimated parameters away from where the data put them.
     unmoved = {
@@ -59,11 +59,18 @@ def other_starts(declared: Parameters, dynamics: Dynamics, observed: Observation
     }
     if unmoved != given:
         variants.append(unmoved)
+    free = {member.name: member.start for member in declared if not member.fixed}
+
+    def try_at(name: str, value: float) -> None:
+        own = given.get(name, ParameterSettings())
+        variants.append(given | {name: own.model_copy(update={"value": value, "start": None, "factor": None})})
+
     # A falling limb that starts beyond the animals feels no pull from them, so try it among them.
-    if any(member.block == "survey_fall_l50" and not member.fixed for member in declared):
-        fall = given.get("survey_fall_l50", ParameterSettings())
-        among = fall.model_copy(update={"value": observed.lengths.quantile(0.75), "start": None, "factor": None})
-        variants.append(given | {"survey_fall_l50": among})
+    if "survey_fall_l50" in free:
+        try_at("survey_fall_l50", observed.lengths.quantile(0.75))
+    # From too short a linf, the search may explain the large animals by there being no fishing.
+    if (longest := observed.lengths.quantile(0.999)) > 1.1 * free.get("linf", np.inf):
+        try_at("linf", longest)
     starts = []
     for variant in variants:
         with suppress(InputError):  # such a start may break the user's bounds

@@ -2,6 +2,7 @@
 
 import numpy as np
 
+from engine.derivatives import Traced
 from engine.fitting.parameters import Parameters, Values
 from engine.inputs.settings import Ages, Settings
 from engine.messages import Notice
@@ -9,6 +10,7 @@ from engine.models import statements as shared
 from engine.models.observations import CAUGHT, FEWEST_YEARS, SURVEY, Observations
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.structure import Structure
+from engine.processes.growth import relative_growth
 
 _FAST_GROWTH = 0.8  # log weight gained in a year, at maturity
 
@@ -61,14 +63,8 @@ def cautions(observed: Observations, structure: Structure, settings: Settings) -
             "Its level rests on that M and on growth, and its changes are smoothed. Lean on the biomass trend."
         )
         notices.append(Notice("weak_f", message))
-    gain = structure.weight_b * np.interp(structure.maturity[0], structure.lengths, structure.growth_rate)
-    yearly = structure.options.steps == 1 and structure.options.growth != "moult" and not structure.options.thesis
-    if yearly and observed.has_landings and gain > _FAST_GROWTH:
-        message = (
-            "These animals more than double their weight in the year that they mature. With one step a year, such a "
-            'stock can be overestimated by 40%. Set "Steps in a year" to 4, under Advanced or as [growth] steps.'
-        )
-        notices.append(Notice("fast_growth", message))
+    guessed = relative_growth(structure.midpoints, Traced(settings.biology.linf), Traced(settings.biology.k))
+    notices += fast_growth(observed, structure, guessed)
     if np.isfinite(observed.abundance).sum() < FEWEST_YEARS:
         message = (
             "With no series of surveys or indices, nothing shows whether a small catch came from a "
@@ -84,10 +80,21 @@ def cautions(observed: Observations, structure: Structure, settings: Settings) -
     return notices
 
 
+def fast_growth(observed: Observations, structure: Structure, growth_rate: Traced) -> list[Notice]:
+    gain = structure.weight_b * np.interp(structure.maturity[0], structure.lengths, growth_rate.value)
+    yearly = structure.options.steps == 1 and structure.options.growth != "moult" and not structure.options.thesis
+    message = (
+        "These animals more than double their weight in the year that they mature. With one step a year, such a "
+        'stock can be overestimated by 40%. Set "Steps in a year" to 4, under Advanced or as [growth] steps.'
+    )
+    return [Notice("fast_growth", message)] * bool(yearly and observed.has_landings and gain > _FAST_GROWTH)
+
+
 def review(dynamics: Dynamics, values: Values, observed: Observations) -> list[Notice]:
     structure, stock = dynamics.structure, dynamics.run(values)
     notices = shared.extreme_f(structure.years, stock.fishing.value @ structure.in_fbar)
     notices += shared.odd_catchability(observed, values)
+    notices += fast_growth(observed, structure, dynamics.growth_rate(values))
     biomass = stock.numbers.value * structure.weight
     if not structure.options.thesis and np.max(biomass[:, -1] / biomass.sum(axis=1)) > 0.05:
         message = (

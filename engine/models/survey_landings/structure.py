@@ -57,7 +57,6 @@ class Structure:
     as_in_thesis: bool  # the data are a survey and landings, and no more
     ripples: Array  # (ripple, length): overlapping bumps across the surveyed lengths
     longest_jump: int  # in classes, for beta-binomial growth
-    growth_rate: Array  # a year's change in log length, by the user's growth curve
 
     @property
     def width(self) -> float:
@@ -95,7 +94,6 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
     main = next(iter(compared.values()))
     midpoints = (edges[:-1] + edges[1:]) / 2
     lengths = np.maximum(edges[:-1], 1e-3) if options.thesis else midpoints
-    grown = midpoints + np.maximum(biology.linf - midpoints, 0) * -np.expm1(-biology.k / 2)
     years = observed.years
     knots = np.linspace(years[0], years[-1], max(round(len(years) / _YEARS_BETWEEN_KNOTS), 1) + 1)
     return Structure(
@@ -120,7 +118,6 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
             np.ceil(_JUMP_ROOM * biology.linf * -np.expm1(-biology.k / options.steps) / (edges[1] - edges[0]))
         )
         + 1,
-        growth_rate=2 * np.log(grown / midpoints),
     )
 
 

@@ -5,6 +5,7 @@ import pytest
 from scipy.stats import betabinom
 
 import engine
+from benchmarks.simulator import Scenario, simulate
 from engine.advice.per_recruit import per_recruit
 from engine.derivatives import Traced
 from engine.processes.growth import Growth, beta_binomial, transition
@@ -84,6 +85,19 @@ def test_a_fast_grower_is_told_to_take_shorter_steps():
         return "fast_growth" in [notice.code for notice in model_of(small_data(), with_settings(**changes)).notices]
 
     assert [warned(), warned(biology__k=0.6), warned(biology__k=0.6, growth__steps=4)] == [False, True, False]
+
+
+def test_a_low_guess_of_growth_neither_traps_the_search_nor_hides_a_fast_grower():
+    stock = simulate(Scenario("short", swept=False), seed=1)  # its truth is linf 25 and k 0.5
+    data = engine.read_data(stock.survey, stock.catch)
+    right, low = (
+        engine.fit(data, stock.settings | {"biology": stock.settings["biology"] | guesses})
+        for guesses in ({}, {"linf": 20, "k": 0.4})
+    )
+    for run in (right, low):
+        assert [notice.code for notice in run.warnings].count("fast_growth") == 1
+        assert run.parameters.set_index("name").loc["linf", "estimate"] == pytest.approx(25, rel=0.1)
+    assert np.divide(*low.mean_ssb_range) == pytest.approx(np.divide(*right.mean_ssb_range), rel=0.25)
 
 
 def test_options_that_cannot_go_together():
