@@ -20,11 +20,11 @@ from engine.diagnostics.bootstrap import draw
 from engine.diagnostics.refits import Bench, refit
 
 REPEATS = 5
-FIRST_SEED = 10_000  # the defaults were chosen on seeds below this
+FIRST_SEED = 20_000  # the defaults were chosen on seeds below this
 BOTH = (True, False)
 
 
-def _fit(scenario: Scenario, seed: int, steps: int = 1) -> tuple[engine.Run, pd.DataFrame]:
+def _fit(scenario: Scenario, seed: int, steps: int | None = None) -> tuple[engine.Run, pd.DataFrame]:
     stock = simulate(scenario, seed)
     return engine.fit(
         engine.read_data(stock.survey, stock.catch), stock.settings | {"growth": {"steps": steps}}
@@ -37,7 +37,7 @@ def last_year(summary: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Any]:
     return covered | {f"{name}_bias": last[name] / true[name] - 1 for name in ("ssb", "fbar")}
 
 
-def richer(scenario: Scenario, seed: int, steps: int) -> dict[str, Any]:
+def richer(scenario: Scenario, seed: int, steps: int | None) -> dict[str, Any]:
     run, truth = _fit(scenario, seed, steps)
     low, high = run.mean_ssb_range or (0, np.inf)
     return (
@@ -113,7 +113,7 @@ def _groups(fits: pd.DataFrame, fine: bool) -> dict[str, pd.DataFrame]:
 def main(parts: list[str]) -> None:
     kinds = list(product(LIVES, BOTH, BOTH, BOTH))
     with ProcessPoolExecutor() as pool:
-        for steps in [count for part, count in (("richer", 1), ("quarters", 4)) if part in parts]:
+        for steps in [count for part, count in (("richer", None), ("quarters", 4)) if part in parts]:
             scenarios = [
                 Scenario(*kind, error, error) for _ in range(REPEATS) for kind in kinds for error in (0.0, 0.2)
             ]

@@ -13,7 +13,7 @@ from engine.fitting.parameters import UnknownParameterError
 from engine.inputs.data import Data
 from engine.inputs.settings import Settings
 from engine.inputs.settings_file import changed, flatten
-from engine.models.contract import M_FORM, Control, Model, Slider
+from engine.models.contract import AUTOMATIC, M_FORM, Control, Model, Slider
 from engine.processes.mortality import natural_mortality
 from engine.run import Run
 
@@ -51,8 +51,8 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
     changes = dict(edits)
     if "ages.range" in changes:
         changes["ages.first"], changes["ages.last"] = changes.pop("ages.range")
-    if str(changes.get("growth.steps")).isdecimal():  # a choice's values are text
-        changes["growth.steps"] = int(changes["growth.steps"])
+    if isinstance(steps := changes.get("growth.steps"), str):  # a choice's values are text
+        changes["growth.steps"] = int(steps) if steps.isdecimal() else None if steps == AUTOMATIC else steps
     form, current = changes.pop(M_FORM, None), settings.biology.natural_mortality
     if form == "lorenzen":
         changes["biology.natural_mortality"] = form

@@ -116,7 +116,7 @@ class GrowthSettings(Section):
 
     form: Literal["gamma", "beta-binomial", "moult"] = "gamma"
     moult_increment: Literal["absolute", "percentage"] = "absolute"
-    steps: Annotated[int, Field(ge=1, le=12, strict=True)] = 1
+    steps: Annotated[int, Field(ge=1, le=12, strict=True)] | None = None  # None leaves it to the speed of growth
 
 
 class Ages(Section):

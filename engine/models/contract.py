@@ -25,6 +25,7 @@ SERIES = {
 RELATIVE = "relative"  # the unit of a size that the data cannot put in tonnes or individuals
 LAST_THREE = slice(-3, None)
 M_FORM = "mortality_form"  # the key of a choice that sets the form of biology.natural_mortality
+AUTOMATIC = "automatic"  # a choice that leaves its setting to the model
 
 
 @dataclass(frozen=True)
@@ -87,7 +88,7 @@ class Model(ABC):
     sources: list[str]  # the residuals that come from data, as against penalties
     abundance: str | None  # the annual source that a hindcast predicts
     sample_sizes: dict[str, str]  # the key in [weights] of each length source whose weight is given
-    settled: Settings  # the settings with the choices that depend on the years written out
+    settled: Settings  # the settings with the choices that it made written out, so that refits keep them
     inputs: tuple[str, ...] = ("biology.weight_a", "biology.maturity_l50")  # exact numbers that results depend on
     guesses: dict[str, float]  # parameters that stock size depends on, with the share by which to vary each
     variants: dict[str, dict[str, Any]]  # other structures to show for information: settings changes, by label

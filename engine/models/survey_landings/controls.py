@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from engine.fitting.parameters import Parameters
 from engine.inputs.settings import Settings
 from engine.models import controls as shared
-from engine.models.contract import Choice, Control, Span
+from engine.models.contract import AUTOMATIC, Choice, Control, Span
 from engine.models.controls import FISHERY, GROWTH, OPTIONS, SURVEY, Scale
 from engine.models.observations import CAUGHT, Observations
 from engine.models.survey_landings.structure import Structure, may_vary
@@ -71,11 +71,9 @@ def _options(observed: Observations, structure: Structure, settings: Settings) -
         yield Choice(
             "growth.moult_increment", "A moult adds", "", growth.moult_increment, _INCREMENTS, GROWTH, advanced=True
         )
-    steps, text = (
-        {str(count): str(count) for count in sorted({1, 2, 4, 6, 12, growth.steps})},
-        "Fast growers need about four.",
-    )
-    yield Choice("growth.steps", "Steps in a year", text, str(growth.steps), steps, GROWTH, advanced=True)
+    steps = {AUTOMATIC: "Automatic"} | {str(count): str(count) for count in sorted({1, 2, 4, 6, 12, options.steps})}
+    text, chosen = "Automatic takes four for a fast grower, and otherwise one.", str(growth.steps or AUTOMATIC)
+    yield Choice("growth.steps", "Steps in a year", text, chosen, steps, GROWTH, advanced=True)
     text = "A dome lets large animals escape, and can hide a large stock."
     for gear, domed in options.domed.items():
         label, shape = f"{gear.capitalize()} selectivity", "dome" if domed else "logistic"

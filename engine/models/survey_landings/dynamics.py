@@ -68,11 +68,9 @@ class Dynamics:
     def _stretch(self, values: Values, when: float) -> Traced:
         """Zero, but for a probe: the log growth between the survey and `when` in its step, which the model ignores."""
         span = when / self.structure.options.steps - self.structure.survey_step[1]
-        return log(values["probe_step"]) * (span * self.growth_rate(values))
-
-    def growth_rate(self, values: Values) -> Traced:
-        """As estimated, so that a low guess cannot hide a fast grower."""
-        return relative_growth(self.structure.midpoints, values["linf"], values["k"])
+        # Growth as estimated, so that a low guess cannot hide a fast grower.
+        rate = relative_growth(self.structure.midpoints, values["linf"], values["k"])
+        return log(values["probe_step"]) * (span * rate)
 
     def weight(self, values: Values, when: float) -> Traced:
         return exp(self._stretch(values, when) * self.structure.weight_b) * self.structure.weight

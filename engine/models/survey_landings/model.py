@@ -49,9 +49,9 @@ class SurveyLandings(Model):
         raw = structure.options.least_squares  # which fits the survey's numbers, with no term for their total
         self.sources = [name for name in annual if not (raw and name == "survey_total")] + list(observed.samples)
         self.sample_sizes = {} if raw else {source: terms.SAMPLE_SIZES[source] for source in observed.samples}
-        self.settled = settings.model_copy(
-            update={"fit": settings.fit.model_copy(update={"time_varying": structure.options.time_varying})}
-        )
+        fit = settings.fit.model_copy(update={"time_varying": structure.options.time_varying})
+        growing = settings.growth.model_copy(update={"steps": structure.options.steps})
+        self.settled = settings.model_copy(update={"fit": fit, "growth": growing})
         self.guesses = {"m_factor": 0.2, "selectivity_l50": 0.2}
         growth = ("linf", "k", "moult_l50", "moult_increment", "moult_percentage")
         self.guesses |= {member.name: 0.1 for member in self.parameters if member.name in growth and not member.probe}
@@ -118,7 +118,7 @@ class SurveyLandings(Model):
         return controls(self.parameters, self.observed, self.structure, self.settings)
 
     def review(self, values: Values) -> list[Notice]:
-        found = statements.review(self.dynamics, values, self.observed)
+        found = statements.review(self.dynamics, values, self.observed, self.settings)
         return [notice for notice in found if notice not in self.notices]
 
 

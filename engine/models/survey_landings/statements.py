@@ -2,17 +2,13 @@
 
 import numpy as np
 
-from engine.derivatives import Traced
 from engine.fitting.parameters import Parameters, Values
 from engine.inputs.settings import Ages, Settings
 from engine.messages import Notice
 from engine.models import statements as shared
 from engine.models.observations import CAUGHT, FEWEST_YEARS, SURVEY, Observations
 from engine.models.survey_landings.dynamics import Dynamics
-from engine.models.survey_landings.structure import Structure
-from engine.processes.growth import relative_growth
-
-_FAST_GROWTH = 0.8  # log weight gained in a year, at maturity
+from engine.models.survey_landings.structure import STEPS_IF_FAST, Structure, grows_fast, may_take_steps
 
 
 def assumptions(observed: Observations, structure: Structure, parameters: Parameters, settings: Settings) -> list[str]:
@@ -28,6 +24,8 @@ def assumptions(observed: Observations, structure: Structure, parameters: Parame
         stated.append(shared.whole_catch(observed))
     else:
         stated.append("Spawning biomass is scaled to a mean of 1. Biomass, recruits and numbers share that scale.")
+    if (steps := structure.options.steps) > 1:
+        stated.append(f"Animals grow and die in {steps} steps a year, and are fished evenly through it.")
     stated += [shared.F_NEAR_M] * structure.f_near_m
     if CAUGHT in observed.samples and observed.has_discards:
         sampled = "whole catch, with its discards" if settings.data.catch_lengths_of == "catch" else "landings alone"
@@ -63,8 +61,7 @@ def cautions(observed: Observations, structure: Structure, settings: Settings) -
             "Its level rests on that M and on growth, and its changes are smoothed. Lean on the biomass trend."
         )
         notices.append(Notice("weak_f", message))
-    guessed = relative_growth(structure.midpoints, Traced(settings.biology.linf), Traced(settings.biology.k))
-    notices += fast_growth(observed, structure, guessed)
+    notices += fast_growth(observed, structure, settings, settings.biology.linf, settings.biology.k)
     if np.isfinite(observed.abundance).sum() < FEWEST_YEARS:
         message = (
             "With no series of surveys or indices, nothing shows whether a small catch came from a "
@@ -80,21 +77,23 @@ def cautions(observed: Observations, structure: Structure, settings: Settings) -
     return notices
 
 
-def fast_growth(observed: Observations, structure: Structure, growth_rate: Traced) -> list[Notice]:
-    gain = structure.weight_b * np.interp(structure.maturity[0], structure.lengths, growth_rate.value)
-    yearly = structure.options.steps == 1 and structure.options.growth != "moult" and not structure.options.thesis
+def fast_growth(
+    observed: Observations, structure: Structure, settings: Settings, linf: float, k: float
+) -> list[Notice]:
+    yearly = structure.options.steps == 1 and may_take_steps(observed, settings)
     message = (
         "These animals more than double their weight in the year that they mature. With one step a year, such a "
-        'stock can be overestimated by 40%. Set "Steps in a year" to 4, under Advanced or as [growth] steps.'
+        f'stock can be overestimated by half. Set "Steps in a year" to {STEPS_IF_FAST}, under Advanced or as '
+        "[growth] steps."
     )
-    return [Notice("fast_growth", message)] * bool(yearly and observed.has_landings and gain > _FAST_GROWTH)
+    return [Notice("fast_growth", message)] * (yearly and grows_fast(settings.biology, linf, k))
 
 
-def review(dynamics: Dynamics, values: Values, observed: Observations) -> list[Notice]:
+def review(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> list[Notice]:
     structure, stock = dynamics.structure, dynamics.run(values)
     notices = shared.extreme_f(structure.years, stock.fishing.value @ structure.in_fbar)
     notices += shared.odd_catchability(observed, values)
-    notices += fast_growth(observed, structure, dynamics.growth_rate(values))
+    notices += fast_growth(observed, structure, settings, float(values["linf"].value), float(values["k"].value))
     biomass = stock.numbers.value * structure.weight
     if not structure.options.thesis and np.max(biomass[:, -1] / biomass.sum(axis=1)) > 0.05:
         message = (

@@ -4,12 +4,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.derivatives import Array
+from engine.derivatives import Array, Traced
 from engine.inputs.classes import LengthTable, overlap
-from engine.inputs.settings import Settings
+from engine.inputs.settings import Biology, Settings
 from engine.messages import InputError
 from engine.models.observations import CAUGHT, SURVEY, Observations
-from engine.processes.growth import tonnes_at_length
+from engine.processes.growth import relative_growth, tonnes_at_length
 from engine.processes.mortality import natural_mortality
 from engine.processes.selectivity import hats
 
@@ -20,6 +20,8 @@ _YEARS_FOR_LINF_TREND = 15
 _YEARS_BETWEEN_KNOTS = 10
 _RIPPLES = 7
 _JUMP_ROOM = 2.5  # times the guessed growth of the smallest
+_FAST_GROWTH = 0.8  # log weight gained in a year, at maturity
+STEPS_IF_FAST = 4
 
 
 @dataclass(frozen=True)
@@ -125,6 +127,17 @@ def may_vary(observed: Observations, growth: str) -> list[str]:
     return [*["linf"] * (growth != "moult"), "recruit_length", *["retention"] * observed.has_discards]
 
 
+def grows_fast(biology: Biology, linf: float, k: float) -> bool:
+    """Whether one step a year would ignore too much growth, and so inflate the stock that the catch implies."""
+    rate = relative_growth(np.array(biology.maturity_l50), Traced(linf), Traced(k))
+    return bool(biology.weight_b * rate.value > _FAST_GROWTH)
+
+
+def may_take_steps(observed: Observations, settings: Settings) -> bool:
+    """Without landings there is no size to inflate."""
+    return observed.has_landings and settings.growth.form != "moult" and settings.fit.preset != "thesis"
+
+
 def _options(observed: Observations, settings: Settings) -> Options:
     fit, thesis = settings.fit, settings.fit.preset == "thesis"
     least_squares = fit.objective == "least-squares" if fit.objective else thesis
@@ -136,11 +149,11 @@ def _options(observed: Observations, settings: Settings) -> Options:
         )
 
     growth = settings.growth
-    if growth.form == "moult" and growth.steps > 1:
+    if growth.form == "moult" and (growth.steps or 1) > 1:
         raise InputError(
             "Moults come once a year. Set the steps in a year ([growth] steps) to 1, or choose another form."
         )
-    if thesis and (growth.form, growth.steps) != ("gamma", 1):
+    if thesis and (growth.form, growth.steps or 1) != ("gamma", 1):
         raise InputError("The thesis's method has yearly gamma growth only. Choose that ([growth]), or another method.")
 
     def free(name: str) -> bool:
@@ -151,7 +164,7 @@ def _options(observed: Observations, settings: Settings) -> Options:
         "recruit_length": free("recruit_length"),
         "retention": free("retention_l50"),
     }
-    varying = fit.time_varying
+    varying, fast = fit.time_varying, grows_fast(settings.biology, settings.biology.linf, settings.biology.k)
     chosen = [name for name in suits if (suits[name] and penalties if varying is None else name in varying)]
     gears = {"fishery": settings.fishery.selectivity}
     gears |= {"survey": settings.survey.selectivity} if SURVEY in observed.samples else {}
@@ -164,7 +177,7 @@ def _options(observed: Observations, settings: Settings) -> Options:
         domed={gear: shape == "dome" if shape else thesis for gear, shape in gears.items()},
         time_varying=tuple(name for name in chosen if name in may_vary(observed, growth.form)),
         growth=growth.form,
-        steps=growth.steps,
+        steps=growth.steps or (STEPS_IF_FAST if fast and may_take_steps(observed, settings) else 1),
     )
 
 

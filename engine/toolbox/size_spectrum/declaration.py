@@ -125,18 +125,18 @@ def compute(
         )
     changes = tuple(np.arange(int(times[0]) + period, times[-1], period).tolist()) if period else ()
     life = Life(
-        k,
-        linf,
-        0.12 * linf,
-        10,
-        m,
-        0.75 * linf,
-        0.25,
-        0.45 * linf,
-        20 / linf,
-        (0.5,) * (len(changes) + 1),
-        changes,
-        linf / 135,
+        k=k,
+        linf=linf,
+        linf_scale=0.12 * linf,
+        freedom=10,
+        m=m,
+        m_length=0.75 * linf,
+        m_power=0.25,
+        fishery_l50=0.45 * linf,
+        fishery_slope=20 / linf,
+        f=(0.5,) * (len(changes) + 1),
+        changes=changes,
+        l0=linf / 135,
     )
     law, laws = variance_law(counts)
     model, level = (Spectrum(surveys, life, birthday, laws, constant=constant) for constant in (False, True))

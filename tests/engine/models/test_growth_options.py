@@ -8,6 +8,7 @@ import engine
 from benchmarks.simulator import Scenario, simulate
 from engine.advice.per_recruit import per_recruit
 from engine.derivatives import Traced
+from engine.editing import edited
 from engine.processes.growth import Growth, beta_binomial, transition
 from engine.processes.population import project
 from tests.helpers import TRUE, at_start, model_of, small_data, with_settings
@@ -80,18 +81,40 @@ def test_the_projection_reproduces_a_fitted_year_and_its_own_equilibrium(form):
     np.testing.assert_allclose(per_recruit(rates, fbar), [*rates.catch(steady, fbar), rates.ssb(steady)], rtol=1e-6)
 
 
-def test_a_fast_grower_is_told_to_take_shorter_steps():
-    def warned(**changes):
-        return "fast_growth" in [notice.code for notice in model_of(small_data(), with_settings(**changes)).notices]
+@pytest.mark.parametrize(
+    ("changes", "steps", "warned"),
+    [
+        ({}, 1, False),
+        ({"biology__k": 0.6}, 4, False),
+        ({"biology__k": 0.6, "growth__steps": 2}, 2, False),
+        ({"biology__k": 0.6, "growth__steps": 1}, 1, True),
+        ({"biology__k": 0.6, "growth__form": "moult"}, 1, False),
+        ({"biology__k": 0.6, "fit__preset": "thesis"}, 1, False),
+    ],
+)
+def test_a_fast_grower_takes_shorter_steps_or_is_warned(changes, steps, warned):
+    model = model_of(small_data(), with_settings(**changes))
+    assert model.structure.options.steps == model.settled.growth.steps == steps
+    assert ("fast_growth" in [notice.code for notice in model.notices]) == warned
 
-    assert [warned(), warned(biology__k=0.6), warned(biology__k=0.6, growth__steps=4)] == [False, True, False]
+
+def test_the_page_can_hand_the_steps_back_to_the_model():
+    settings = edited(with_settings(), {"growth.steps": "2"})
+    assert (settings.growth.steps, edited(settings, {"growth.steps": "automatic"}).growth.steps) == (2, None)
+
+
+def test_a_heavily_fished_fast_grower_is_not_overestimated():
+    stock = simulate(Scenario("short"), seed=2)
+    run = engine.fit(engine.read_data(stock.survey, stock.catch), stock.settings)
+    assert run.summary["ssb"].mean() == pytest.approx(stock.truth["ssb"].mean(), rel=0.25)
+    assert any("4 steps a year" in line for line in run.assumptions)
 
 
 def test_a_low_guess_of_growth_neither_traps_the_search_nor_hides_a_fast_grower():
     stock = simulate(Scenario("short", swept=False), seed=1)  # its truth is linf 25 and k 0.5
     data = engine.read_data(stock.survey, stock.catch)
     right, low = (
-        engine.fit(data, stock.settings | {"biology": stock.settings["biology"] | guesses})
+        engine.fit(data, stock.settings | {"biology": stock.settings["biology"] | guesses, "growth": {"steps": 1}})
         for guesses in ({}, {"linf": 20, "k": 0.4})
     )
     for run in (right, low):
