@@ -34,14 +34,21 @@
     return drawn.starts[key] ? { [key]: value, [drawn.starts[key]]: null } : { [key]: value };
   }
 
+  // As if typed, or React would put the old number back at its next drawing.
+  function showInBox(control, value) {
+    const box = control.querySelector(".mantine-TextInput-input");
+    Object.getOwnPropertyDescriptor(HTMLInputElement.prototype, "value").set.call(box, value);
+    box.dispatchEvent(new CustomEvent("input", { bubbles: true, detail: "slid" }));
+  }
+
   function slid(control, key, value) {
-    control.querySelector(".mantine-TextInput-input").value = value;
     clearTimeout(lagging.get(key));
     lagging.set(key, setTimeout(() => {
       if (control.isConnected) dash.set_props({ role: "number", key }, { value });
       lagging.delete(key);
     }, BOX_LAG_MS));
     change({ ...edits, ...edited(key, Number(value)) });
+    showInBox(control, value);
   }
 
   // A slider's value is taken straight from the page, since Dash takes three rounds to pass it on.
@@ -49,6 +56,7 @@
     held = event.target.closest?.(".controls .mantine-Slider-root")?.closest(".control").dataset.key ?? null;
   }, true));
   document.addEventListener("input", (event) => {
+    if (event.detail === "slid") return;
     const key = event.target.closest?.(".control")?.dataset.key;
     clearTimeout(lagging.get(key));  // what is typed wins over the slider
     lagging.delete(key);

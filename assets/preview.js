@@ -3,24 +3,42 @@
   const dash = (window.dash_clientside = window.dash_clientside || {});
   const shown = new WeakMap();  // what each plot, and the notices, were last drawn from
   const painted = () => new Promise((resolve) => setTimeout(resolve));
-  let waiting = null;
+  const owed = new Map();  // figures that are yet to be drawn, by plot
+  let waiting = null;  // the latest request, until it is sent
+  let sent = null;
 
   function isNew(element, content) {
     const text = JSON.stringify(content);
     return element && shown.get(element) !== text && shown.set(element, text);
   }
 
-  async function answer(request) {
+  async function* lines(response) {
+    const reader = response.body.pipeThrough(new TextDecoderStream()).getReader();
+    for (let text = "", read; !(read = await reader.read()).done;) {
+      const complete = (text + read.value).split("\n");
+      text = complete.pop();
+      yield* complete;
+    }
+  }
+
+  // The first figure comes ahead of the whole answer.
+  async function* answer(response) {
     try {
-      const headers = { "Content-Type": "application/json" };
-      const response = await fetch(request.drawn.url, { method: "POST", headers, body: JSON.stringify(request) });
-      if (response.ok) return await response.json();
+      let last = null;
+      for await (const line of response?.ok ? lines(response) : []) yield (last = JSON.parse(line));
+      if (last?.notices) return;
     } catch {
       // reported below
     }
-    const message = "That change did not reach the server, and is not saved. Check that Lengthwise is running.";
+    const message = "The server did not answer, so that change may not be saved. Check that Lengthwise is running.";
     const notice = { id: "unsaved", action: "show", message, color: "red", autoClose: false, withBorder: true };
-    return { props: [["toasts", { sendNotifications: [notice] }]] };
+    yield { props: [["toasts", { sendNotifications: [notice] }]] };
+  }
+
+  async function draw(plot, figure) {
+    if (!plot?.isConnected || !isNew(plot, figure)) return;
+    await window.Plotly.react(plot, figure.data, figure.layout);
+    await painted();
   }
 
   // A control can be moved before the page has drawn its plots.
@@ -33,33 +51,48 @@
     return [];
   }
 
-  // One request at a time, however fast a slider is dragged. The next is on its way while this one is drawn.
+  // One request at a time, however fast a slider is dragged. The next leaves as soon as this one is answered.
+  function send() {
+    if (sent || !waiting) return;
+    const options = { method: "POST", headers: { "Content-Type": "application/json" }, body: JSON.stringify(waiting) };
+    const turn = (sent = { page: document.querySelector(".previews"), arrived: false });
+    turn.response = fetch(waiting.drawn.url, options).catch(() => null).finally(() => (turn.arrived = true));
+    waiting = null;
+  }
+
+  // The plot that has waited longest goes first, and a newer answer takes over from this one.
+  async function drawOwed() {
+    for (const [plot, figure] of owed) {
+      if (sent?.arrived) return;
+      owed.delete(plot);
+      await draw(plot, figure);
+    }
+  }
+
   async function work() {
     dash.preview.busy = true;
-    function next() {
-      const request = waiting;
-      waiting = null;
-      return request && { page: document.querySelector(".previews"), reply: answer(request) };
-    }
-    for (let turn = next(); turn;) {
-      const { page } = turn;
-      const { figures, notices, props } = await turn.reply;
-      turn = next();
+    while (sent) {
+      const turn = sent, { page } = turn;
       const plots = await plotsOf(page);
+      let whole = {};
+      for await (whole of answer(await turn.response)) {
+        if (sent === turn) sent = null;  // any answer means that the saving is over
+        send();
+        if (!whole.first) continue;
+        owed.delete(plots[0]);
+        await draw(plots[0], whole.first);
+      }
+      const { figures, notices, props } = whole;
       if (figures && page?.isConnected && plots.length !== figures.length) {
         dash.set_props("refresh", { data: String(Math.random()) });
       } else if (page?.isConnected) {
-        for (const [place, figure] of (figures || []).entries()) {
-          if (!page.isConnected || !isNew(plots[place], figure)) continue;
-          await window.Plotly.react(plots[place], figure.data, figure.layout);
-          await painted();
-        }
+        figures?.forEach((figure, place) => owed.set(plots[place], figure));
+        await drawOwed();
         if (notices && isNew(document.getElementById("model-notices"), notices)) {
           dash.set_props("model-notices", { children: notices });
         }
         for (const [id, changes] of props || []) dash.set_props(id, changes);
       }
-      turn ||= next();
     }
     dash.preview.busy = false;
   }
@@ -68,6 +101,7 @@
     busy: false,
     ask(request) {
       waiting = request;
+      send();
       if (!dash.preview.busy) work();
     },
   };

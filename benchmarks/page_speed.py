@@ -1,6 +1,7 @@
 """In Chromium, on haddock: from releasing a slider to the redrawn plots, and from a click to a stored run."""
 
 import tempfile
+from collections.abc import Callable
 from pathlib import Path
 from statistics import median
 from typing import Any
@@ -30,10 +31,32 @@ def open_haddock(page: Any) -> None:
     page.wait_for_function("document.querySelectorAll('.previews .js-plotly-plot:has(.trace)').length > 7")
 
 
+def _on_track(page: Any, share: float) -> tuple[float, float]:
+    track = page.locator('.control[data-key="biology.k"] .mantine-Slider-root').bounding_box()
+    return track["x"] + share * track["width"], track["y"] + track["height"] / 2
+
+
 def move_slider(page: Any, share: float) -> None:
     """A click on the track: nothing has been sent before the release, as it would be in a drag."""
-    track = page.locator('.control[data-key="biology.k"] .mantine-Slider-root').bounding_box()
-    page.mouse.click(track["x"] + share * track["width"], track["y"] + track["height"] / 2)
+    page.mouse.click(*_on_track(page, share))
+
+
+def _drag_slider(page: Any, share: float) -> None:
+    """Released while it is still moving, so that earlier answers are being drawn."""
+    page.mouse.move(*_on_track(page, share + 0.08))
+    page.mouse.down()
+    page.mouse.move(*_on_track(page, share), steps=12)
+    page.mouse.up()
+
+
+def _delays(page: Any, move: Callable[[Any, float], None]) -> list[float]:
+    """The median milliseconds from release until the lengths, and every plot, have been drawn for the last time."""
+    delays = []
+    for turn in range(31):
+        move(page, 0.12 + 0.1 * (turn % 2) + 0.002 * turn)
+        page.wait_for_timeout(1200)
+        delays.append(page.evaluate("[marks.lengths - marks.released, marks.all - marks.released]"))
+    return [median(column) for column in zip(*delays, strict=True)]
 
 
 def main() -> None:
@@ -44,17 +67,9 @@ def main() -> None:
             page.goto(server.url)
             open_haddock(page)
             page.evaluate(_WATCH_SLIDER)
-            moves = []
-            for turn in range(15):
-                page.wait_for_timeout(700)
-                move_slider(page, 0.12 + 0.1 * (turn % 2) + 0.004 * turn)
-                page.wait_for_function("marks.lengths > marks.released", polling=200)
-                page.wait_for_timeout(400)
-                moves.append(page.evaluate("[marks.lengths - marks.released, marks.all - marks.released]"))
-            lengths, every = map(median, zip(*moves, strict=True))
-            print(
-                f"slider: lengths {lengths:.0f} ms ({lengths / 100:.2f} of the 100 allowed), every plot {every:.0f} ms"
-            )
+            for name, move in (("click", move_slider), ("drag", _drag_slider)):
+                lengths, every = _delays(page, move)
+                print(f"{name}: lengths {lengths / 100:.2f} of the 100 ms allowed, every plot {every:.0f} ms")
 
             page.get_by_role("button", name="Fit", exact=True).click()
             opened = []

@@ -19,8 +19,9 @@ from benchmarks.simulator import LIVES, Scenario, simulate
 from engine.diagnostics.bootstrap import draw
 from engine.diagnostics.refits import Bench, refit
 
-REPEATS = 5
-FIRST_SEED = 20_000  # the defaults were chosen on seeds below this
+REPEATS = 10
+DRAWS = 10  # from each truth, under the correct model
+FIRST_SEED = 30_000  # the defaults were chosen on seeds below this
 BOTH = (True, False)
 
 
@@ -58,7 +59,7 @@ def correct(scenario: Scenario, seed: int) -> list[dict[str, Any]]:
     """A fitted stock becomes the truth. Each draw has new noise and new guesses, and starts afresh."""
     run, _ = _fit(scenario, seed)
     bench = Bench(run)
-    results = [refit(replace(draw(bench, seed * 100 + number), start={})) for number in range(2 * REPEATS)]
+    results = [refit(replace(draw(bench, seed * 100 + number), start={})) for number in range(DRAWS)]
     return [
         asdict(scenario) | ({} if r.failure else last_year(r.summary, run.summary)) | {"converged": not r.failure}
         for r in results
@@ -127,7 +128,8 @@ def main(parts: list[str]) -> None:
             )
             _print_trade_off(fits)
         if "correct" in parts:
-            batches = pool.map(correct, [Scenario(*kind) for kind in kinds], range(FIRST_SEED, FIRST_SEED + len(kinds)))
+            truths = [Scenario(*kind) for kind in kinds] * 2
+            batches = pool.map(correct, truths, range(FIRST_SEED, FIRST_SEED + len(truths)))
             fits = pd.DataFrame([row for batch in batches for row in batch])
             print(f"{fits['converged'].sum()} of {len(fits)} converged")
             print("| Scenario | SSB covered | SSB bias | F covered | F bias |")

@@ -1,7 +1,6 @@
 """Changing settings through a model's controls, and seeing the result without a fit."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -21,20 +20,20 @@ _SHARED = ("linf", "k", "m_factor")  # parameters that mean the same in every mo
 _OF_ONE_MODEL = ("ages.", "growth.", "fit.preset", "fit.time_varying", "survey.")
 
 
-@dataclass(frozen=True)
 class Preview:
-    """What the start values predict."""
+    """What the start values predict. Each table is made when it is asked for, so that one can be shown early."""
 
-    prepared: Prepared
-    fitted: pd.DataFrame
-    curves: pd.DataFrame
+    def __init__(self, prepared: Prepared) -> None:
+        self._model = prepared.model
+        self._values = self._model.parameters.by_block(self._model.parameters.start)
 
+    @np.errstate(all="ignore")
+    def fitted(self) -> pd.DataFrame:
+        return self._model.fitted(self._values)
 
-def preview(prepared: Prepared) -> Preview:
-    model = prepared.model
-    values = model.parameters.by_block(model.parameters.start)
-    with np.errstate(all="ignore"):
-        return Preview(prepared, model.fitted(values), model.curves(values))
+    @np.errstate(all="ignore")
+    def curves(self) -> pd.DataFrame:
+        return self._model.curves(self._values)
 
 
 def start_keys(controls: list[Control]) -> dict[str, str]:

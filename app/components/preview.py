@@ -2,11 +2,12 @@
 
 import json
 import sqlite3
+from collections.abc import Iterator
 from enum import StrEnum
 from typing import Any
 
 from dash import dcc, get_relative_path, html
-from flask import Blueprint, Response, request
+from flask import Blueprint, Response, request, stream_with_context
 from plotly.io.json import to_json_plotly
 
 from app.components import messages
@@ -20,7 +21,7 @@ from app.store.stocks import Stock
 from app.visitors import workspace
 from engine import InputError
 from engine.assessment import Prepared
-from engine.editing import preview, start_keys
+from engine.editing import Preview, start_keys
 from engine.inputs.proposals import TO_REVIEW
 from engine.messages import some_of
 from engine.models.contract import Choice, Control
@@ -57,17 +58,19 @@ def controls_of(stock: Stock, prepared: Prepared, *, unfolded: bool = False) -> 
     return [html.Div(id=Id.DRAWN, **_as_attribute(drawn)), *control_panel(controls, proposed, unfolded=unfolded)]
 
 
-def figures_of(prepared: Prepared, year: str) -> tuple[dict[str, Figure], list[int]]:
-    """The preview's figures by title, and the years that have lengths."""
-    model, shown = prepared.model, preview(prepared)
-    fits = FitPlots(shown.fitted, model.labels, model.units, "Predicted")
+def figures_of(prepared: Prepared, year: str) -> tuple[Iterator[tuple[str, Figure]], list[int]]:
+    """The preview's titles and figures, each made in its turn, and the years that have lengths."""
+    model, shown = prepared.model, Preview(prepared)
+    fits = FitPlots(shown.fitted(), model.labels, model.units, "Predicted")
     years = sorted({year for source in fits.by_length for year in fits.years(source)})
     chosen = int(year) if year in map(str, years) else None
-    figures = {model.labels[source]: fits.lengths(source, chosen) for source in fits.by_length}
-    figures |= {model.labels[source]: fits.over_years(source) for source in fits.annual}
-    figures |= curve_groups(shown.curves, model.labels, model.units)
-    figures = {title: theme.with_fixed_margins(figure) for title, figure in figures.items()}
-    return figures, years
+
+    def figures() -> Iterator[tuple[str, Figure]]:
+        yield from ((model.labels[source], fits.lengths(source, chosen)) for source in fits.by_length)
+        yield from ((model.labels[source], fits.over_years(source)) for source in fits.annual)
+        yield from curve_groups(shown.curves(), model.labels, model.units).items()
+
+    return ((title, theme.with_fixed_margins(figure)) for title, figure in figures()), years
 
 
 def year_options(years: list[int]) -> list[dict[str, str]]:
@@ -105,35 +108,40 @@ def notices_of(prepared: Prepared, dropped: list[str]) -> list[Any]:
 
 @routes.post(f"{_ROUTE}/<stock_id>")
 def predict(stock_id: str) -> Response:
-    """Saves the edits, and answers with the figures, the notices and any changes to the controls."""
+    """Saves the edits, and answers in lines of JSON, so that the first plot is drawn while the rest are made."""
     asked = request.get_json()
+    parts = _answer(stock_id, asked["edits"], asked["drawn"], asked["year"] or ALL_YEARS)
+    return Response(stream_with_context(_lines(parts)), mimetype="application/x-ndjson")
+
+
+def _lines(parts: Iterator[dict[str, Any]]) -> Iterator[str]:
     try:
-        answer = _answer(stock_id, asked["edits"], asked["drawn"], asked["year"] or ALL_YEARS)
+        for answer in parts:
+            yield to_json_plotly(answer) + "\n"
+        return
     except InputError as error:
-        title = "Nothing more is saved or drawn until this is corrected"
-        answer = {"notices": [messages.callout("error", str(error), title=title)]}
+        fault = messages.callout("error", str(error), title="Nothing more is saved or drawn until this is corrected")
     except (OSError, sqlite3.OperationalError) as error:
-        text = f"The server could not save that ({error}). Your earlier work is intact."
-        answer = {"notices": [messages.callout("error", text)]}
-    return Response(to_json_plotly(answer), mimetype="application/json")
+        fault = messages.callout("error", f"The server could not save that ({error}). Your earlier work is intact.")
+    yield to_json_plotly({"notices": [fault]}) + "\n"
 
 
-def _answer(stock_id: str, edits: dict[str, Any], drawn: dict[str, Any], year: str) -> dict[str, Any]:
+def _answer(stock_id: str, edits: dict[str, Any], drawn: dict[str, Any], year: str) -> Iterator[dict[str, Any]]:
+    """The first figure alone. Then all of them, with the notices and any changes to the controls."""
     stock, prepared, dropped = workspace().prepare(stock_id, with_numbers(edits, drawn["labels"]))
+    figures, years = figures_of(prepared, year)
+    _, first = next(figures)
+    yield {"first": first}
     controls = prepared.model.controls()
     if outline(controls) == drawn["outline"]:
         props = _follow(controls, drawn, edits)
     else:
         advanced = any(control.advanced and control.key in edits for control in controls)
         props = [(Id.CONTROLS, {"children": controls_of(stock, prepared, unfolded=advanced)})]
-    figures, years = figures_of(prepared, year)
     if "fit.years" in edits and years:
         props.append((Id.YEAR, {"data": year_options(years), "value": year if year in map(str, years) else ALL_YEARS}))
-    return {
-        "figures": list(figures.values()),
-        "notices": notices_of(prepared, dropped),
-        "props": props,
-    }
+    rest = [figure for _, figure in figures]
+    yield {"figures": [first, *rest], "notices": notices_of(prepared, dropped), "props": props}
 
 
 def _follow(controls: list[Control], drawn: dict[str, Any], edits: dict[str, Any]) -> Props:

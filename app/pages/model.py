@@ -72,7 +72,7 @@ def _body() -> Any:
     )
     plots = [
         plot(title, figure, extra=year if place == 0 and years else None, height=0)
-        for place, (title, figure) in enumerate(figures.items())
+        for place, (title, figure) in enumerate(figures)
     ]
     actions = [html.Button("Fit", id=Id.FIT, className="button primary large"), *settings_buttons()]
     side = [

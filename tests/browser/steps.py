@@ -22,11 +22,23 @@ def box(page, label):
     return page.get_by_role("textbox", name=label, exact=True)
 
 
+def wait_until_still(page):
+    page.evaluate(_STILL)
+
+
+def drag(page, slider, pixels):
+    slider.hover()
+    thumb = slider.bounding_box()
+    page.mouse.down()
+    page.mouse.move(thumb["x"] + pixels, thumb["y"], steps=15)
+    page.mouse.up()
+
+
 def choose(page, field, option):
     """A choice may redraw the page, so this returns only when the page has been still for a moment."""
     field.click()
     page.get_by_role("option", name=option, exact=True).click()
-    page.evaluate(_STILL)
+    wait_until_still(page)
 
 
 def open_example(page, title, traces=8):

@@ -30,6 +30,14 @@ def test_from_two_files_to_a_downloaded_run(page, write):
     page.reload()
     expect(box(page, "Asymptotic length")).to_have_value(moved)
 
+    # A drag skips answers. It must still end with every plot as the saved value draws it.
+    plots = "JSON.stringify([...document.querySelectorAll('.previews .js-plotly-plot')].map((plot) => plot.data))"
+    steps.redraws(page, lambda: steps.drag(page, page.get_by_role("slider", name="Growth rate"), 40))
+    steps.wait_until_still(page)
+    dragged = page.evaluate(plots)
+    page.reload()
+    page.wait_for_function(f"dragged => {plots} == dragged", arg=dragged)
+
     box(page, "Growth rate").fill("0.3123")  # and straight to Fit, without Enter
     button(page, "Fit").click()
     page.wait_for_url("**/runs")
