@@ -100,5 +100,5 @@ def examples() -> dict[str, pd.DataFrame]:
         "landings-and-recruits": landings(0.1),
         "recruit-indices": indices(25)[0],
         "steady-landings": pd.DataFrame(landed | {"retained": kept, "selection": [0.3, 0.7, 1, 1, 1, 1, 1]}),
-        "hauls": hauls(6)[0],
+        "hauls": hauls(20)[0],
     }

@@ -19,6 +19,7 @@ from engine.toolbox.tool import LINF, Example, K, Layer, Option, Plot, Result, T
 
 _MOST_SURVEYS, _MOST_CLASSES, _MOST_HAULS = 16, 80, 10_000
 _SHORT = 4.0  # years from the first survey to the last
+_FEW_HAULS = 15  # in a survey: with fewer, the likelihood ratios run above their chi-squared law
 _SEEN_AT_ONCE = ("k", "linf_scale", "freedom", "birthday", "a", "b")  # what a shorter series can show
 _DRAWN = 4  # surveys
 _LEARNT = 0.6  # a standard error above this share of its prior's is mostly the prior
@@ -156,6 +157,7 @@ def compute(
         tests["adds"][tests["p"] < 0.01],
         estimates["name"][estimates["status"] == "undetermined"].unique(),
     )
+    few = len(counts.survey) < _FEW_HAULS * times.size
     doubts = {
         "not_converged": (
             not found.converged,
@@ -168,7 +170,8 @@ def compute(
         ),
         "poor_fit": (
             len(rejected),
-            f"The tests reject {', '.join(rejected)}. Distrust the intervals. The last plot shows where.",
+            f"The tests reject {', '.join(rejected)}. Distrust the intervals. The last plot shows where."
+            + " With so few hauls in a survey, they often reject a sound model." * few,
         ),
         "undetermined": (
             len(vague),
