@@ -46,6 +46,7 @@ class Scenario:
     guess_error: float = 0.0  # the user's linf, k and fishery L50 are each this far off, up or down
     m_error: float = 0.0  # the log standard deviation of the user's M about the truth
     years: int = 25
+    f_over_m: float | None = None  # mean F, in place of heavy or light
 
 
 @dataclass(frozen=True)
@@ -71,7 +72,7 @@ def _fishing(rng: np.random.Generator, scenario: Scenario, burn_in: int) -> Arra
     """A level, a slow swing of random phase and size, and yearly noise."""
     time = np.maximum(np.arange(-burn_in, scenario.years), 0) / scenario.years
     swing = rng.uniform(0.1, 0.6) * np.sin(2 * np.pi * (rng.uniform(0.4, 1.0) * time + rng.uniform()))
-    level = LIVES[scenario.life].m * (2.0 if scenario.heavy else 0.4)
+    level = LIVES[scenario.life].m * (scenario.f_over_m or (2.0 if scenario.heavy else 0.4))
     return level * np.exp(swing + _autocorrelated(rng, time.size, 0.15, 0.4))
 
 

@@ -1,7 +1,7 @@
 """The default fit against known truths. Prints the tables of docs/validation.md.
 
 First on a simulator that is richer than the model, then on data from the model itself. The argument
-"quarters" repeats the first with four steps in a year.
+"quarters" repeats the first with four steps in a year, and "spread" with every level of fishing from light to heavy.
 """
 
 import sys
@@ -23,6 +23,7 @@ REPEATS = 10
 DRAWS = 10  # from each truth, under the correct model
 FIRST_SEED = 30_000  # the defaults were chosen on seeds below this
 BOTH = (True, False)
+F_OVER_M = (0.3, 2.7)  # the range of "spread"
 
 
 def _fit(scenario: Scenario, seed: int, steps: int | None = None) -> tuple[engine.Run, pd.DataFrame]:
@@ -64,6 +65,12 @@ def correct(scenario: Scenario, seed: int) -> list[dict[str, Any]]:
         asdict(scenario) | ({} if r.failure else last_year(r.summary, run.summary)) | {"converged": not r.failure}
         for r in results
     ]
+
+
+def _spread(scenarios: list[Scenario]) -> list[Scenario]:
+    """Log-uniform fishing, which counts as heavy above M."""
+    levels = np.random.default_rng(FIRST_SEED).permutation(np.geomspace(*F_OVER_M, len(scenarios)))
+    return [replace(one, f_over_m=level, heavy=level > 1) for one, level in zip(scenarios, levels, strict=True)]
 
 
 def _richer_row(fits: pd.DataFrame) -> str:
@@ -114,10 +121,13 @@ def _groups(fits: pd.DataFrame, fine: bool) -> dict[str, pd.DataFrame]:
 def main(parts: list[str]) -> None:
     kinds = list(product(LIVES, BOTH, BOTH, BOTH))
     with ProcessPoolExecutor() as pool:
-        for steps in [count for part, count in (("richer", None), ("quarters", 4)) if part in parts]:
+        for part in [part for part in ("richer", "quarters", "spread") if part in parts]:
+            steps = 4 if part == "quarters" else None
             scenarios = [
                 Scenario(*kind, error, error) for _ in range(REPEATS) for kind in kinds for error in (0.0, 0.2)
             ]
+            if part == "spread":
+                scenarios = _spread(scenarios)
             fits = pd.DataFrame(
                 pool.map(partial(richer, steps=steps), scenarios, range(FIRST_SEED, FIRST_SEED + len(scenarios)))
             )
