@@ -203,6 +203,14 @@ def softplus(x: Traced) -> Traced:
     return mapped(x, np.logaddexp(0, x.value), slope, lambda: slope * (1 - slope))
 
 
+def mean_excess(x: Traced) -> Traced:
+    """The mean of a normal with centre x and SD 1, given that it is positive: x for large x, and 1 / -x far below 0."""
+    hazard = np.sqrt(2 / np.pi) / special.erfcx(-x.value / np.sqrt(2))
+    value = x.value + hazard
+    slope = 1 - hazard * value
+    return mapped(x, value, slope, lambda: hazard * (value**2 - slope))
+
+
 def expit(x: Traced) -> Traced:
     value = special.expit(x.value)
     slope = value * (1 - value)

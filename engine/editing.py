@@ -15,6 +15,7 @@ from engine.inputs.settings_file import changed, flatten
 from engine.models.contract import AUTOMATIC, M_FORM, Control, Model, Slider
 from engine.processes.mortality import natural_mortality
 from engine.run import Run
+from engine.version import __version__
 
 _SHARED = ("linf", "k", "m_factor")  # parameters that mean the same in every model
 _OF_ONE_MODEL = ("ages.", "growth.", "fit.preset", "fit.time_varying", "survey.")
@@ -87,6 +88,20 @@ def rebuild(run: Run) -> tuple[Model, Array]:
     model = prepare_pruned(run.data, run.settings)[0].model
     estimates = dict(zip(run.parameters["name"], run.parameters["estimate"], strict=True))
     return model, np.array([estimates.get(member.name, member.start) for member in model.parameters])
+
+
+def outdated(run: Run) -> str:
+    """A caution if this version's model does not give the run's stock from its estimates; otherwise empty."""
+    if run.version == __version__:
+        return ""
+    model, values = rebuild(run)
+    ssb = model.series(model.parameters.by_block(values))["ssb"].value
+    if ssb.size == len(run.summary) and np.allclose(ssb, run.summary["ssb"], rtol=1e-4, atol=0):
+        return ""
+    return (
+        f"This run was fitted by Lengthwise {run.version}, and the model has changed since, so refits and advice do "
+        "not match its estimates. Fit it again."
+    )
 
 
 def starting_from(run: Run) -> Settings:

@@ -48,7 +48,8 @@ template <class Type> Type objective_function<Type>::operator()() {
   vector<Type> arriving(classes);
   Type shape = p(4) / p(5), constant = -lgamma(shape) - shape * log(p(5)), rate = (1 - exp(-k)) / spread;
   for (int l = 0; l < classes; l++) {
-    Type room = linf_spread * logspace_add(Type(0), (linf - size(l)) / linf_spread);
+    Type z = (linf - size(l)) / linf_spread;
+    Type room = linf_spread * (z + dnorm(z, Type(0), Type(1)) / pnorm(z));
     vector<Type> chance = jumps(room * rate, spread, width, band, decay);
     for (int d = band; l + d >= classes; d--) chance(d - 1) += chance(d);  // the last class takes the tail
     grows.row(l) = chance;

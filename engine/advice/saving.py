@@ -7,6 +7,7 @@ from engine.advice.adviser import Advice
 from engine.advice.options import AdviceOptions, read_options
 from engine.diagnostics.checklist import CHECKS
 from engine.diagnostics.finding import Finding
+from engine.editing import outdated
 from engine.messages import InputError
 from engine.run import Run, to_csv
 from engine.run_files import ADVICE, ADVICE_TABLES
@@ -31,6 +32,8 @@ def cautions(run: Run, findings: Mapping[str, Finding]) -> list[str]:
     said, reasons = {notice.code: notice.message for notice in run.warnings}, []
     if not run.converged:
         reasons.append("The fit did not converge, so none of these numbers can be trusted.")
+    if caution := outdated(run):
+        reasons.append(caution)
     for name, method in CHECKS.items():
         if name in findings and findings[name].status == "fail":
             reasons.append(f'The fit failed the check "{method.title}" ({name}). {findings[name].message}')

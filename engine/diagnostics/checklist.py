@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterable
 from concurrent.futures import Executor
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from engine.assessment import Progress
@@ -19,6 +19,7 @@ from engine.diagnostics.residuals import residuals
 from engine.diagnostics.retrospective import retrospective
 from engine.diagnostics.scale import scale
 from engine.diagnostics.sensitivity import sensitivity
+from engine.editing import outdated
 from engine.messages import InputError, suggest
 from engine.run import Run
 
@@ -46,6 +47,7 @@ ANALYSES = {
     "bootstrap": Method(bootstrap, "Bootstrap", "Are the intervals honest, if the model is right?"),
 }
 METHODS = CHECKS | ANALYSES
+_WITHOUT_REFITS = ("convergence", "residuals")
 
 
 def check(
@@ -63,7 +65,11 @@ def check(
         raise InputError(f'There is no check "{name}". {suggest(name, METHODS)}')
     if not run.converged and name not in ("convergence", "jitter"):
         return Finding(name, "skipped", None, "The fit did not converge, so there is nothing to examine.")
-    return METHODS[name].function(Bench(run, executor, progress), *arguments)
+    finding = METHODS[name].function(Bench(run, executor, progress), *arguments)
+    if name in _WITHOUT_REFITS or not (caution := outdated(run)):
+        return finding
+    status = "warn" if finding.status == "pass" else finding.status
+    return replace(finding, status=status, message=f"{finding.message} {caution}")
 
 
 def overall(findings: Iterable[Finding]) -> tuple[Status, str]:

@@ -42,6 +42,11 @@ class Observations:
         """The best view of the stock's lengths: the survey's, or else the catch's."""
         return next(iter(self.samples.values()))
 
+    @property
+    def longest(self) -> float:
+        """The length of the largest animals, but for strays."""
+        return self.lengths.quantile(0.999)
+
     def places(self, source: str) -> Array:
         """The places of a source's sampled years among the fitted years."""
         return self.samples[source].years - self.years[0]

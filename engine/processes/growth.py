@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaln, digamma, gammaln
 
-from engine.derivatives import Array, Traced, exp, log, positive_part, softplus
+from engine.derivatives import Array, Traced, exp, log, mean_excess, positive_part
 from engine.processes import gamma
 
 GRAMS_PER_TONNE = 1e6
@@ -20,11 +20,11 @@ def tonnes_at_length(lengths: Array, a: float, b: float) -> Array:
 def mean_increment(lengths: Array, linf: Traced, k: Traced, linf_spread: Traced | None) -> Traced:
     """A year's mean growth: max(linf - length, 0) * (1 - e^-k).
 
-    With `linf_spread` it is averaged over animals whose own linf is logistic with that scale. This
-    rounds off the corner at linf, and lets the largest animals go on growing slowly.
+    With `linf_spread`, each animal's own linf is normal with that SD, and the mean is over those whose linf
+    exceeds the length: no others can have reached it. Counting them too would stall the large animals.
     """
     room = linf - lengths
-    room = positive_part(room) if linf_spread is None else softplus(room / linf_spread) * linf_spread
+    room = positive_part(room) if linf_spread is None else mean_excess(room / linf_spread) * linf_spread
     return room * (1 - exp(-k))
 
 

@@ -2,12 +2,14 @@
 
 import shutil
 import sqlite3
+from dataclasses import replace
 
 import pytest
 
 import engine
 from app import advising
 from app.store.runs import find_shared, rebuild_index
+from engine.advice.saving import cautions
 from tests.app.test_workspace import work
 from tests.helpers import ROOT
 
@@ -38,6 +40,21 @@ def test_a_data_folder_of_format_1_opens_whole(stored, open_workspace, rebuilt):
 
     work(space)  # the fit that was waiting
     assert [space.run(found.id).settings.biology.k for found in space.runs.entries()] == [0.31, 0.29]
+
+
+def test_a_run_from_a_model_that_has_changed_says_so_wherever_its_estimates_are_reused(stored, open_workspace):
+    space = open_workspace()
+    old = space.run(space.runs.entries()[0].id)
+    caution = "fitted by Lengthwise 0.1.0, and the model has changed"
+    assert caution in cautions(old, {})[0]
+    assert caution.encode() in advising.report(space, space.runs.entries()[0].id, "report.html")
+    finding = engine.check(old, "retrospective")
+    assert finding.status != "pass"
+    assert caution in finding.message
+    assert caution not in engine.check(old, "residuals").message
+
+    unchanged = replace(engine.fit(old.data, old.settings), version="0.1.0")
+    assert caution not in " ".join([*cautions(unchanged, {}), engine.check(unchanged, "retrospective").message])
 
 
 def test_newer_formats_are_refused_and_left_alone(stored, open_workspace):

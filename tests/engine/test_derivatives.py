@@ -39,6 +39,7 @@ FUNCTIONS = {
     "equilibrium": lambda x: project(
         d.exp(-x[:2, None] * LENGTHS / 9), FIXED, x[:, None] * x[0] / LENGTHS, from_equilibrium=True
     ),
+    "mean excess": lambda x: d.mean_excess(x[:, None] * np.array([-30.0, -3, -0.5, 0.5, 3, 60])),
     "exprel": lambda x: d.exprel(x - 1.3),
     "sums": lambda x: (x[:, None] * x).total() + x.mean() + x @ np.arange(25.0).reshape(5, 5),
     "picking twice": lambda x: d.concatenate([x[np.array([0, 0, 3])], x[1:] * x[:-1]]),

@@ -13,7 +13,7 @@ from engine.models.survey_landings.terms import SAMPLE_SIZES
 
 _SCALES = {
     "growth_spread": Scale(GROWTH, True, 0.002, 0.15, "Variance of a year's growth, divided by its mean.", True),
-    "linf_spread": Scale(GROWTH, True, 0.01, 0.2, "How much animals differ in their own asymptotic length.", True),
+    "linf_spread": Scale(GROWTH, True, 0.01, 0.3, "The SD of the animals' own asymptotic lengths.", True),
     "growth_beta": Scale(GROWTH, True, 0.5, 100, "The larger, the less a year's growth varies."),
     "moult_increment": Scale(GROWTH, False, 0.02, 0.5, "The mean gain in length.", True),
     "moult_percentage": Scale(GROWTH, False, 3, 80, "The mean gain in length."),

@@ -20,6 +20,7 @@ from engine.models.survey_landings.structure import Structure
 _SHAPE_SD = 0.5
 _GUESSED_L50_SD = 0.15  # without discards or catch lengths, nothing in the data says which lengths the fishery takes
 _GIVEN_GROWTH_SD = 0.1
+_LINF_CV = 0.1  # among animals: the usual value in length-based methods
 _RIPPLE_SD = 0.2  # how far a real survey's selectivity strays from a smooth curve
 _STEP_SD = 0.6  # as a share of the growth within the year that the model ignores
 
@@ -69,8 +70,8 @@ def other_starts(declared: Parameters, dynamics: Dynamics, observed: Observation
     if "survey_fall_l50" in free:
         try_at("survey_fall_l50", observed.lengths.quantile(0.75))
     # From too short a linf, the search may explain the large animals by there being no fishing.
-    if (longest := observed.lengths.quantile(0.999)) > 1.1 * free.get("linf", np.inf):
-        try_at("linf", longest)
+    if observed.longest > 1.1 * free.get("linf", np.inf):
+        try_at("linf", observed.longest)
     starts = []
     for variant in variants:
         with suppress(InputError):  # such a start may break the user's bounds
@@ -102,7 +103,7 @@ def _growth(structure: Structure, observed: Observations, settings: Settings) ->
     if form == "moult":
         growth[:2] = [*(replace(member, fixed=True, fixed_sd=0.0, probe=True) for member in curve), *_moults(settings)]
     elif not structure.options.thesis:
-        spread = Parameter("linf_spread", "Variation in linf", unit, 0.05 * large, structure.width / 4, large)
+        spread = Parameter("linf_spread", "Variation in linf", unit, _LINF_CV * large, structure.width / 4, large)
         growth.append(replace(spread, start=max(spread.start, 2 * spread.lower), prior_sd=_SHAPE_SD))
     if "linf" in varying:
         growth += _changes("linf", "Asymptotic length", structure.knots)

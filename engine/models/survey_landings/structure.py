@@ -164,7 +164,9 @@ def _options(observed: Observations, settings: Settings) -> Options:
         "recruit_length": free("recruit_length"),
         "retention": free("retention_l50"),
     }
-    varying, fast = fit.time_varying, grows_fast(settings.biology, settings.biology.linf, settings.biology.k)
+    # The longest animals speak for an estimated linf, so that a low guess cannot hide a fast grower.
+    linf = max(settings.biology.linf, observed.longest * free("linf"))
+    varying, fast = fit.time_varying, grows_fast(settings.biology, linf, settings.biology.k)
     chosen = [name for name in suits if (suits[name] and penalties if varying is None else name in varying)]
     gears = {"fishery": settings.fishery.selectivity}
     gears |= {"survey": settings.survey.selectivity} if SURVEY in observed.samples else {}

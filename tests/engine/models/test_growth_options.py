@@ -86,6 +86,8 @@ def test_the_projection_reproduces_a_fitted_year_and_its_own_equilibrium(form):
     [
         ({}, 1, False),
         ({"biology__k": 0.6}, 4, False),
+        ({"biology__k": 0.6, "biology__linf": 28}, 4, False),  # the survey's animals reach 40
+        ({"biology__k": 0.6, "biology__linf": 28, "parameters__linf__fixed": True}, 1, False),
         ({"biology__k": 0.6, "growth__steps": 2}, 2, False),
         ({"biology__k": 0.6, "growth__steps": 1}, 1, True),
         ({"biology__k": 0.6, "growth__form": "moult"}, 1, False),

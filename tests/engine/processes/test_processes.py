@@ -51,9 +51,11 @@ def test_a_jump_is_the_gamma_averaged_over_the_class_left():
     assert transition(np.full((1, 30), 3.0), 0.8, 2.0).matrix[0, 5, 7] == pytest.approx(expected, rel=1e-9)
 
 
-def test_varying_linf_is_the_mean_over_a_logistic_distribution():
-    expected = stats.logistic(60, 3).expect(lambda linf: linf - 58, lb=58) * (1 - np.exp(-0.2))
-    assert mean_increment(np.array(58.0), Traced(60), Traced(0.2), Traced(3)).value == pytest.approx(expected)
+@pytest.mark.parametrize("length", [5.0, 58.0, 60.0, 75.0, 200.0])
+def test_varying_linf_is_the_mean_over_the_animals_that_can_reach_the_length(length):
+    able = stats.truncnorm((length - 60) / 3, np.inf, loc=60, scale=3)
+    expected = (able.mean() - length) * (1 - np.exp(-0.2))
+    assert mean_increment(np.array(length), Traced(60), Traced(0.2), Traced(3)).value == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("largest", [0.5, 30, 140, 2000])
