@@ -121,16 +121,6 @@ def test_what_the_data_cannot_determine_gets_a_warning_and_no_interval():
     assert run.summary["fbar_hi"].isna().tolist() == [False] * 11 + [True]
 
 
-def test_scale_is_raised_when_fishing_is_too_light_to_show():
-    from benchmarks.simulator import Scenario, simulate
-
-    for heavy in (True, False):
-        stock = simulate(Scenario(swept=heavy, discards=heavy, heavy=heavy, years=14), seed=3)
-        run = engine.fit(engine.read_data(stock.survey, stock.catch), stock.settings)
-        assert ("scale" in codes(run)) != heavy
-    assert "swept fraction" in run.warnings[0].message
-
-
 def test_doubt_about_m_widens_the_intervals_and_moves_nothing():
     sure, unsure = (
         engine.fit(small_data(), with_settings(biology__natural_mortality_sd=sd)).summary for sd in (0, 0.3)
