@@ -95,20 +95,20 @@ def fit(
         return _run(prepared, search, uncertainty, began)
 
 
-def summarise(model: Model, uncertainty: Uncertainty) -> tuple[pd.DataFrame, float, float]:
-    """The standard series with their intervals, and the log SD of mean SSB without and with the model's errors."""
+def summarise(model: Model, uncertainty: Uncertainty) -> tuple[pd.DataFrame, float]:
+    """The standard series with their intervals, and the log SD of mean SSB with the model's known errors."""
     series = model.series(model.parameters.by_block(uncertainty.point.values))
     columns = {"year": model.years}
     sds, wider = uncertainty.log_sds([*(series[name] for name in SERIES), series["ssb"].mean()])
     for name, sd in zip(SERIES, np.split(sds[:-1], len(SERIES)), strict=True):
         low, high = interval(series[name].value, sd)
         columns |= {name: series[name].value, f"{name}_lo": low, f"{name}_hi": high}
-    return pd.DataFrame(columns), float(sds[-1]), float(wider[-1])
+    return pd.DataFrame(columns), float(wider[-1])
 
 
 def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: float) -> Run:
     model = prepared.model
-    summary, own_sd, scale_sd = summarise(model, uncertainty)
+    summary, scale_sd = summarise(model, uncertainty)
     mean_ssb = float(summary["ssb"].mean())
     low, high = (float(limit) for limit in interval(np.array(mean_ssb), np.array(scale_sd)))
 
@@ -120,7 +120,7 @@ def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: fl
     warnings = [
         *verdict.convergence(model, search, prepared.settings.fit),
         *own,
-        *([] if doubted else verdict.scale(model, values, own_sd, scale_sd)),
+        *([] if doubted else verdict.scale(model, values, scale_sd)),
         *verdict.parameters(uncertainty),
         *verdict.residuals(model, {str(source): value for source, value in rms.items()}),
         *prepared.warnings,

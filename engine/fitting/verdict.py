@@ -10,9 +10,7 @@ from engine.messages import Notice, significant, some_of
 from engine.models.contract import Model
 
 CONVERGED_GRADIENT = 1e-3
-# The widest acceptable ratios of the upper to the lower limit of mean SSB.
-SCALE_SPAN = 3.0  # if the model is right
-_WIDER_SPAN = 4.0  # with its known errors: the range then reaches twofold either way
+SCALE_SPAN = 3.0  # the widest acceptable ratio of the upper to the lower limit of mean SSB
 _LIGHT_SPAN = 2.0  # the same, under light fishing
 _LIGHT_FISHING = 1.5  # fully selected F over M
 _POOR_FIT = 2.0  # root mean square of a source's standardised residuals
@@ -53,15 +51,14 @@ def fishing_over_m(model: Model, values: Values) -> float:
     return float(peak * caught.sum() / (caught @ rates.natural))
 
 
-def scale(model: Model, values: Values, own_sd: float, log_sd: float) -> list[Notice]:
-    """The log SD of mean SSB is `own_sd` if the model is right, and `log_sd` with its known errors.
+def scale(model: Model, values: Values, log_sd: float) -> list[Notice]:
+    """`log_sd` is that of mean SSB, with the model's known errors.
 
     Size is the catch over F, and F is what is left of the deaths after M. A fit that overstates a light F makes
     the stock too small and also too certain, so under light fishing a narrower range is enough to warn.
     """
     light = fishing_over_m(model, values) < _LIGHT_FISHING
-    widest = _LIGHT_SPAN if light else _WIDER_SPAN
-    if 2 * Z95 * own_sd <= np.log(SCALE_SPAN) and 2 * Z95 * log_sd <= np.log(widest):
+    if 2 * Z95 * log_sd <= np.log(_LIGHT_SPAN if light else SCALE_SPAN):
         return []
     mean_ssb = float(model.series(values)["ssb"].value.mean())
     factor = np.exp(Z95 * min(log_sd, UNDETERMINED_SD))

@@ -26,17 +26,10 @@ def test_the_m_of_animals_too_small_to_catch_does_not_count():
 
 
 @pytest.mark.parametrize(
-    ("f", "own_span", "wider_span", "warned"),
-    [
-        (0.6, 2.9, 3.9, False),
-        (0.6, 3.1, 3.1, True),
-        (0.6, 2.0, 4.1, True),
-        (0.4, 1.5, 1.9, False),
-        (0.4, 1.5, 2.1, True),
-    ],
+    ("f", "span", "warned"), [(0.6, 2.9, False), (0.6, 3.1, True), (0.4, 1.9, False), (0.4, 2.1, True)]
 )
-def test_a_narrower_range_warns_when_f_is_under_one_and_a_half_m(f, own_span, wider_span, warned):
-    notices = verdict.scale(*fished_at(f), *np.log([own_span, wider_span]) / (2 * Z95))
+def test_a_narrower_range_warns_when_f_is_under_one_and_a_half_m(f, span, warned):
+    notices = verdict.scale(*fished_at(f), np.log(span) / (2 * Z95))
     assert [notice.code for notice in notices] == ["scale"] * warned
     assert any("higher M" in notice.message for notice in notices) == (warned and f < 0.45)
 
@@ -56,7 +49,7 @@ def test_a_low_guess_of_m_gives_a_small_stock_with_a_narrow_range_and_is_still_w
     run = engine.fit(engine.read_data(stock.survey, stock.catch), settings)
     low, high = run.mean_ssb_range
     assert high < stock.truth["ssb"].mean()
-    assert high / low < 4
+    assert high / low < 3.1
     assert "scale" in codes(run)
 
 
