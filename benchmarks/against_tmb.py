@@ -16,6 +16,8 @@ import numpy as np
 
 import engine
 from engine.assessment import prepare
+from engine.derivatives import Array
+from engine.editing import rebuild
 from engine.fitting.uncertainty import Z95
 from engine.inputs.settings_file import changed
 from engine.models.observations import SURVEY
@@ -24,6 +26,7 @@ from engine.models.survey_landings.model import SurveyLandings
 HERE = Path(__file__).parent / "tmb"
 FRAMEWORKS = ("CppAD", "TMBad")
 REPEATS = 5
+_SCATTER = 0.02  # on the log scale
 _BAND = 45  # the most classes that a haddock grows in a year
 
 
@@ -33,8 +36,8 @@ def _in_r(values: Any) -> str:
     return f"matrix({listed}, {len(array)}, byrow = TRUE)" if array.ndim == 2 else listed
 
 
-def inputs(model: SurveyLandings) -> str:
-    """The same data, priors and start values."""
+def inputs(model: SurveyLandings, start: Array) -> str:
+    """The same data and priors. `start` holds every parameter."""
     structure, observed, weights = model.structure, model.observed, model.settings.weights
     free = [member for member in model.parameters if not member.fixed]
     data = {
@@ -63,7 +66,7 @@ def inputs(model: SurveyLandings) -> str:
         "band": _BAND,
     }
     listed = ", ".join(f"{name} = {_in_r(values)}" for name, values in data.items())
-    return f"data <- list({listed})\nstart <- {_in_r(np.log([member.start for member in free]))}\n"
+    return f"data <- list({listed})\nstart <- {_in_r(np.log(start[model.parameters.free]))}\n"
 
 
 def in_tmb(folder: Path) -> float:
@@ -94,7 +97,7 @@ def main(root: Path) -> None:
     for framework in FRAMEWORKS:
         (root / framework).mkdir(parents=True, exist_ok=True)
         shutil.copy(HERE / "haddock.cpp", root / framework)
-        (root / framework / "inputs.R").write_text(inputs(model))
+        (root / framework / "inputs.R").write_text(inputs(model, model.parameters.start))
         in_tmb(root / framework)
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
     times = [
@@ -108,7 +111,14 @@ def main(root: Path) -> None:
     )
     print(f"{min(theirs) / ours:.1f} times as fast as the quicker")
     # TMB's errors leave out the doubt about M, so ours must too.
-    compare(engine.fit(haddock.data, changed(settings, {"biology.natural_mortality_sd": 0})), root / FRAMEWORKS[0])
+    run, folder = engine.fit(haddock.data, changed(settings, {"biology.natural_mortality_sd": 0})), root / FRAMEWORKS[0]
+    print(f"From the same start, TMB ends at {np.loadtxt(folder / 'fit.txt')[1]:.4f}. From near our estimates:")
+    # This fit has neighbouring optima, and the two searches need not choose the same one.
+    estimates = rebuild(run)[1]
+    near = estimates * np.random.default_rng(0).lognormal(0, _SCATTER, estimates.size)
+    (folder / "inputs.R").write_text(inputs(model, near))
+    in_tmb(folder)
+    compare(run, folder)
 
 
 if __name__ == "__main__":
