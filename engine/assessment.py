@@ -120,7 +120,7 @@ def _run(prepared: Prepared, search: Search, uncertainty: Uncertainty, began: fl
     warnings = [
         *verdict.convergence(model, search, prepared.settings.fit),
         *own,
-        *([] if doubted else verdict.scale(model, values, scale_sd)),
+        *([] if doubted else verdict.scale(model, mean_ssb, scale_sd)),
         *verdict.parameters(uncertainty),
         *verdict.residuals(model, {str(source): value for source, value in rms.items()}),
         *prepared.warnings,

@@ -3,7 +3,6 @@
 import numpy as np
 
 from engine.fitting.optimiser import Search
-from engine.fitting.parameters import Values
 from engine.fitting.uncertainty import UNDETERMINED_SD, Z95, Uncertainty
 from engine.inputs.settings import Fit
 from engine.messages import Notice, significant, some_of
@@ -11,8 +10,6 @@ from engine.models.contract import Model
 
 CONVERGED_GRADIENT = 1e-3
 SCALE_SPAN = 3.0  # the widest acceptable ratio of the upper to the lower limit of mean SSB
-_LIGHT_SPAN = 2.0  # the same, under light fishing
-_LIGHT_FISHING = 1.5  # fully selected F over M
 _POOR_FIT = 2.0  # root mean square of a source's standardised residuals
 _PRIOR_CONFLICT = 3.0  # standard deviations
 
@@ -42,25 +39,9 @@ def convergence(model: Model, search: Search, fit: Fit) -> list[Notice]:
     return [Notice("not_converged", message)]
 
 
-def fishing_over_m(model: Model, values: Values) -> float:
-    """Fully selected F, as a mean over the years, over the M of the animals that are caught."""
-    rates = model.last_year(values) or model.population(values, slice(None))  # never rates given for the future
-    numbers = model.numbers(values).value.mean(axis=0)
-    caught = numbers * rates.selectivity * (rates.landed_weight + rates.discarded_weight)
-    peak = model.series(values)["fbar"].value.mean() * rates.selectivity.max()
-    return float(peak * caught.sum() / (caught @ rates.natural))
-
-
-def scale(model: Model, values: Values, log_sd: float) -> list[Notice]:
-    """`log_sd` is that of mean SSB, with the model's known errors.
-
-    Size is the catch over F, and F is what is left of the deaths after M. A fit that overstates a light F makes
-    the stock too small and also too certain, so under light fishing a narrower range is enough to warn.
-    """
-    light = fishing_over_m(model, values) < _LIGHT_FISHING
-    if 2 * Z95 * log_sd <= np.log(_LIGHT_SPAN if light else SCALE_SPAN):
+def scale(model: Model, mean_ssb: float, log_sd: float) -> list[Notice]:
+    if 2 * Z95 * log_sd <= np.log(SCALE_SPAN):
         return []
-    mean_ssb = float(model.series(values)["ssb"].value.mean())
     factor = np.exp(Z95 * min(log_sd, UNDETERMINED_SD))
     low, high = significant(mean_ssb / factor, 2), significant(mean_ssb * factor, 2)
     extent = (
@@ -68,10 +49,11 @@ def scale(model: Model, values: Values, log_sd: float) -> list[Notice]:
         if log_sd < UNDETERMINED_SD
         else "could be almost anything"
     )
-    said = [f"The stock's absolute size is poorly determined: mean spawning biomass {extent}, and F is as uncertain."]
-    if light and log_sd < UNDETERMINED_SD:
-        said.append("Fishing is hard to tell from natural deaths here, so with a higher M the stock may be larger yet.")
-    return [Notice("scale", " ".join([*said, "Trends are more reliable than tonnes.", model.scale_advice]))]
+    message = (
+        f"The stock's absolute size is poorly determined: mean spawning biomass {extent}, and the level of F is "
+        f"as uncertain. Trends are more reliable than tonnes. {model.scale_advice}"
+    )
+    return [Notice("scale", message)]
 
 
 def parameters(uncertainty: Uncertainty) -> list[Notice]:
