@@ -87,7 +87,7 @@ def _print_trade_off(fits: pd.DataFrame) -> None:
     folds = np.maximum(fits["ratio"], 1 / fits["ratio"])
     for span in (3, 4, 5, 6):
         bad, good = ((fits["span"][chosen] > span).mean() for chosen in (folds > 2, folds < 1.25))
-        print(f"The range spans over {span} in {bad:.0%} of the fits twofold out, and {good:.0%} of the good.")
+        print(f"A threshold of {span} would warn of {bad:.0%} of the fits twofold out, and {good:.0%} of the good.")
 
 
 def _correct_row(fits: pd.DataFrame) -> str:
