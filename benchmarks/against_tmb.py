@@ -15,13 +15,12 @@ from typing import Any
 import numpy as np
 
 import engine
-from engine.assessment import prepare
-from engine.derivatives import Array
-from engine.editing import rebuild
+from engine.assessment.preparation import prepare, rebuild
+from engine.autodiff.arrays import Array
 from engine.fitting.uncertainty import Z95
-from engine.inputs.settings_file import changed
-from engine.models.observations import SURVEY
+from engine.models.observation.observed import SURVEY
 from engine.models.survey_landings.model import SurveyLandings
+from engine.stock import changed, overlap
 
 HERE = Path(__file__).parent / "tmb"
 FRAMEWORKS = ("CppAD", "TMBad")
@@ -44,14 +43,14 @@ def inputs(model: SurveyLandings, start: Array) -> str:
         "size": structure.lengths,
         "weight": structure.weight,
         "natural": structure.natural,
-        "maturity": model.dynamics.maturity(model.parameters.by_block(model.parameters.start)).value,
+        "maturity": structure.maturity,
         "in_fbar": structure.in_fbar,
         "landings": observed.landings,
         "discards": observed.discards,
         "survey": observed.abundance,
         "swept": observed.swept,
         "shares": structure.compared[SURVEY].shares,
-        "pooled_into": structure.pooling[SURVEY].argmax(axis=1),
+        "pooled_into": overlap(structure.edges, structure.compared[SURVEY].edges).argmax(axis=1),
         "centre": np.log([member.centre for member in free]),
         "prior_weight": [1 / member.prior_sd if member.prior_sd else 0 for member in free],
         "sds": [

@@ -6,7 +6,7 @@ from concurrent.futures import ProcessPoolExecutor
 
 import engine
 from benchmarks.real_stocks import load, reference_folder
-from engine.diagnostics.checklist import CHECKS
+from engine.runs.findings import CHECKS
 
 
 def main() -> None:

@@ -7,9 +7,9 @@ from threadpoolctl import threadpool_limits
 
 import engine
 from benchmarks.measuring import cost
-from engine.assessment import prepare
+from engine.assessment.preparation import prepare
 from engine.fitting.objective import Objective
-from engine.inputs.settings_file import changed
+from engine.stock.settings_keys import changed
 
 
 def fit(changes: dict[str, list[str]]) -> None:

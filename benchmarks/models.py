@@ -12,11 +12,12 @@ from benchmarks import age_simulator
 from benchmarks.real_stocks import agreement, load, reference_folder
 from benchmarks.simulator import Scenario, simulate
 from benchmarks.study import last_year
+from engine.assessment.editing import starting_from
+from engine.assessment.preparation import rebuild
 from engine.diagnostics.bootstrap import draw
-from engine.diagnostics.refits import Bench, refit
-from engine.editing import rebuild, starting_from
-from engine.inputs.settings_file import changed
+from engine.diagnostics.refits import Refitter, refit
 from engine.models.registry import build_model
+from engine.stock.settings_keys import changed
 
 DRAWS = 100
 _STOCKS = 5
@@ -39,15 +40,15 @@ def by_length(model: str, seed: int) -> list[dict[str, Any]]:
     run = engine.fit(engine.read_data(stock.survey, stock.catch), stock.settings)
     source = build_model(replace(run.data, catch_lengths=run.data.survey), starting_from(run))
     exact = source.simulate(source.parameters.by_block(rebuild(run)[1]))
-    bench, rows = Bench(replace(run, data=exact)), []
+    refitter, rows = Refitter(replace(run, data=exact)), []
     true = run.summary.assign(ssb=run.summary["ssb"] / (run.summary["ssb"].mean() if model == "survey-only" else 1))
     for number in range(DRAWS // _STOCKS):
-        trial = draw(bench, seed * 100 + number)
+        trial = draw(refitter, seed * 100 + number)
         changes: dict[str, Any] = {"model": model}
         if "survey" in dropped:  # growth is then given, with a doubt of 10%
             errors = np.random.default_rng([seed, number]).lognormal(0, 0.1, 2)
             changes |= {
-                f"biology.{name}": bench.estimates[name] * error
+                f"biology.{name}": refitter.estimates[name] * error
                 for name, error in zip(("linf", "k"), errors, strict=True)
             }
             changes |= {"fit.time_varying": None}

@@ -17,7 +17,7 @@ import pandas as pd
 import engine
 from benchmarks.simulator import LIVES, Scenario, simulate
 from engine.diagnostics.bootstrap import draw
-from engine.diagnostics.refits import Bench, refit
+from engine.diagnostics.refits import Refitter, refit
 
 REPEATS = 20  # few fits are twofold out, so the share of them that is warned needs many
 DRAWS = 10  # from each truth, under the correct model
@@ -59,8 +59,8 @@ def richer(scenario: Scenario, seed: int, steps: int | None) -> dict[str, Any]:
 def correct(scenario: Scenario, seed: int) -> list[dict[str, Any]]:
     """A fitted stock becomes the truth. Each draw has new noise and new guesses, and starts afresh."""
     run, _ = _fit(scenario, seed)
-    bench = Bench(run)
-    results = [refit(replace(draw(bench, seed * 100 + number), start={})) for number in range(DRAWS)]
+    refitter = Refitter(run)
+    results = [refit(replace(draw(refitter, seed * 100 + number), start={})) for number in range(DRAWS)]
     return [
         asdict(scenario) | ({} if r.failure else last_year(r.summary, run.summary)) | {"converged": not r.failure}
         for r in results

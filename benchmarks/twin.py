@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 import engine
-from engine.twin import STEPS, TABLE_5_1, Design, make_twin
+from engine.assessment.twin import STEPS, TABLE_5_1, Design, make_twin
 
 STARTS = 10
 

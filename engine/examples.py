@@ -5,12 +5,10 @@ from pathlib import Path
 
 import pandas as pd
 
-from engine.inputs.data import TABLES, Data, read_data
-from engine.inputs.settings import Settings
-from engine.inputs.settings_file import read_settings
+from engine.inputs import read_data, read_settings
 from engine.messages import InputError, suggest
-from engine.reference import reference_file
-from engine.run_files import COVARIATES, REFERENCE, SETTINGS
+from engine.runs import COVARIATES, REFERENCE, SETTINGS, reference_file
+from engine.stock import TABLES, Data, Settings
 
 _PACKAGE = Path(__file__).parent
 # A wheel carries the checkout's data/ inside the package.

@@ -8,8 +8,8 @@ import pandas as pd
 
 import engine
 from benchmarks import age_simulator
-from engine.assessment import prepare
-from engine.inputs.settings_file import changed
+from engine.assessment.preparation import prepare
+from engine.stock.settings_keys import changed
 
 ROOT = Path(__file__).parents[1]
 PUBLISHED = ROOT / "tests" / "published"

@@ -1,1 +1,1 @@
-"""Pieces of page that more than one place uses, or that are big enough to stand alone."""
+"""Pieces of page that more than one page uses."""

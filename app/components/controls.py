@@ -9,7 +9,7 @@ from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_cal
 
 from app.components.typed import number_box, typed_number
 from engine import InputError
-from engine.models.contract import Choice, Control, Slider, Span
+from engine.models import Choice, Control, Slider, Span
 
 
 def part(role: str, key: Any) -> dict[str, Any]:

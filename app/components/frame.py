@@ -10,7 +10,7 @@ from dash import Input, Output, callback, dcc, html
 from app.components.ids import Frame
 from app.components.messages import empty_state
 from app.figures.theme import FONT
-from app.visitors import workspace
+from app.services.session import workspace
 
 _BLUES = [
     "#e8f3fa",

@@ -9,7 +9,7 @@ from dash import ALL, Input, Output, State, callback, ctx, dcc, html
 from app.components import messages
 from app.components.events import clicked
 from app.jobs.queue import Job
-from app.visitors import workspace
+from app.services.session import workspace
 
 _POLL_MS = 500
 

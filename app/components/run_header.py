@@ -6,8 +6,8 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, State, callback, ctx, dcc, html
 
 from app.components import messages
+from app.services.session import workspace
 from app.store.runs import Entry
-from app.visitors import workspace
 
 RUN = "shown-run"  # a store that holds the run's id
 

@@ -6,8 +6,8 @@ from typing import Any
 import dash_mantine_components as dmc
 
 from engine import InputError
-from engine.inputs.numerals import parse
-from engine.toolbox.tool import Tool, Value
+from engine.inputs import parse
+from engine.toolbox import Tool, Value
 
 
 def number_box(id: Any, value: float | None, **more: Any) -> dmc.TextInput:

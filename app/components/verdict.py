@@ -7,8 +7,8 @@ from dash import html
 
 from app.components.messages import callout
 from engine import Finding, Run
-from engine.diagnostics.checklist import CHECKS
 from engine.messages import significant
+from engine.runs import CHECKS
 
 # Warnings that report what was done with the data, and cast no doubt on the fit.
 _ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label", "data_unused"}

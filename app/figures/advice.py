@@ -6,7 +6,7 @@ import pandas as pd
 from app.figures import theme
 from app.figures.theme import Figure
 from engine import Advice, Run
-from engine.advice.per_recruit import NAMES
+from engine.advice import NAMES
 
 _GRAMS = 1e6  # in a tonne: one recruit's yield is easier to read in grams
 _F_AXIS = "Mean F (per year)"

@@ -8,7 +8,7 @@ import pandas as pd
 from app.figures import theme
 from app.figures.theme import Figure
 from engine import Run
-from engine.derivatives import Array
+from engine.autodiff import Array
 
 _YEARS_DRAWN = 3
 

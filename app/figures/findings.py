@@ -10,8 +10,8 @@ from app.figures import theme
 from app.figures.fits import FitPlots
 from app.figures.theme import Figure
 from engine import Finding, Run
-from engine.diagnostics.profile import RISE
-from engine.fitting.verdict import CONVERGED_GRADIENT
+from engine.diagnostics import RISE
+from engine.fitting import CONVERGED_GRADIENT
 
 Plots = dict[str, Figure]
 _COMPARED = ("ssb", "fbar")

@@ -8,7 +8,7 @@ import pandas as pd
 
 from app.figures import theme
 from app.figures.theme import Figure
-from engine.derivatives import Array
+from engine.autodiff import Array
 
 _PANELS_ACROSS = 6
 _PANEL_HEIGHT = 92

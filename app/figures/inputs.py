@@ -5,7 +5,7 @@ import pandas as pd
 
 from app.figures import theme
 from app.figures.theme import Figure
-from engine.inputs.classes import LengthTable
+from engine.stock import LengthTable
 
 _HEIGHT = 420
 _LARGEST_BUBBLE = 13.0

@@ -7,8 +7,8 @@ import pandas as pd
 from app.figures import theme
 from app.figures.theme import Figure
 from engine import Run
-from engine.models.contract import RELATIVE, SERIES
-from engine.twin import Twin
+from engine.assessment import Twin
+from engine.models import RELATIVE, SERIES
 
 
 def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = None) -> Figure:

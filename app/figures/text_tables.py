@@ -5,9 +5,7 @@ from typing import NamedTuple
 import pandas as pd
 
 from engine import Advice, Finding, Run
-from engine.advice.adviser import SCENARIOS
-from engine.advice.per_recruit import NAMES
-from engine.advice.status import chance
+from engine.advice import NAMES, SCENARIOS, chance
 from engine.messages import significant
 
 _MEANINGS = {

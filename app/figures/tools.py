@@ -4,7 +4,7 @@ import numpy as np
 
 from app.figures import theme
 from app.figures.theme import Figure
-from engine.toolbox.tool import Plot
+from engine.toolbox import Plot
 
 _MOST_POINTS = 4000
 _SYMBOLS = ["circle", "diamond", "square", "triangle-up"]

@@ -12,7 +12,7 @@ from app.jobs.cluster import Cluster, connect
 from app.jobs.queue import Job, Queue
 from app.store.runs import Entry, Runs
 from engine import Data, InputError, Progress, check, fit, load_run
-from engine.diagnostics.saving import finding_files
+from engine.runs import finding_files
 
 MAX_SECONDS = 30 * 60
 _REPORT_EVERY = 0.2  # seconds

@@ -6,7 +6,6 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html, no_update
 
-from app import advising
 from app.components import messages
 from app.components.controls import lone_slider
 from app.components.plots import columns, plot, section
@@ -15,12 +14,11 @@ from app.components.tables import plain_table
 from app.components.typed import number_box, typed_number
 from app.figures import advice as figures
 from app.figures import text_tables
-from app.visitors import workspace
+from app.services import advice as advice_service
+from app.services.session import workspace
 from engine import Advice, InputError, Run
-from engine.advice.adviser import SCENARIOS
-from engine.advice.per_recruit import HIGHEST_F
-from engine.advice.saving import cautions
-from engine.diagnostics.checklist import CHECKS
+from engine.advice import HIGHEST_F, SCENARIOS, cautions
+from engine.runs import CHECKS
 
 PATH, NAME = "/advice", "Advice"
 _LABELS = {
@@ -77,7 +75,7 @@ def show(_: str, run_id: str) -> list[Any]:
     space = workspace()
     run = space.run(run_id)
     try:
-        advice = advising.choose(space, run_id, {})
+        advice = advice_service.choose(space, run_id, {})
     except InputError as error:
         return [messages.callout("error", str(error))]
     years = [str(year) for year in advice.forecast["year"].unique()]
@@ -225,7 +223,7 @@ def change(_: Any, __: Any, year: str, run_id: str) -> tuple[Any, Any]:
         if (numbers["fcrash"] is None) != (numbers["half_ssb"] is None):
             return no_update, [messages.callout("warning", "Fill in both numbers of your own curve, or neither.")]
         choices = {"scenario": None if scenario == "auto" else scenario, "start": start}
-        advice = advising.choose(space, run_id, numbers | choices)
+        advice = advice_service.choose(space, run_id, numbers | choices)
     except InputError as error:
         return [messages.callout("error", str(error))], [messages.callout("error", str(error))]
     run = space.run(run_id)

@@ -8,7 +8,6 @@ from urllib.parse import urlencode
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html
 
-from app import tooling
 from app.components import messages
 from app.components.events import clicked
 from app.components.ids import Frame
@@ -17,10 +16,10 @@ from app.components.tables import data_grid
 from app.components.typed import number_box, typed_options
 from app.components.uploads import drop_box
 from app.figures.tools import tool_figure
-from app.visitors import workspace
+from app.services import tools as tool_service
+from app.services.session import workspace
 from engine import InputError
-from engine.toolbox.registry import TOOLS, find
-from engine.toolbox.tool import Option, Tool, Value
+from engine.toolbox import TOOLS, Option, Tool, Value, find_tool
 
 PATH, NAME = "/toolbox", "Toolbox"
 
@@ -67,7 +66,7 @@ def layout(tool: Any = "", **_: Any) -> html.Div:
 
 
 def _chooser(tool: Tool, stock_id: str, wanted: str = "") -> html.Div:
-    sources = tooling.sources(workspace(), tool, stock_id)
+    sources = tool_service.sources(workspace(), tool, stock_id)
     choices = [{"value": name, "label": source.label} for name, source in sources.items()]
     row: list[Any] = [
         dmc.SegmentedControl(
@@ -108,13 +107,13 @@ def _field(option: Option, value: Value) -> Any:
     prevent_initial_call=True,
 )
 def offer_upload(_: Any, name: str, stock_id: str) -> html.Div:
-    return _chooser(find(name), stock_id, tooling.UPLOAD)
+    return _chooser(find_tool(name), stock_id, tool_service.UPLOAD)
 
 
 @callback(Output(Id.FORM, "children"), Input(Id.SOURCE, "value"), State(Id.TOOL, "data"), State(Id.STOCK, "data"))
 def fill(source: str, name: str, stock_id: str) -> list[Any]:
-    tool = find(name)
-    found = tooling.sources(workspace(), tool, stock_id)[source]
+    tool = find_tool(name)
+    found = tool_service.sources(workspace(), tool, stock_id)[source]
     fields = [_field(option, found.options.get(option.name)) for option in tool.options]
     return [
         dcc.Store(id=Id.DRAWN, data=source),
@@ -135,10 +134,10 @@ def _options(tool: Tool, boxes: list[dict[str, Any]]) -> dict[str, Value]:
     State(Id.STOCK, "data"),
 )
 def show(source: str, _: Any, name: str, stock_id: str) -> list[Any]:
-    space, tool = workspace(), find(name)
+    space, tool = workspace(), find_tool(name)
     try:
         options = _options(tool, ctx.inputs_list[1])
-        result, reading = tooling.result(space, tool, stock_id, source, options)
+        result, reading = tool_service.result(space, tool, stock_id, source, options)
     except InputError as error:
         return [
             messages.callout("error", re.sub(r" \(--[^)]*\)", "", str(error)))  # without the command's flags
@@ -149,10 +148,10 @@ def show(source: str, _: Any, name: str, stock_id: str) -> list[Any]:
     actions: list[Any] = [
         html.Button(f"Carry {label} to the sliders", id={"carry": label}, className="button primary")
         for label in result.carries
-        if source != tooling.EXAMPLE  # another stock's biology must not reach the user's by a slip
+        if source != tool_service.EXAMPLE  # another stock's biology must not reach the user's by a slip
     ]
     actions.append(messages.download_link("Download the table", f"tool/{name}/result.csv?{query}"))
-    if result.carries and source == tooling.EXAMPLE:
+    if result.carries and source == tool_service.EXAMPLE:
         actions.append(html.Span("With your own data, one click carries the result to the sliders.", className="hint"))
     plots = [plot(one.title, tool_figure(one)) for one in result.plots]
     return [
@@ -174,8 +173,8 @@ def show(source: str, _: Any, name: str, stock_id: str) -> list[Any]:
 )
 def carry(_: Any, __: Any, source: str, name: str, stock_id: str) -> None:
     if button := clicked():
-        space, tool = workspace(), find(name)
-        result, _ = tooling.result(space, tool, stock_id, source, _options(tool, ctx.states_list[0]))
-        stock = tooling.carry(space, stock_id, result, button["carry"])
+        space, tool = workspace(), find_tool(name)
+        result, _ = tool_service.result(space, tool, stock_id, source, _options(tool, ctx.states_list[0]))
+        stock = tool_service.carry(space, stock_id, result, button["carry"])
         messages.toast(f"Carried {button['carry']} to the sliders of {stock.name}.")
         messages.go_to("/model")

@@ -15,12 +15,12 @@ from app.components.plots import columns, plot
 from app.components.tables import plain_table
 from app.components.typed import number_box, typed_number
 from app.figures import series
-from app.visitors import workspace
+from app.services.session import workspace
 from engine import InputError, Run
+from engine.assessment import STEP_NAMES, Design, Twin, make_twin
 from engine.messages import significant
-from engine.models.contract import SERIES
-from engine.run import fingerprint
-from engine.twin import STEP_NAMES, Design, Twin, make_twin
+from engine.models import SERIES
+from engine.runs import fingerprint
 
 PATH, NAME = "/twin", "Twin experiment"
 _NUMBERS = {

@@ -16,12 +16,11 @@ from app.figures.fits import FitPlots
 from app.figures.text_tables import TextTable, finding_tables, with_interval
 from app.figures.theme import FONT
 from engine import Advice, Finding, Run, __version__
-from engine.advice.saving import cautions
-from engine.diagnostics.checklist import METHODS, overall
-from engine.inputs.data import LENGTH_TABLES, TABLES
-from engine.inputs.settings_file import to_toml
+from engine.advice import cautions
 from engine.messages import significant
-from engine.models.contract import SERIES
+from engine.models import SERIES
+from engine.runs import METHODS, overall
+from engine.stock import LENGTH_TABLES, TABLES, to_toml
 
 _YEARS_ACROSS = 11
 

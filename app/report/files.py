@@ -4,10 +4,8 @@ from collections.abc import Callable
 
 from app.report import document, workbook
 from engine import Advice, Run
-from engine.advice.saving import advice_files, cautions
-from engine.diagnostics.saving import read_findings
-from engine.reference import parse_reference
-from engine.run_files import REFERENCE, REPORT, WORKBOOK
+from engine.advice import advice_files, cautions
+from engine.runs import REFERENCE, REPORT, WORKBOOK, parse_reference, read_findings
 
 
 def report_page(run: Run, title: str, advice: Advice, read: Callable[[str], bytes | None], download: str = "") -> bytes:

@@ -10,10 +10,9 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from engine import Advice, Finding, Run
-from engine.advice.saving import cautions
-from engine.inputs.data import TABLES
-from engine.inputs.settings_file import flatten
-from engine.run_files import ADVICE_TABLES, FIT_TABLES
+from engine.advice import cautions
+from engine.runs import ADVICE_TABLES, FIT_TABLES
+from engine.stock import TABLES, flatten
 
 
 def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice) -> bytes:

@@ -13,13 +13,9 @@ from pathlib import Path
 from pydantic import BaseModel, ValidationError
 
 from app.store.database import Database, checked_id, new_id
-from engine.folders import add_files, read_file, replace_file, write_folder
-from engine.inputs import archives
-from engine.inputs.limits import MEGABYTE
-from engine.inputs.text import File
+from engine.inputs import MEGABYTE, File, archives
 from engine.messages import InputError
-from engine.run import parse_run
-from engine.run_files import FILE_NAMES, FIT_FILES
+from engine.runs import FILE_NAMES, FIT_FILES, add_files, parse_run, read_file, replace_file, write_folder
 
 ENTRY = "entry.json"
 MAX_NAME = 120

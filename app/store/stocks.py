@@ -11,11 +11,10 @@ from typing import Any, Literal
 from pydantic import BaseModel, Field, ValidationError
 
 from app.store.database import Database, checked_id, new_id
-from engine.folders import replace_file
-from engine.inputs.reading import ReadOptions
-from engine.inputs.settings import Settings
-from engine.inputs.text import File
+from engine.inputs import File, ReadOptions
 from engine.messages import InputError
+from engine.runs import replace_file
+from engine.stock import Settings
 
 UNNAMED = "Unnamed stock"
 

@@ -8,18 +8,17 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from engine.advice import outlook
+from engine.advice.draws import RECENT_YEARS, Stocks, best_stock, collapsed, drawn_stocks
 from engine.advice.equilibrium import Equilibria, curves_of, equilibria, pairs, point_table
-from engine.advice.futures import Futures
+from engine.advice.forecast import Forecaster
 from engine.advice.options import AdviceOptions, read_options
-from engine.advice.outlook import RECENT_YEARS, Stocks
 from engine.advice.per_recruit import F_GRID, HIGHEST_F, NAMES, per_recruit
 from engine.advice.projection import Rule
 from engine.advice.status import status
 from engine.advice.stock_recruit import doubt, fit_curve
-from engine.editing import rebuild
+from engine.assessment import rebuild
 from engine.messages import InputError, significant, suggest
-from engine.run import Run
+from engine.runs import Run
 
 SCENARIOS = {
     "no_fishing": "No fishing",
@@ -59,21 +58,21 @@ class Adviser:
         self._run = run
         self._model, self._values = model, values = rebuild(run)
         self._lag = lag or model.recruit_age(model.parameters.by_block(values))
-        best = outlook.best_stock(model, values)
+        best = best_stock(model, values)
         self._pairs = [series[0] for series in pairs(best, self._lag)]
         self._doubt = doubt(*self._pairs)
         self._best = self._settle(best, None)
         self._drawn: tuple[Stocks, Equilibria] | None = None
         # Where the last year has no interval, draws would be noise passed off as one.
         if run.summary[["ssb_hi", "fbar_hi"]].iloc[-1].notna().all():
-            drawn = outlook.drawn_stocks(model, values, run.covariance, seed)
+            drawn = drawn_stocks(model, values, run.covariance, seed)
             self._drawn = self._settle(drawn, np.random.default_rng([seed, 1]))
         curve = self._best[1].curve
         residuals = self._pairs[1] / curve.recruits(self._pairs[0]) if curve else best.recruits
         spread, first = float(np.std(np.log(residuals), ddof=1)), int(model.years[-1]) + 1
-        if outlook.collapsed(residuals):  # the lognormal with the same CV
+        if collapsed(residuals):  # the lognormal with the same CV
             spread = float(np.sqrt(np.log1p(residuals.var() / residuals.mean() ** 2)))
-        self._futures = Futures(self._best, self._drawn, first, self._lag, seed, spread, model.relative)
+        self._forecaster = Forecaster(self._best, self._drawn, first, self._lag, seed, spread, model.relative)
         self._status = status(model.years, self._best, self._drawn)
         self._points = point_table(self._best[1], self._drawn[1] if self._drawn else None)
         if model.relative:
@@ -93,7 +92,7 @@ class Adviser:
                 f'There is no scenario "{scenario}" for this run and these options. {suggest(scenario, rules)}'
             )
         forecast = pd.concat(
-            [self._futures.option(name, rule, options, limit) for name, rule in rules.items()], ignore_index=True
+            [self._forecaster.option(name, rule, options, limit) for name, rule in rules.items()], ignore_index=True
         )
         each, fcrash = balance.per_recruit, balance.points["fcrash"][0]
         curves = {
@@ -124,7 +123,7 @@ class Adviser:
             kobe=self._status.history,
             kobe_draws=self._status.cloud,
             forecast=forecast,
-            projection=self._futures.projection(rules[scenario], options, limit),
+            projection=self._forecaster.projection(rules[scenario], options, limit),
         )
 
     def _rules(self, options: AdviceOptions) -> tuple[dict[str, Rule], list[str]]:
@@ -173,12 +172,12 @@ class Adviser:
         return f"The data determine a Beverton-Holt curve, which the equilibria use. {crash}. {lag}"
 
     def _method_notes(self, options: AdviceOptions, forecast: pd.DataFrame, recent: float) -> list[str]:
-        middle = "mean" if outlook.collapsed(self._best[0].recruits[0, -RECENT_YEARS:]) else "median"
+        middle = "mean" if collapsed(self._best[0].recruits[0, -RECENT_YEARS:]) else "median"
         source = f"{significant(recent)}, the {middle} of the last {min(RECENT_YEARS, len(self._model.years))} years"
         source = source if options.recruitment is None else f"your {significant(options.recruitment)}"
         later = "the stock-recruit curve" if not self._doubt and options.recruitment is None else "the same"
         later = later if options.fcrash is None else "the curve that you assumed"
-        spread = self._futures.recruit_sd if options.recruitment_sd is None else options.recruitment_sd
+        spread = self._forecaster.recruit_sd if options.recruitment_sd is None else options.recruitment_sd
         notes = [
             f"Catch options take recruitment as {source}; the projection takes {later}. "
             f"It varies with a log SD of {spread:.2f}."

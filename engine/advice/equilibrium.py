@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy.interpolate import CubicSpline
 
-from engine.advice.outlook import Stocks
+from engine.advice.draws import Stocks
 from engine.advice.per_recruit import (
     F_GRID,
     NAMES,
@@ -18,7 +18,7 @@ from engine.advice.per_recruit import (
     value_at,
 )
 from engine.advice.stock_recruit import BevertonHolt, fit_curve
-from engine.derivatives import Array
+from engine.autodiff import Array
 
 
 @dataclass(frozen=True)

@@ -5,8 +5,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.interpolate import CubicSpline
 
-from engine.derivatives import Array
-from engine.models.population import Population
+from engine.autodiff import Array
+from engine.models import Population
 
 HIGHEST_F = 5.0  # a reference point beyond this mean F is undefined
 F_GRID = np.concatenate([[0], np.geomspace(0.001, HIGHEST_F, 90)])

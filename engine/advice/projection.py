@@ -5,10 +5,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.advice.outlook import Stocks
+from engine.advice.draws import Stocks
 from engine.advice.per_recruit import HIGHEST_F
-from engine.derivatives import Array
-from engine.models.population import Population
+from engine.autodiff import Array
+from engine.models import Population
 
 
 @dataclass(frozen=True)

@@ -5,12 +5,9 @@ from collections.abc import Mapping
 
 from engine.advice.adviser import Advice
 from engine.advice.options import AdviceOptions, read_options
-from engine.diagnostics.checklist import CHECKS
-from engine.diagnostics.finding import Finding
-from engine.editing import outdated
+from engine.assessment import outdated
 from engine.messages import InputError
-from engine.run import Run, to_csv
-from engine.run_files import ADVICE, ADVICE_TABLES
+from engine.runs import ADVICE, ADVICE_TABLES, CHECKS, Finding, Run, to_csv
 
 _GRAVE = (
     "scale",

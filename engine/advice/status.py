@@ -5,10 +5,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.advice.draws import Stocks
 from engine.advice.equilibrium import Equilibria
-from engine.advice.outlook import Stocks
 from engine.advice.per_recruit import NAMES
-from engine.derivatives import Array
+from engine.autodiff import Array
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy import stats
 
-from engine.derivatives import Array
+from engine.autodiff import Array
 
 _FEWEST_PAIRS = 8
 _HALVES = np.geomspace(1e-3, 1e3, 601)  # as multiples of the typical SSB; the ends are a level and a straight line

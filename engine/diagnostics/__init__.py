@@ -1,1 +1,5 @@
-"""Checks on a fit, and further analyses on request. Each works through the model contract."""
+"""Checks on a fit, and further analyses on request."""
+
+from engine.diagnostics.bootstrap import DRAWS
+from engine.diagnostics.checklist import check
+from engine.diagnostics.profile import RISE

@@ -6,29 +6,29 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, failures
-from engine.diagnostics.refits import Bench, Refit, Trial, failed
-from engine.inputs.data import Data
+from engine.diagnostics.refits import Refit, Refitter, Trial, failed, failures
 from engine.messages import InputError
-from engine.models.contract import SERIES
+from engine.models import SERIES
+from engine.runs import Finding
+from engine.stock import Data
 
 DRAWS = 50
 _FEWEST, _MOST = 10, 2000
 
 
-def draw(bench: Bench, number: int) -> Trial:
+def draw(refitter: Refitter, number: int) -> Trial:
     """New data from the fitted stock, and new guesses that are as far from it as their priors allow."""
     random = np.random.default_rng([2, number])
-    data: Data = bench.model.simulate(bench.model.parameters.by_block(bench.values), random)
+    data: Data = refitter.model.simulate(refitter.model.parameters.by_block(refitter.values), random)
     changes: dict[str, Any] = {}
-    for member, true in zip(bench.model.parameters, bench.values, strict=True):
+    for member, true in zip(refitter.model.parameters, refitter.values, strict=True):
         doubt = member.fixed_sd if member.fixed else member.prior_sd
         # The other priors are placed by the data, and so move with the new data by themselves.
         given = member.fixed or member.setting or member.prior
-        if doubt and true and given and not member.probe:
+        if doubt and true and given and not member.hidden:
             guess = float(np.clip(true * random.lognormal(0, doubt), member.lower, member.upper))
-            changes |= bench.scaled_guess(member.name, guess / (member.start if member.fixed else member.centre))
-    return bench.trial(f"draw {number}", changes, data=data, intervals=True)
+            changes |= refitter.scaled_guess(member.name, guess / (member.start if member.fixed else member.centre))
+    return refitter.trial(f"draw {number}", changes, data=data, intervals=True)
 
 
 def bootstrap_table(truth: pd.DataFrame, refits: Sequence[Refit]) -> pd.DataFrame:
@@ -51,17 +51,17 @@ def bootstrap_table(truth: pd.DataFrame, refits: Sequence[Refit]) -> pd.DataFram
     return pd.concat(parts, ignore_index=True)
 
 
-def bootstrap(bench: Bench, draws: int = DRAWS) -> Finding:
+def bootstrap(refitter: Refitter, draws: int = DRAWS) -> Finding:
     if not _FEWEST <= draws <= _MOST:
         raise InputError(f"The bootstrap needs between {_FEWEST} and {_MOST} draws.")
-    if bench.model.least_squares_unit:
+    if refitter.model.least_squares_unit:
         return Finding("bootstrap", "skipped", None, "Least squares states no errors to simulate from.")
-    refits = bench.refit_all([draw(bench, number) for number in range(1, draws + 1)])
-    done = [result for result in refits if not result.failure and len(result.summary) == len(bench.run.summary)]
+    refits = refitter.refit_all([draw(refitter, number) for number in range(1, draws + 1)])
+    done = [result for result in refits if not result.failure and len(result.summary) == len(refitter.run.summary)]
     note = failures(failed(refits), draws)
     if len(done) < _FEWEST / 2:
         return Finding("bootstrap", "skipped", None, f"Too few refits converged.{note}")
-    table = bootstrap_table(bench.run.summary, done)
+    table = bootstrap_table(refitter.run.summary, done)
     last = table[table["name"] == "ssb"].iloc[-1]
     message = (
         f"In {len(done)} data sets simulated from this fit, the last year's spawning biomass had a median bias of "

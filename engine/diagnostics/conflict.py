@@ -2,23 +2,23 @@
 
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, failures
-from engine.diagnostics.refits import Bench, failed
+from engine.diagnostics.refits import Refitter, failed, failures
+from engine.runs import Finding
 
 _BOOST = 100.0  # ten times the precision: enough to dominate, while the penalties still keep a real stock
 _FLOOR = 0.5  # one standardised residual: a source that can be fitted exactly must not divide by zero
 
 
-def conflict(bench: Bench) -> Finding:
-    sources, labels, base = bench.model.sources, bench.model.labels, bench.base
+def conflict(refitter: Refitter) -> Finding:
+    sources, labels, base = refitter.model.data_terms, refitter.model.labels, refitter.base
     # An estimated variance would simply undo the change of weight.
-    held = {member.name: bench.estimates[member.name] for member in bench.model.parameters if member.variance}
+    held = {member.name: refitter.estimates[member.name] for member in refitter.model.parameters if member.variance}
     trials = [
-        bench.trial(f"{word} {labels[source].lower()}", weights={source: weight}, held=held)
+        refitter.trial(f"{word} {labels[source].lower()}", weights={source: weight}, held=held)
         for word, weight in (("Favouring", _BOOST), ("Without", 0.0))
         for source in sources
     ]
-    refits = bench.refit_all(trials)
+    refits = refitter.refit_all(trials)
     done = [base, *(result for result in refits if not result.failure)]
     misfits = pd.DataFrame([(r.fitted["residual"] ** 2 / 2).groupby(r.fitted["source"]).sum() for r in done])
     ratios = misfits[sources].clip(lower=_FLOOR) / misfits[sources].min().clip(lower=_FLOOR)

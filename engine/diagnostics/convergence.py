@@ -3,16 +3,15 @@
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, Status
-from engine.diagnostics.refits import Bench
-from engine.fitting.objective import Objective
-from engine.fitting.optimiser import free_gradient
+from engine.diagnostics.refits import Refitter
+from engine.fitting import Objective, free_gradient
+from engine.runs import Finding, Status
 
 _FAULTS: dict[str, Status] = {"not_converged": "fail", "curvature": "fail", "bound": "warn", "undetermined": "warn"}
 
 
-def convergence(bench: Bench) -> Finding:
-    run, objective = bench.run, Objective(bench.model, bench.values, bench.model.parameters.free)
+def convergence(refitter: Refitter) -> Finding:
+    run, objective = refitter.run, Objective(refitter.model, refitter.values, refitter.model.parameters.free)
     slopes = free_gradient(objective, objective.at(objective.start))
     table = pd.DataFrame({"name": [member.name for member in objective.members], "gradient": np.abs(slopes)})
     said = {notice.code: notice.message for notice in run.warnings}

@@ -4,10 +4,10 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, failures
-from engine.diagnostics.refits import Bench, stacked
+from engine.diagnostics.refits import Refitter, failures, stacked
 from engine.diagnostics.residuals import mean_lengths
-from engine.inputs.settings_file import changed
+from engine.runs import Finding
+from engine.stock import changed
 
 _ROUNDS = 4
 _SETTLED = 0.05
@@ -20,14 +20,14 @@ def francis_sizes(fitted: pd.DataFrame, sizes: Mapping[str, float]) -> dict[str,
     return {source: size / max(float(variances[source]), 1e-12) for source, size in sizes.items()}
 
 
-def francis(bench: Bench) -> Finding:
-    given = sizes = bench.sample_sizes
-    latest, lost = bench.base, []
+def francis(refitter: Refitter) -> Finding:
+    given = sizes = refitter.sample_sizes
+    latest, lost = refitter.base, []
     if not given:
         return Finding("francis", "skipped", None, "This fit weights no lengths by a sample size.")
 
     def changes(sizes: Mapping[str, float]) -> dict[str, float]:
-        return {f"weights.{key}": sizes[source] for source, key in bench.model.sample_sizes.items()}
+        return {f"weights.{source.weight_key}": sizes[source.name] for source in refitter.weighted_lengths}
 
     def listed(sizes: Mapping[str, float]) -> str:
         return " and ".join(f"{size:g}" for size in sizes.values())
@@ -37,19 +37,19 @@ def francis(bench: Bench) -> Finding:
         wanted = {source: float(f"{min(max(size, _SIZES[0]), _SIZES[1]):.3g}") for source, size in found.items()}
         if all(abs(wanted[source] / size - 1) < _SETTLED for source, size in sizes.items()):
             break
-        (result,) = bench.refit_all(
-            [bench.trial(f"sample size {listed(wanted)}", changes(wanted), start=latest.estimates)]
+        (result,) = refitter.refit_all(
+            [refitter.trial(f"sample size {listed(wanted)}", changes(wanted), start=latest.estimates)]
         )
         if result.failure:
             lost.append(result.failure)
             break
         latest, sizes = result, wanted
-    ratio = latest.summary["ssb"].iloc[-1] / bench.base.summary["ssb"].iloc[-1]
-    names = " and ".join(bench.model.labels[source].lower() for source in sizes)
+    ratio = latest.summary["ssb"].iloc[-1] / refitter.base.summary["ssb"].iloc[-1]
+    names = " and ".join(refitter.model.labels[source].lower() for source in sizes)
     message = (
         f"The {names} are worth about {listed(sizes)} animals a year, against the {listed(given)} assumed. With that "
         f"weight, the last year's spawning biomass is {ratio:.2f} times the run's.{failures(lost, 1)}"
     )
-    table = stacked([bench.base, latest], "label", [f"Assumed: {listed(given)}", f"Francis: {listed(sizes)}"])
-    settings = changed(bench.run.settings, changes(sizes)) if sizes != given else None
+    table = stacked([refitter.base, latest], "label", [f"Assumed: {listed(given)}", f"Francis: {listed(sizes)}"])
+    settings = changed(refitter.run.settings, changes(sizes)) if sizes != given else None
     return Finding("francis", "done", next(iter(sizes.values())), message, tables={"francis": table}, settings=settings)

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, Status, failures
-from engine.diagnostics.refits import Bench, Trial, failed
+from engine.diagnostics.refits import Refitter, Trial, failed, failures
 from engine.diagnostics.retrospective import PEELS, YEARS_KEPT
+from engine.runs import Finding, Status
 
 
 def mase(table: pd.DataFrame) -> float:
@@ -16,9 +16,9 @@ def mase(table: pd.DataFrame) -> float:
     return float(model / max(naive, 1e-9))
 
 
-def _blind_to(bench: Bench, year: int) -> Trial:
+def _blind_to(refitter: Refitter, year: int) -> Trial:
     """A fit up to `year` that knows its catch, but nothing of its survey."""
-    data, first = bench.run.data, int(bench.model.years[0])
+    data, first = refitter.run.data, int(refitter.model.years[0])
     survey = data.survey
     if survey is not None:
         survey = survey.assign(number=survey["number"].where(survey["year"] < year, 0.0))
@@ -26,24 +26,26 @@ def _blind_to(bench: Bench, year: int) -> Trial:
     if catch is not None and "biomass_index" in catch:
         catch = catch.assign(biomass_index=catch["biomass_index"].where(catch["year"] != year, 0.0))
     # The run's own estimates for that year have seen the survey, so they must not be the start.
-    start = {m.name: bench.estimates[m.name] for m in bench.model.parameters if not m.fixed and (m.year or 0) < year}
+    start = {
+        m.name: refitter.estimates[m.name] for m in refitter.model.parameters if not m.fixed and (m.year or 0) < year
+    }
     blind = replace(data, survey=survey, catch=catch)
-    return bench.trial(f"to {year}", {"fit.years": [first, year]}, data=blind, start=start)
+    return refitter.trial(f"to {year}", {"fit.years": [first, year]}, data=blind, start=start)
 
 
-def hindcast(bench: Bench) -> Finding:
-    source, years, catch = bench.model.abundance, bench.model.years, bench.run.data.catch
+def hindcast(refitter: Refitter) -> Finding:
+    source, years, catch = refitter.model.observed.abundance_name, refitter.model.years, refitter.run.data.catch
     if source is None:
         return Finding("hindcast", "skipped", None, "There is no survey or index to predict.")
-    fitted = bench.run.fitted
+    fitted = refitter.run.fitted
     seen = fitted[fitted["source"] == source].dropna(subset="observed").set_index("year")["observed"]
     targets = [int(year) for year in seen.index[1:] if year >= years[0] + YEARS_KEPT][-PEELS:]
     if len(targets) < 2:
         return Finding("hindcast", "skipped", None, f"It needs two surveys after the first {YEARS_KEPT} years.")
-    refits = bench.refit_all([_blind_to(bench, year) for year in targets])
+    refits = refitter.refit_all([_blind_to(refitter, year) for year in targets])
     # A survey that swept more would catch more, and the naive forecast is allowed to know that.
     effort = pd.Series(1.0, seen.index)
-    if catch is not None and bench.run.data.has("swept_fraction"):
+    if catch is not None and refitter.run.data.has("swept_fraction"):
         effort = catch.set_index("year")["swept_fraction"].reindex(seen.index)
     naive = (seen / effort).shift() * effort
     rows = [

@@ -3,20 +3,20 @@
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, Status, failures
-from engine.diagnostics.refits import Bench, failed
-from engine.editing import with_starts
+from engine.assessment import with_starts
+from engine.diagnostics.refits import Refitter, failed, failures
+from engine.runs import Finding, Status
 
 STARTS = 20
 _SAME = 0.01  # in the objective
 _MATTERS = 0.1  # a change in any year's SSB
 
 
-def jitter(bench: Bench) -> Finding:
-    random, base = np.random.default_rng(1), bench.base
-    free = [member for member in bench.model.parameters if not member.fixed]
+def jitter(refitter: Refitter) -> Finding:
+    random, base = np.random.default_rng(1), refitter.base
+    free = [member for member in refitter.model.parameters if not member.fixed]
     starts = [{m.name: (m.guess or m.start) * random.lognormal(0, m.scatter) for m in free} for _ in range(STARTS)]
-    refits = bench.refit_all([bench.trial(f"start {i}", start=start) for i, start in enumerate(starts, 1)])
+    refits = refitter.refit_all([refitter.trial(f"start {i}", start=start) for i, start in enumerate(starts, 1)])
     rises = np.array([result.objective - base.objective if result.parts else np.nan for result in refits])
     converged = np.array([not result.failure for result in refits])
     sizes = [result.mean_ssb if result.parts else np.nan for result in refits]
@@ -33,7 +33,9 @@ def jitter(bench: Bench) -> Finding:
         )
         status: Status = "fail" if moved > _MATTERS else "warn"
         step = "Fit again from the suggested settings, which start at the better fit."
-        return Finding("jitter", status, share, message, step, tables, with_starts(bench.run.settings, best.estimates))
+        return Finding(
+            "jitter", status, share, message, step, tables, with_starts(refitter.run.settings, best.estimates)
+        )
     message = f"{returned} of {STARTS} scattered starts returned to this fit, and none found a better one.{note}"
     if share > 0.5:
         return Finding("jitter", "pass", share, message, tables=tables)

@@ -5,21 +5,21 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, failures
-from engine.diagnostics.refits import Bench, Refit, failed
+from engine.diagnostics.refits import Refit, Refitter, failed, failures
 from engine.messages import InputError, significant, suggest
+from engine.runs import Finding
 
 RISE = 1.92  # half the 95% point of chi-square with one degree of freedom
 _STEPS = np.array([-3.5, -2.5, -1.5, -0.75, 0.75, 1.5, 2.5, 3.5])  # standard errors
 
 
-def profile_table(bench: Bench, centre: float, held: Sequence[float], refits: Sequence[Refit]) -> pd.DataFrame:
+def profile_table(refitter: Refitter, centre: float, held: Sequence[float], refits: Sequence[Refit]) -> pd.DataFrame:
     """`value`, `mean_ssb`, `total` and each source's rise above the run. `other` is the penalties and priors."""
-    base, rows = bench.base, []
+    base, rows = refitter.base, []
     for value, result in [(centre, base), *zip(held, refits, strict=True)]:
         if not result.failure:
             total = result.objective - base.objective
-            rises = {name: result.parts[name] - base.parts[name] for name in bench.model.sources}
+            rises = {name: result.parts[name] - base.parts[name] for name in refitter.model.data_terms}
             rows.append(
                 {
                     "value": value,
@@ -51,16 +51,16 @@ def describe(low: float, high: float, table: pd.DataFrame) -> str:
     return f"{lower} to {significant(high) if np.isfinite(high) else f'over {ends[1]}'}"
 
 
-def profile(bench: Bench, name: str) -> Finding:
-    members = {member.name: member for member in bench.model.parameters if not member.probe and member.start}
+def profile(refitter: Refitter, name: str) -> Finding:
+    members = {member.name: member for member in refitter.model.parameters if not member.hidden and member.start}
     if name not in members:
         raise InputError(f'There is no parameter "{name}" to profile. {suggest(name, members)}')
-    member, estimate = members[name], bench.estimates[name]
-    error = bench.run.parameters.set_index("name")["log_sd"].fillna(0.2)[name]
+    member, estimate = members[name], refitter.estimates[name]
+    error = refitter.run.parameters.set_index("name")["log_sd"].fillna(0.2)[name]
     held = np.unique(np.clip(estimate * np.exp(_STEPS * min(error, 0.6)), member.lower, member.upper))
     held = held[~np.isclose(held, estimate, rtol=1e-6, atol=0)]
-    refits = bench.refit_all([bench.trial(f"at {value:.3g}", held={name: value}) for value in held])
-    table = profile_table(bench, estimate, list(held), refits)
+    refits = refitter.refit_all([refitter.trial(f"at {value:.3g}", held={name: value}) for value in held])
+    table = profile_table(refitter, estimate, list(held), refits)
     low, high = profile_interval(table)
     message = (
         f"The profile's 95% interval for {member.title} is {describe(low, high, table)} {member.unit}".strip() + "."

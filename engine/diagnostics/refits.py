@@ -10,18 +10,13 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from engine.assessment import Progress, summarise
-from engine.derivatives import Traced, log
-from engine.editing import prepare_pruned, rebuild
-from engine.fitting.objective import Reweighting
-from engine.fitting.search import find_optimum
-from engine.fitting.uncertainty import measure
-from engine.fitting.verdict import CONVERGED_GRADIENT
-from engine.inputs.data import Data
-from engine.inputs.settings import Settings
-from engine.inputs.settings_file import changed
+from engine.assessment import Progress, measure_series, prepare_pruned, rebuild, search_from
+from engine.autodiff import Traced, log
+from engine.fitting import CONVERGED_GRADIENT, Reweighting
 from engine.messages import InputError
-from engine.run import Run
+from engine.models import LengthSample
+from engine.runs import Run
+from engine.stock import Data, Settings, changed
 
 _POLL = 0.5  # seconds
 _HOLD_SD = 0.02  # how closely a refit keeps to a mean SSB that it is given. Any stiffer, and the search crawls
@@ -81,13 +76,13 @@ def _refit(trial: Trial, alive: Callable[[], None]) -> Refit:
         return (log(model.series(values)["ssb"].mean()) - np.log(trial.mean_ssb or 1)) / _HOLD_SD
 
     reweighting = Reweighting(trial.weights, hold if trial.mean_ssb else None, trial.held)
-    search = find_optimum(model, [start], trial.settings.fit, lambda _: alive(), reweighting)
+    search = search_from(model, [start], lambda _: alive(), reweighting)
     estimates = search.point.values.value
     values = model.parameters.by_block(estimates)
     # A source that is weighted up scales the gradient, and with it what counts as small.
     converged = search.max_gradient <= CONVERGED_GRADIENT * max([1, *trial.weights.values()])
     if trial.intervals and converged:
-        summary = summarise(model, measure(model, estimates, lambda _: alive()))[0]
+        summary = measure_series(model, estimates, lambda _: alive()).summary
     else:
         summary = pd.DataFrame({"year": model.years} | {name: s.value for name, s in model.series(values).items()})
     with np.errstate(all="ignore"):
@@ -102,7 +97,7 @@ def _refit(trial: Trial, alive: Callable[[], None]) -> Refit:
     )
 
 
-class Bench:
+class Refitter:
     """A run, and the means to refit it."""
 
     def __init__(
@@ -126,11 +121,17 @@ class Bench:
                         changes[f"parameters.{name}.value"] = value
                     elif not value:
                         changes[f"parameters.{name}"] = {"value": 0.0, "fixed": True}
-        return changed(self.model.settled, changes)
+        return changed(self.model.check_plan.settled, changes)
+
+    @property
+    def weighted_lengths(self) -> list[LengthSample]:
+        """The sources whose weight is a sample size that the user gives."""
+        lengths = [source for source in self.model.sources if isinstance(source, LengthSample) and source.weight_key]
+        return [] if self.model.least_squares_unit else lengths
 
     @property
     def sample_sizes(self) -> dict[str, float]:
-        return {source: getattr(self.settings.weights, key) for source, key in self.model.sample_sizes.items()}
+        return {source.name: source.sample_size for source in self.weighted_lengths}
 
     def trial(self, label: str, changes: Mapping[str, Any] | None = None, **others: Any) -> Trial:
         """A refit from the run's estimates, with some settings changed."""
@@ -188,3 +189,8 @@ def stacked(refits: Sequence[Refit], column: str, labels: Sequence[Any]) -> pd.D
         r.summary[series].assign(**{column: mark}) for r, mark in zip(refits, labels, strict=True) if not r.failure
     ]
     return pd.concat(parts, ignore_index=True)[[column, *series]]
+
+
+def failures(failed: list[str], total: int) -> str:
+    """A sentence about the refits that failed, to append to a message. Empty if none did."""
+    return f" {len(failed)} of {total} refits failed and are left out ({'; '.join(failed[:3])})." if failed else ""

@@ -6,9 +6,9 @@ from math import comb
 import numpy as np
 import pandas as pd
 
-from engine.derivatives import Array
-from engine.diagnostics.finding import Finding
-from engine.diagnostics.refits import Bench
+from engine.autodiff import Array
+from engine.diagnostics.refits import Refitter
+from engine.runs import Finding
 
 _FEWEST = 6  # fewer residuals can never fail the test
 _USUAL_SIZE = 50  # the yardstick for lengths that are not weighted by a sample size
@@ -41,9 +41,9 @@ def mean_lengths(fitted: pd.DataFrame, sample_sizes: Mapping[str, float]) -> pd.
     return pd.DataFrame(rows, columns=["source", "year", "observed", "fitted", "residual"])
 
 
-def residuals(bench: Bench) -> Finding:
-    run = bench.run
-    lengths = mean_lengths(run.fitted, bench.sample_sizes)
+def residuals(refitter: Refitter) -> Finding:
+    run = refitter.run
+    lengths = mean_lengths(run.fitted, refitter.sample_sizes)
     annual = run.fitted[run.fitted["length"].isna()].dropna(subset="residual")
     rows = []
     for table, wording in ((annual, "{}"), (lengths, "{}: mean")):

@@ -3,8 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, Status, failures
-from engine.diagnostics.refits import Bench, failed, stacked
+from engine.diagnostics.refits import Refitter, failed, failures, stacked
+from engine.runs import Finding, Status
 
 PEELS = 5
 YEARS_KEPT = 5
@@ -25,17 +25,17 @@ def _on_one_scale(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: table[name] * means["base"] / means["ssb"] for name in ("biomass", "ssb", "recruits")})
 
 
-def retrospective(bench: Bench) -> Finding:
-    years = bench.model.years
+def retrospective(refitter: Refitter) -> Finding:
+    years = refitter.model.years
     peels = range(1, min(PEELS, len(years) - YEARS_KEPT) + 1)
     if len(peels) < 2:
         return Finding("retrospective", "skipped", None, f"It needs at least {YEARS_KEPT + 2} years.")
     ends = [int(years[-1]) - peel for peel in peels]
-    refits = bench.refit_all([bench.trial(f"to {end}", {"fit.years": [int(years[0]), end]}) for end in ends])
-    table, lost = stacked([bench.base, *refits], "peel", [0, *peels]), failed(refits)
-    if bench.model.relative:
+    refits = refitter.refit_all([refitter.trial(f"to {end}", {"fit.years": [int(years[0]), end]}) for end in ends])
+    table, lost = stacked([refitter.base, *refits], "peel", [0, *peels]), failed(refits)
+    if refitter.model.relative:
         table = _on_one_scale(table)
-    rho, (low, high) = mohns_rho(table, "ssb"), _LIMITS[bench.model.short_lived]
+    rho, (low, high) = mohns_rho(table, "ssb"), _LIMITS[refitter.model.short_lived]
     tables, note = {"retrospective": table}, failures(lost, len(refits))
     if np.isnan(rho):
         return Finding(

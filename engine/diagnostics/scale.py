@@ -3,40 +3,40 @@
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, Status, failures
+from engine.assessment import SCALE_SPAN
 from engine.diagnostics.profile import describe, profile_interval, profile_table
-from engine.diagnostics.refits import Bench, failed
-from engine.fitting.verdict import SCALE_SPAN
+from engine.diagnostics.refits import Refitter, failed, failures
+from engine.runs import Finding, Status
 
 _SIZES = np.array([1 / 3.1, 1 / 1.8, 1 / 1.25, 1.25, 1.8, 3.1])  # each end is enough to exceed SCALE_SPAN
 _MOST_SHIFT = 2.0
 
 
-def scale(bench: Bench) -> Finding:
-    model, size = bench.model, bench.base.mean_ssb
+def scale(refitter: Refitter) -> Finding:
+    model, size = refitter.model, refitter.base.mean_ssb
     if model.relative:
         return Finding(
             "scale", "skipped", None, "The results are relative, so there are no tonnes to check.", model.scale_advice
         )
     titles = {member.name: member.title for member in model.parameters}
     guesses = [
-        bench.trial(f"{titles[name]} {sign * share:+.0%}", bench.scaled_guess(name, 1 + sign * share))
-        for name, share in model.guesses.items()
+        refitter.trial(f"{titles[name]} {sign * share:+.0%}", refitter.scaled_guess(name, 1 + sign * share))
+        for name, share in model.check_plan.guesses.items()
         for sign in (-1, 1)
     ]
-    variants = [bench.trial(label, changes) for label, changes in model.variants.items()]
-    sizes = [bench.trial(f"{factor:.2g} times the size", mean_ssb=size * factor) for factor in _SIZES]
-    refits = bench.refit_all([*sizes, *guesses, *variants])
+    variants = [refitter.trial(label, changes) for label, changes in model.check_plan.variants.items()]
+    sizes = [refitter.trial(f"{factor:.2g} times the size", mean_ssb=size * factor) for factor in _SIZES]
+    refits = refitter.refit_all([*sizes, *guesses, *variants])
     held, others = refits[: len(sizes)], refits[len(sizes) :]
 
-    profile = profile_table(bench, size, [np.nan if result.failure else result.mean_ssb for result in held], held)
+    profile = profile_table(refitter, size, [np.nan if result.failure else result.mean_ssb for result in held], held)
     low, high = profile_interval(profile)
     rows = [(r.label, r.mean_ssb / size, int(i < len(guesses))) for i, r in enumerate(others) if not r.failure]
     shifts = pd.DataFrame(rows, columns=["label", "ratio", "counted"])
     counted = shifts[shifts["counted"] == 1]
     folds = np.maximum(counted["ratio"], 1 / counted["ratio"])
     span = high / low if low else np.inf
-    warned = any(notice.code == "scale" for notice in bench.run.warnings)
+    warned = any(notice.code == "scale" for notice in refitter.run.warnings)
     sound = span < SCALE_SPAN and not (folds >= _MOST_SHIFT).any()
 
     allowed = f"{describe(low, high, profile)} {model.units['ssb']}"

@@ -5,9 +5,9 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.finding import Finding, failures
-from engine.diagnostics.refits import Bench, Refit, Trial, failed
-from engine.inputs.settings_file import flatten
+from engine.diagnostics.refits import Refit, Refitter, Trial, failed, failures
+from engine.runs import Finding
+from engine.stock import flatten
 
 _INPUTS = {
     "biology.linf": "Asymptotic length",
@@ -30,19 +30,25 @@ def _results(result: Refit) -> pd.Series:
     )
 
 
-def _trials(bench: Bench, factor: float) -> list[Trial]:
-    titles, given, data = {m.name: m.title for m in bench.model.parameters}, flatten(bench.settings), bench.run.data
-    trials = [bench.trial(titles[name], bench.scaled_guess(name, factor)) for name in bench.model.guesses]
-    trials += [bench.trial(_INPUTS[key], {key: given[key] * factor}) for key in bench.model.inputs]
-    if data.catch is not None and data.has("landings") and not bench.model.relative:
+def _trials(refitter: Refitter, factor: float) -> list[Trial]:
+    titles, given, data = (
+        {m.name: m.title for m in refitter.model.parameters},
+        flatten(refitter.settings),
+        refitter.run.data,
+    )
+    trials = [
+        refitter.trial(titles[name], refitter.scaled_guess(name, factor)) for name in refitter.model.check_plan.guesses
+    ]
+    trials += [refitter.trial(_INPUTS[key], {key: given[key] * factor}) for key in refitter.model.check_plan.inputs]
+    if data.catch is not None and data.has("landings") and not refitter.model.relative:
         weights = {column: data.catch[column] * factor for column in ("landings", "discards") if column in data.catch}
-        trials.append(bench.trial("All catches", data=replace(data, catch=data.catch.assign(**weights))))
+        trials.append(refitter.trial("All catches", data=replace(data, catch=data.catch.assign(**weights))))
     return trials
 
 
-def sensitivity(bench: Bench) -> Finding:
-    lower, higher = _trials(bench, np.exp(-_STEP)), _trials(bench, np.exp(_STEP))
-    refits = bench.refit_all([*lower, *higher])
+def sensitivity(refitter: Refitter) -> Finding:
+    lower, higher = _trials(refitter, np.exp(-_STEP)), _trials(refitter, np.exp(_STEP))
+    refits = refitter.refit_all([*lower, *higher])
     rows = {
         down.label: np.log(_results(up) / _results(down)) / (2 * _STEP)
         for down, up in zip(refits[: len(lower)], refits[len(lower) :], strict=True)

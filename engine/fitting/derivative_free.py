@@ -5,7 +5,7 @@ from collections.abc import Callable
 import numpy as np
 from scipy import optimize
 
-from engine.derivatives import Array
+from engine.autodiff import Array
 from engine.fitting.objective import Objective
 from engine.fitting.optimiser import Search, free_gradient
 

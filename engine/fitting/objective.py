@@ -3,15 +3,28 @@
 from collections.abc import Callable, Collection, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import Protocol
 
 import numpy as np
 
-from engine.derivatives import Array, Link, Traced, exp
-from engine.fitting.parameters import Values
-from engine.models.contract import Model
-from engine.sweeps import curvature, gradient, jacobian
+from engine.autodiff import Array, Link, Traced, curvature, exp, gradient, jacobian
+from engine.fitting.parameters import Parameters, Values
 
 _STEP = 3e-6  # on the log scale
+
+
+class Problem(Protocol):
+    """All that the fitter asks of what it fits."""
+
+    parameters: Parameters
+    least_squares_unit: float | None = None  # for plain least squares: what the residuals were divided by
+
+    def residuals(self, values: Values) -> dict[str, Traced]:
+        """Standardised residuals of the data and of the penalties. Half their sum of squares is the objective."""
+
+    def overdispersion(self, values: Values) -> float:
+        """What multiplies the variances of the estimates, where residuals are less independent than assumed."""
+        return 1.0
 
 
 @dataclass(frozen=True)
@@ -26,10 +39,10 @@ class Reweighting:
 class Objective:
     """The parameters picked by `moving` vary; the rest stay at `values`."""
 
-    def __init__(self, model: Model, values: Array, moving: Array, reweighting: Reweighting | None = None) -> None:
-        self.model, self.values, self.moving = model, values, moving
+    def __init__(self, problem: Problem, values: Array, moving: Array, reweighting: Reweighting | None = None) -> None:
+        self.problem, self.values, self.moving = problem, values, moving
         self.reweighting = reweighting or Reweighting()
-        self.members = [member for member, moves in zip(model.parameters, moving, strict=True) if moves]
+        self.members = [member for member, moves in zip(problem.parameters, moving, strict=True) if moves]
         self.start = np.log(values[moving])
         self.lower = np.log([member.lower for member in self.members])
         self.upper = np.log([member.upper for member in self.members])
@@ -71,9 +84,12 @@ class Point:
         self.x, self._objective = x, objective
         self._x = Traced(x, varies=record)
         self.values = objective.expand(self._x)
-        values, reweighting = objective.model.parameters.by_block(self.values, objective.moving), objective.reweighting
+        values, reweighting = (
+            objective.problem.parameters.by_block(self.values, objective.moving),
+            objective.reweighting,
+        )
         with np.errstate(all="ignore"):
-            self.terms = objective.model.residuals(values)
+            self.terms = objective.problem.residuals(values)
             self.terms["priors"] = (self._x - objective.centre) * objective.prior_weight
             self.parts = _halved_squares(self.terms)
             for name, weight in reweighting.weights.items():

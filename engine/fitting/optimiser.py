@@ -11,7 +11,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import LinAlgError, cho_factor, cho_solve
 
-from engine.derivatives import Array
+from engine.autodiff import Array
 from engine.fitting.objective import Objective, Point
 
 _LONGEST_STEP = 1.0  # on the log scale

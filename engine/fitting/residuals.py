@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from engine.derivatives import Array, Traced, mapped
+from engine.autodiff import Array, Traced, mapped
 
-# Added to both proportions. It biases nothing, and keeps a stray animal in an empty class from steering the fit.
+# Added to both proportions. It biases nothing, and keeps a stray count in an empty class from steering the fit.
 _SMALL_SHARE = 1e-4
 
 
 def multinomial(observed: Array, fitted: Traced, sample_size: float) -> Traced:
     """Deviance residuals of proportions: sign(p - q) * sqrt(2 n (p log(p / q) - (p - q))).
 
-    Unlike differences of square roots, they stay unbiased when few animals were measured.
+    Unlike differences of square roots, they stay unbiased when the sample is small.
     """
     q = fitted.value + _SMALL_SHARE
     excess = (observed + _SMALL_SHARE) / q - 1

@@ -4,39 +4,43 @@ from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from engine.derivatives import Array
+from engine.autodiff import Array
 from engine.fitting.derivative_free import explore
-from engine.fitting.objective import Objective, Reweighting
+from engine.fitting.objective import Objective, Problem, Reweighting
 from engine.fitting.optimiser import Search, minimise
-from engine.fitting.verdict import CONVERGED_GRADIENT
-from engine.inputs.settings import Fit
-from engine.messages import InputError
-from engine.models.contract import Model
 
+CONVERGED_GRADIENT = 1e-3
 _RESTARTS = 2
 _AIM = CONVERGED_GRADIENT / 10
 
 
+class CannotStartError(ArithmeticError):
+    """The objective is not finite at the start. `terms` names the residuals at fault."""
+
+    def __init__(self, terms: list[str]) -> None:
+        super().__init__("The fit cannot start")
+        self.terms = terms
+
+
 def find_optimum(
-    model: Model,
+    problem: Problem,
     starts: Sequence[Array],
-    fit: Fit,
     report: Callable[[Search], None],
     reweighting: Reweighting | None = None,
+    *,
+    most: int,
+    optimiser: str = "default",
+    polish: bool = True,
 ) -> Search:
-    """The best search from `starts`, which hold every parameter."""
-    (start, *others), most = starts, fit.max_iterations
-    objective = Objective(model, start, model.parameters.free, reweighting)
+    """The best search from `starts`, which hold every parameter. Each search takes at most `most` steps."""
+    start, *others = starts
+    objective = Objective(problem, start, problem.parameters.free, reweighting)
     first = objective.at(objective.start)
     if not (np.isfinite(first.value) and np.isfinite(first.gradient).all()):
-        faults = [model.labels.get(name, name).lower() for name, part in first.parts.items() if not np.isfinite(part)]
-        raise InputError(
-            f"The fit cannot start, because these settings predict no {' or '.join(faults) or 'stock'} at all. "
-            "Check that the selection lengths and the landing size lie among the animals' lengths, and any fixed F."
-        )
-    if fit.optimiser != "default" and objective.start.size:
-        explored = explore(objective, fit.optimiser, most, report)
-        if not fit.polish:
+        raise CannotStartError([name for name, part in first.parts.items() if not np.isfinite(part)])
+    if optimiser != "default" and objective.start.size:
+        explored = explore(objective, optimiser, most, report)
+        if not polish:
             return explored
         return minimise(objective, explored.point.x, _AIM, most, report)
 

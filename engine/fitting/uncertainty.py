@@ -1,14 +1,13 @@
 """Standard errors from the curvature at the optimum, carried to the series by the delta method."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from dataclasses import dataclass
 
 import numpy as np
 
-from engine.derivatives import Array, Traced
-from engine.fitting.objective import Objective, Point
+from engine.autodiff import Array, Traced
+from engine.fitting.objective import Objective, Point, Problem
 from engine.fitting.optimiser import free_gradient
-from engine.models.contract import Model
 
 Z95 = 1.959964
 UNDETERMINED_SD = 3.0  # on the log scale: a 95% interval that spans five orders of magnitude
@@ -22,7 +21,7 @@ class Uncertainty:
     objective: Objective
     point: Point
     covariance: Array  # if the model is right
-    model_error: Array  # the further covariance from its probes
+    model_error: Array  # the further covariance from its known errors
     curves_upwards: bool  # if not, the covariance rests on the Gauss-Newton matrix
 
     def log_sds(self, results: list[Traced]) -> tuple[Array, Array]:
@@ -42,12 +41,12 @@ def interval(estimate: Array, log_sd: Array) -> tuple[Array, Array]:
     return estimate / factor, estimate * factor
 
 
-def measure(model: Model, values: Array, report: Callable[[float], None]) -> Uncertainty:
+def measure(problem: Problem, values: Array, report: Callable[[float], None]) -> Uncertainty:
     """Measure the curvature at `values`. `report` hears the share done."""
-    doubt = np.array([member.fixed_sd * member.fixed * (member.start > 0) for member in model.parameters])
-    objective = Objective(model, values, model.parameters.free | (doubt > 0))
+    doubt = np.array([member.fixed_sd * member.fixed * (member.start > 0) for member in problem.parameters])
+    objective = Objective(problem, values, problem.parameters.free | (doubt > 0))
     point = objective.at(objective.start)
-    free, doubt = model.parameters.free[objective.moving], doubt[objective.moving]
+    free, doubt = problem.parameters.free[objective.moving], doubt[objective.moving]
     inner = np.ix_(free, free)
 
     curvature = point.curvatures(report)[1]
@@ -62,28 +61,29 @@ def measure(model: Model, values: Array, report: Callable[[float], None]) -> Unc
         curvature = point.gauss_newton
     bends, directions = np.linalg.eigh(curvature[inner])
     inverse = directions / np.maximum(bends, _RIDGE) @ directions.T
-    variance = np.where(bends > _RIDGE, _residual_variance(model, point), 1) / np.maximum(bends, _RIDGE)
+    variance = np.where(bends > _RIDGE, _residual_variance(problem, point), 1) / np.maximum(bends, _RIDGE)
 
     # Had a fixed guess been different, the estimates would have moved with it by this much.
     shift = np.zeros((free.size, np.count_nonzero(~free)))
     shift[~free] = np.diag(doubt[~free])
     shift[free] = -inverse @ curvature[np.ix_(free, ~free)] * doubt[~free]
-    probe = np.array([member.probe for member in objective.members if member.fixed], dtype=bool)
-    covariance = shift[:, ~probe] @ shift[:, ~probe].T
+    structural = np.array([member.hidden for member in objective.members if member.fixed], dtype=bool)
+    covariance = shift[:, ~structural] @ shift[:, ~structural].T
     covariance[inner] += directions * variance @ directions.T
-    return Uncertainty(objective, point, covariance, shift[:, probe] @ shift[:, probe].T, curves_upwards)
+    return Uncertainty(objective, point, covariance, shift[:, structural] @ shift[:, structural].T, curves_upwards)
 
 
-def effective_parameters(model: Model, point: Point, free: Array) -> float:
+def effective_parameters(uncertainty: Uncertainty, data_terms: Collection[str]) -> float:
     """How many parameters the data determine: each counts for less the more a penalty or prior holds it."""
-    held = point.slopes([term for name, term in point.terms.items() if name not in model.sources])[:, free]
+    point, free = uncertainty.point, np.array([not member.fixed for member in uncertainty.objective.members], bool)
+    held = point.slopes([term for name, term in point.terms.items() if name not in data_terms])[:, free]
     whole = point.gauss_newton[np.ix_(free, free)]
     return float(np.trace(np.linalg.solve(whole + _RIDGE * np.eye(len(whole)), whole - held.T @ held)))
 
 
-def _residual_variance(model: Model, point: Point) -> float:
+def _residual_variance(problem: Problem, point: Point) -> float:
     """A likelihood states its own. Plain least squares has no variance until its residuals supply one."""
-    if model.least_squares_unit is None:
-        return model.overdispersion(model.parameters.by_block(point.values.value))
+    if problem.least_squares_unit is None:
+        return problem.overdispersion(problem.parameters.by_block(point.values.value))
     count = sum(term.value.size for name, term in point.terms.items() if name != "priors")
-    return 2 * point.value / max(count - int(model.parameters.free.sum()), 1)
+    return 2 * point.value / max(count - int(problem.parameters.free.sum()), 1)

@@ -6,17 +6,18 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from engine.inputs import limits, meanings
-from engine.inputs.columns import Cell, Column, text_of
-from engine.inputs.files import one_sheet, unzipped
-from engine.inputs.headers import interpret, is_total
-from engine.inputs.lowestoft import is_lowestoft, lowestoft_table
-from engine.inputs.named import Field, named_table
-from engine.inputs.numerals import Numerals, is_numeric
-from engine.inputs.reading import Reading, Table
-from engine.inputs.sheet import Sheet
-from engine.inputs.text import File
-from engine.inputs.years import is_year, is_year_or_step, read_years
+from engine.inputs.cells import column_roles
+from engine.inputs.cells.columns import Cell, Column, text_of
+from engine.inputs.cells.headers import interpret, is_total
+from engine.inputs.cells.numerals import Numerals, is_numeric
+from engine.inputs.cells.years import is_year, is_year_or_step, read_years
+from engine.inputs.files import limits
+from engine.inputs.files.reading import Reading, Table
+from engine.inputs.files.text import File
+from engine.inputs.formats.lowestoft import is_lowestoft, lowestoft_table
+from engine.inputs.readers import one_sheet, unzipped
+from engine.inputs.tables.named_columns import Field, named_table
+from engine.inputs.tables.sheet import Sheet
 from engine.messages import InputError
 
 AT_AGE = (Field("year"), Field("age"), Field("number", "catch catchnumber catchnumbers canum", gaps=True))
@@ -71,7 +72,7 @@ def _grid(sheet: Sheet, header: int, *, by_year: bool) -> Table:
     if None in (found := _ages(ages.cells)):
         raise ages.error(found.index(None), "is not an age. Write a whole number, or 8+ for a plus group.")
     across = [columns[place].only(places) for place in picks]
-    for column in meanings.leftovers(columns, [key, *across]):
+    for column in column_roles.leftovers(columns, [key, *across]):
         if not is_total(column.title) and is_numeric(column.cells[places[0]]):
             reading.warn(
                 "unused_column", f"column {column.label} holds numbers and is not used. Rename it if it is data."

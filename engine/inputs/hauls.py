@@ -2,12 +2,12 @@
 
 import pandas as pd
 
-from engine.inputs.datras import haul_records
-from engine.inputs.datras_records import is_datras
-from engine.inputs.files import one_sheet, unzipped
-from engine.inputs.named import Field, named_table
-from engine.inputs.reading import Reading, Table
-from engine.inputs.text import File
+from engine.inputs.files.reading import Reading, Table
+from engine.inputs.files.text import File
+from engine.inputs.formats.datras import haul_records
+from engine.inputs.formats.datras_records import is_datras
+from engine.inputs.readers import one_sheet, unzipped
+from engine.inputs.tables.named_columns import Field, named_table
 
 FIELDS = (
     Field("time", "surveytime"),

@@ -2,21 +2,21 @@
 
 import pandas as pd
 
-from engine.inputs import meanings
-from engine.inputs.columns import Cell, text_of
-from engine.inputs.headers import interpret
-from engine.inputs.named import annual_series
-from engine.inputs.numerals import Numerals
-from engine.inputs.reading import Reading, ReadOptions, Table
-from engine.inputs.sheet import open_sheet
-from engine.inputs.text import File
-from engine.inputs.years import is_year_or_step, read_years
+from engine.inputs.cells import column_roles
+from engine.inputs.cells.columns import Cell, text_of
+from engine.inputs.cells.headers import interpret
+from engine.inputs.cells.numerals import Numerals
+from engine.inputs.cells.years import is_year_or_step, read_years
+from engine.inputs.files.reading import Reading, ReadOptions, Table
+from engine.inputs.files.text import File
+from engine.inputs.tables.named_columns import annual_series
+from engine.inputs.tables.sheet import open_sheet
 
 _UNITS = {
-    "biomass": (meanings.TONNES, "tonnes"),
-    "ssb": (meanings.TONNES, "tonnes"),
+    "biomass": (column_roles.TONNES, "tonnes"),
+    "ssb": (column_roles.TONNES, "tonnes"),
     "fbar": ({}, "a rate per year"),
-    "recruits": (meanings.COUNTS, "individuals"),
+    "recruits": (column_roles.COUNTS, "individuals"),
 }
 
 
@@ -35,8 +35,8 @@ def read_series(file: File) -> Table:
     if header is None:
         raise reading.error(f"no header has a year and any of {', '.join(_UNITS)}. Name the columns so.")
     columns = sheet.columns(header)
-    found = meanings.assign(columns, ["year", *_UNITS], reading)
-    meanings.leftovers(columns, list(found.values()))
+    found = column_roles.assign(columns, ["year", *_UNITS], reading)
+    column_roles.leftovers(columns, list(found.values()))
     places = sheet.data_rows(columns, [found["year"]], is_year_or_step)
     years, *others = (column.only(places) for column in found.values())
     frame = pd.DataFrame({"year": read_years(years)})
@@ -44,5 +44,5 @@ def read_series(file: File) -> Table:
         raise years.error(int(frame["year"].duplicated().argmax()), "is duplicated. Give one row for each year.")
     numerals = Numerals(others, sheet.separator)
     for name, column in zip(list(found)[1:], others, strict=True):
-        frame[name] = numerals.read([column])[0] * meanings.unit_factor(column, *_UNITS[name])
+        frame[name] = numerals.read([column])[0] * column_roles.unit_factor(column, *_UNITS[name])
     return Table(frame.sort_values("year"), tuple(reading.notes), tuple(reading.warnings))

@@ -1,16 +1,13 @@
-"""Settings to and from TOML, with errors that name the key."""
+"""Reading the settings from a TOML file."""
 
 import tomllib
 from collections.abc import Mapping
 from pathlib import Path
 from typing import Any
 
-import tomli_w
-from pydantic import ValidationError
-
-from engine.inputs.settings import ParameterSettings, Section, Settings
-from engine.inputs.text import decode, read_bytes
-from engine.messages import InputError, suggest
+from engine.inputs.files.text import decode, read_bytes
+from engine.messages import InputError
+from engine.stock import Settings, validated
 
 
 def read_settings(source: str | Path | Mapping[str, Any] | Settings) -> Settings:
@@ -18,7 +15,7 @@ def read_settings(source: str | Path | Mapping[str, Any] | Settings) -> Settings
     if isinstance(source, Settings):
         return source
     if isinstance(source, Mapping):
-        return _validate(source, "Settings")
+        return validated(source)
     return parse_settings(read_bytes(Path(source)), Path(source).name)
 
 
@@ -27,92 +24,9 @@ def parse_settings(content: bytes, name: str) -> Settings:
     if not encoding.startswith(("utf", "cp1252")):
         raise InputError(f"{name} is not saved as UTF-8, so its text cannot be read with certainty. Save it as UTF-8.")
     try:
-        return _validate(tomllib.loads(text), name)
+        return validated(tomllib.loads(text), name)
     except tomllib.TOMLDecodeError as error:
         raise InputError(
             f"{name}: {error}. Write each setting as key = value, with a decimal point in numbers "
             'and "straight quotes" round words.'
         ) from None
-
-
-def to_toml(settings: Settings) -> str:
-    """The settings with their defaults written out, so that a later default cannot change a repeat."""
-    return tomli_w.dumps({key: value for key, value in to_dict(settings).items() if value not in ("", {})})
-
-
-def toml_lines(changes: Mapping[str, Any]) -> str:
-    """Dotted keys and their values, as they would be typed."""
-    typed = {key: f'"{value}"' if isinstance(value, str) else f"{value:.4g}" for key, value in changes.items()}
-    return ", ".join(f"[{key.partition('.')[0]}] {key.partition('.')[2]} = {value}" for key, value in typed.items())
-
-
-def to_dict(settings: Settings) -> dict[str, Any]:
-    return settings.model_dump(mode="json", exclude_none=True)
-
-
-def flatten(settings: Settings) -> dict[str, Any]:
-    """The settings by dotted key, such as "biology.linf"."""
-
-    def leaves(tree: dict[str, Any], prefix: str) -> dict[str, Any]:
-        flat = {}
-        for key, value in tree.items():
-            branch = isinstance(value, dict)
-            flat.update(leaves(value, f"{prefix}{key}.") if branch else {prefix + key: value})
-        return flat
-
-    return leaves(to_dict(settings), "")
-
-
-def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
-    """A copy with new values for some dotted keys. None returns a key to its default."""
-    tree = to_dict(settings)
-    for key, value in changes.items():
-        *path, last = key.split(".")
-        branch = tree
-        for part in path:
-            branch = branch.setdefault(part, {})
-        if value is None:
-            branch.pop(last, None)
-        else:
-            branch[last] = value
-    tree["parameters"] = {name: given for name, given in tree["parameters"].items() if given}
-    return _validate(tree, "Settings")
-
-
-def _validate(tree: Mapping[str, Any], name: str) -> Settings:
-    try:
-        return Settings.model_validate(tree)
-    except ValidationError as error:
-        # A misspelt key comes first, since it explains the missing one.
-        faults = sorted(error.errors(), key=lambda fault: fault["type"] != "extra_forbidden")
-        raise InputError("\n".join(f"{name}: {_explain(fault)}" for fault in faults[:8])) from None
-
-
-def _sections() -> dict[str, list[str]]:
-    kinds = {name: field.annotation for name, field in Settings.model_fields.items()}
-    return {
-        name: list(kind.model_fields)
-        for name, kind in kinds.items()
-        if isinstance(kind, type) and issubclass(kind, Section)
-    }
-
-
-def _explain(fault: Mapping[str, Any]) -> str:
-    *path, key = [part for part in fault["loc"] if isinstance(part, str)]
-    place = f"[{'.'.join(path)}] {key}" if path else key
-    sections = _sections()
-    if fault["type"] == "extra_forbidden":
-        homes = [f"[{section}]" for section, keys in sections.items() if key in keys]
-        if homes:
-            return f"{place} is in the wrong section. Move it under {' or '.join(homes)}."
-        known = sections.get(path[0], ParameterSettings.model_fields) if path else Settings.model_fields
-        return f"{place} is not a setting. {suggest(key, known)}"
-    if fault["type"] == "missing" and fault["loc"][-1] == key:
-        return f"{place} is missing. Add it." if path else f"the section [{key}] is missing. Add it."
-    if fault["type"] in ("model_type", "dict_type"):
-        return f"{place} should be a section, written as [{'.'.join([*path, key])}] with its keys below."
-    if fault["type"] in ("missing", "too_long", "tuple_type"):
-        wanted = "two values" if key in ("years", "fbar", "fbar_lengths") else "a list"
-        return f"{place} = {fault['input']!r} should be {wanted} in square brackets."
-    reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").removeprefix("String ")
-    return f"{place} = {str(fault['input'])[:60]} {reason}."

@@ -1,12 +1,12 @@
 """The population models, by the name used in the settings."""
 
-from engine.inputs.data import Data
-from engine.inputs.settings import Settings
 from engine.messages import InputError, suggest
 from engine.models.age_length.model import AgeLength
 from engine.models.age_production.model import AgeProduction
-from engine.models.contract import Model
+from engine.models.core.model import Model
 from engine.models.survey_landings.model import SurveyLandings, SurveyOnly
+from engine.models.survey_landings.thesis import Thesis
+from engine.stock import Data, Settings
 
 MODELS: dict[str, type[Model]] = {
     "survey-landings": SurveyLandings,
@@ -14,6 +14,7 @@ MODELS: dict[str, type[Model]] = {
     "age-length": AgeLength,
     "age-production": AgeProduction,
 }
+_PRESETS = {("survey-landings", "thesis"): Thesis}
 
 
 def lacking(data: Data) -> dict[str, str]:
@@ -29,4 +30,4 @@ def build_model(data: Data, settings: Settings) -> Model:
         others = " or ".join(name for name, need in needs.items() if not need)
         instead = f", or choose {others}" if others else ""
         raise InputError(f"The {settings.model} model needs {needs[settings.model]}. Add those data{instead}.")
-    return MODELS[settings.model](data, settings)
+    return _PRESETS.get((settings.model, settings.fit.preset), MODELS[settings.model])(data, settings)

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import special
 
-from engine.derivatives import Array
+from engine.autodiff import Array
 
 # Beyond this the series needs too many terms to be the quicker way.
 _LONGEST_SERIES = 250.0

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import betaln, digamma, gammaln
 
-from engine.derivatives import Array, Traced, exp, log, mean_excess, positive_part
+from engine.autodiff import Array, Traced, exp, log, mean_excess, positive_part
 from engine.processes import gamma
 
 GRAMS_PER_TONNE = 1e6

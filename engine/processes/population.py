@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dtrtri, dtrtrs
 
-from engine.derivatives import Array, Bend, Link, Traced, times
+from engine.autodiff import Array, Bend, Link, Traced, times
 from engine.processes.growth import Growth
 
 

@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 import numpy as np
 
-from engine.derivatives import Array, Bend, Traced, elementwise, mixed
+from engine.autodiff import Array, Bend, Traced, elementwise, mixed
 from engine.processes import gamma
 
 

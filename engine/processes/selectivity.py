@@ -4,7 +4,7 @@ import numpy as np
 from scipy import special
 from scipy.optimize import brentq
 
-from engine.derivatives import Array, Quantity, Traced, exp, expit, softplus, traced, without_bends
+from engine.autodiff import Array, Quantity, Traced, exp, expit, softplus, traced, without_bends
 
 LOG_19 = float(np.log(19))  # the logit of 95%
 

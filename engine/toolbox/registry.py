@@ -7,30 +7,14 @@ from typing import Any
 import numpy as np
 
 from engine.examples import DATA
-from engine.inputs.data import Data, reconcile
-from engine.inputs.files import name_of, one_sheet
-from engine.inputs.named import named_table
-from engine.inputs.reading import Reading, ReadOptions, Table
-from engine.inputs.settings import Settings
-from engine.inputs.settings_file import flatten
-from engine.inputs.text import File
+from engine.inputs import File, Reading, ReadOptions, Table, name_of, named_table, one_sheet
 from engine.messages import InputError, inert, suggest
-from engine.toolbox import (
-    catch_ratio,
-    cohorts,
-    discard_rate,
-    growth,
-    length_vpa,
-    mortality,
-    multiplicative,
-    recruit_indices,
-    relative_yield,
-    shot,
-    vpa,
-    weight,
-)
+from engine.stock import Data, Settings, flatten, reconcile
+from engine.toolbox.cohort_analysis import length_vpa, multiplicative, relative_yield, vpa
+from engine.toolbox.core.tool import Result, Tool, Value
+from engine.toolbox.forecasts import catch_ratio, discard_rate, recruit_indices, shot
+from engine.toolbox.life_history import cohorts, growth, mortality, weight
 from engine.toolbox.size_spectrum import declaration as size_spectrum
-from engine.toolbox.tool import Result, Tool, Value
 
 TOOLS: dict[str, Tool] = {
     module.TOOL.name: module.TOOL
@@ -43,25 +27,27 @@ TOOLS: dict[str, Tool] = {
 _MM = {"mm": 1, "cm": 10}
 
 
-def find(name: str) -> Tool:
+def find_tool(name: str) -> Tool:
     if name not in TOOLS:
         raise InputError(f'There is no tool "{name}". {suggest(name, TOOLS)}')
     return TOOLS[name]
 
 
-def read(tool: Tool, files: list[File], given: Mapping[str, Value], options: ReadOptions | None = None) -> Table:
+def read_for_tool(
+    tool: Tool, files: list[File], given: Mapping[str, Value], options: ReadOptions | None = None
+) -> Table:
     """Of the tool's own options, only the species bears on the reading."""
     species = None if given.get("species") is None else f"{float(given['species'] or 0):.0f}"
     reading = Reading(name_of(files), replace(options or ReadOptions(), species=species))
     return tool.reader(files, reading) if tool.reader else named_table(one_sheet(files, reading), tool.fields)
 
 
-def example_files(tool: Tool) -> list[File]:
+def tool_example_files(tool: Tool) -> list[File]:
     paths = [DATA / tool.example.file] if tool.example.file else []
     return [File(path.name, path.read_bytes()) for path in paths]
 
 
-def from_stock(tool: Tool, data: Data, settings: Settings) -> tuple[Table | None, dict[str, Value]]:
+def table_from_stock(tool: Tool, data: Data, settings: Settings) -> tuple[Table | None, dict[str, Value]]:
     """The table that a stock can give a tool, if any, and the options that its settings answer."""
     data, settings = reconcile(data, settings)
     given = flatten(settings)
@@ -74,7 +60,7 @@ def from_stock(tool: Tool, data: Data, settings: Settings) -> tuple[Table | None
     return table, options | more
 
 
-def use(tool: Tool, table: Table | None, given: Mapping[str, Value]) -> Result:
+def use_tool(tool: Tool, table: Table | None, given: Mapping[str, Value]) -> Result:
     options = {option.name: option.checked(given.get(option.name)) for option in tool.options}
     if tool.fields and table is None:
         raise InputError(f"The {tool.name} tool needs a file. {tool.columns}")
@@ -90,13 +76,13 @@ def use(tool: Tool, table: Table | None, given: Mapping[str, Value]) -> Result:
     )
 
 
-def as_csv(result: Result) -> str:
+def result_csv(result: Result) -> str:
     """Text from the user's file is kept from starting as a spreadsheet's formula does."""
     table = result.table.map(lambda cell: inert(cell) if isinstance(cell, str) else cell).rename(columns=inert)
     return table.to_csv(index=False, lineterminator="\n", float_format="%.8g")
 
 
-def carried(result: Result, label: str, unit: str) -> dict[str, Any]:
+def carried_settings(result: Result, label: str, unit: str) -> dict[str, Any]:
     """Some of a result's settings, for a stock whose lengths are in `unit`."""
     changes, ratio = dict(result.carries[label]), _MM[result.length_unit or unit] / _MM[unit]
     if "biology.linf" in changes:

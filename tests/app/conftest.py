@@ -2,8 +2,8 @@ import pytest
 from flask import Flask
 from flask_caching import Cache
 
+from app.services.workspace import Workspace
 from app.store.database import Database
-from app.workspace import Workspace
 
 
 @pytest.fixture

@@ -7,7 +7,7 @@ from dataclasses import replace
 import pytest
 
 import engine
-from app import advising
+from app.services import advice as advice_service
 from app.store.runs import find_shared, rebuild_index
 from engine.advice.saving import cautions
 from tests.app.test_workspace import work
@@ -35,8 +35,8 @@ def test_a_data_folder_of_format_1_opens_whole(stored, open_workspace, rebuilt):
             assert content == space.runs.read(entry.id, name)
     assert engine.check(run, "convergence").status == "pass"
     assert list(space.findings(entry.id)) == ["residuals", "retrospective"]
-    assert advising.options_of(space, entry.id).quota == 900
-    assert b"Your quota" in advising.report(space, entry.id, "report.html")
+    assert advice_service.options_of(space, entry.id).quota == 900
+    assert b"Your quota" in advice_service.report(space, entry.id, "report.html")
 
     work(space)  # the fit that was waiting
     assert [space.run(found.id).settings.biology.k for found in space.runs.entries()] == [0.31, 0.29]
@@ -47,7 +47,7 @@ def test_a_run_from_a_model_that_has_changed_says_so_wherever_its_estimates_are_
     old = space.run(space.runs.entries()[0].id)
     caution = "fitted by Lengthwise 0.1.0, and the model has changed"
     assert caution in cautions(old, {})[0]
-    assert caution.encode() in advising.report(space, space.runs.entries()[0].id, "report.html")
+    assert caution.encode() in advice_service.report(space, space.runs.entries()[0].id, "report.html")
     finding = engine.check(old, "retrospective")
     assert finding.status != "pass"
     assert caution in finding.message

@@ -7,7 +7,7 @@ import pytest
 from playwright.sync_api import expect
 
 import engine
-from engine.run import to_csv
+from engine.runs.run import to_csv
 from tests.browser import steps
 from tests.browser.steps import box, button
 from tests.helpers import tables

@@ -1,12 +1,12 @@
 """The sliders and choices that this model offers."""
 
-from engine.fitting.parameters import Parameters
-from engine.inputs.settings import Settings
-from engine.models import ages
-from engine.models import controls as shared
-from engine.models.contract import Control, Slider
-from engine.models.controls import FISHERY, GROWTH, WEIGHTS, Scale
-from engine.models.observations import Observations
+from engine.fitting import Parameters
+from engine.models.core import ages
+from engine.models.core import controls as shared
+from engine.models.core.controls import FISHERY, GROWTH, WEIGHTS, Control, Scale, Slider
+from engine.models.observation.observed import Observations
+from engine.models.observation.sources import Source
+from engine.stock import Settings
 
 _SCALES = {
     "length_sd": Scale(GROWTH, False, 0.01, 0.2, "The standard deviation of length in animals of half linf.", True),
@@ -17,7 +17,9 @@ _SCALES = {
 }
 
 
-def controls(parameters: Parameters, observed: Observations, span: ages.AgeRange, settings: Settings) -> list[Control]:
+def controls(
+    parameters: Parameters, observed: Observations, span: ages.AgeRange, sources: list[Source], settings: Settings
+) -> list[Control]:
     large, unit = observed.lengths.quantile(0.99), settings.data.length_unit
     fixed = next(member.fixed for member in parameters if member.block == "t0_shift")
     text = "t0: it slides every age along the growth curve."
@@ -35,6 +37,6 @@ def controls(parameters: Parameters, observed: Observations, span: ages.AgeRange
         shared.maturity(settings, large),
         shared.weight_at_length(settings),
         shared.timing(settings),
-        shared.weights(settings, ["landings_sd"] * (not observed.counted_catch)),
+        shared.weights(settings, sources),
         shared.search(settings, observed.years),
     )

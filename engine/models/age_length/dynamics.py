@@ -1,37 +1,27 @@
-"""From parameters to numbers at age, and from those to the lengths of the catch and the survey."""
+"""From parameters to numbers at age, and the lengths that each age has."""
 
-from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from numpy.polynomial.hermite_e import hermegauss
 
-from engine.derivatives import Array, Traced, concatenate, exp, log, matmul, normal_cdf, softplus
-from engine.fitting.parameters import Values
-from engine.inputs.settings import Settings
+from engine.autodiff import Array, Traced, concatenate, exp, log, normal_cdf, softplus
+from engine.fitting import Values
 from engine.models.age_length.structure import Structure
-from engine.models.age_model import AgeStock
-from engine.models.observations import CAUGHT, SURVEY
-from engine.processes.growth import tonnes_at_length
-from engine.processes.mortality import fraction_caught
-from engine.processes.population import project_ages
-from engine.processes.selectivity import logistic
+from engine.models.observation.history import Animals, StockHistory
+from engine.processes import fraction_caught, logistic, project_ages, tonnes_at_length
+from engine.stock import LengthTable, Settings
 
 STEPS = 10
 _POINTS, _CHANCES = hermegauss(7)  # for averaging over the normal spread of length at age
 _CHANCES = _CHANCES / _CHANCES.sum()
 
 
-@dataclass(frozen=True)
-class Stock(AgeStock):
-    at_length: dict[str, Traced]  # by source, as (year, compared class), for a survey of the whole area
-    survey_biomass: Traced
-
-
 class Dynamics:
     def __init__(self, structure: Structure, settings: Settings) -> None:
-        self.structure, self._biology, self._timing = structure, settings.biology, settings.data.survey_timing
+        self.structure, self._biology = structure, settings.biology
 
-    def run(self, values: Values) -> Stock:
+    def run(self, values: Values) -> StockHistory:
         ages, biology = self.structure.span.ages, self._biology
         selectivity, natural = self.by_age(values, "selectivity"), values["m_factor"] * self.structure.span.natural
         fishing = values["f"][:, None] * selectivity
@@ -42,26 +32,22 @@ class Dynamics:
         in_a_step = numbers * fraction_caught(fishing / STEPS, total / STEPS)
         by_step = in_a_step[:, :, None] * exp(total[:, :, None] * -begins)  # (year, age, step)
         caught_at = (ages[:, None] + begins + 0.5 / STEPS).ravel()
-        ripple = exp(log(values["probe_survey"]) @ self.structure.ripples)
-        seen = numbers * exp(total * -self._timing) * (self.by_age(values, "survey") * values["catchability"] * ripple)
+
+        def animals(counts: Traced, at_ages: Array) -> Animals:
+            return Animals(counts, self.mean_weight(values, at_ages), partial(self.shares, values, at_ages))
 
         lengths = self.spread(values, ages)
         weights = self.weights(lengths)
-        return Stock(
+        return StockHistory(
             numbers=numbers,
-            fishing=fishing,
-            caught=by_step.total(),
-            catch=(by_step * self.mean_weight(values, caught_at).reshape(ages.size, STEPS)).total(),
-            selectivity=selectivity,
-            natural=natural,
+            lengths=np.maximum(self.length(values, ages)[0].value, 0),
             weight=weights @ _CHANCES,
             spawning_weight=(weights * logistic(lengths, biology.maturity_l50, biology.maturity_range)) @ _CHANCES,
-            lengths=np.maximum(self.length(values, ages)[0].value, 0),
-            at_length={
-                SURVEY: matmul(seen, self.shares(values, ages + self._timing, SURVEY)),
-                CAUGHT: matmul(by_step.reshape(-1, caught_at.size), self.shares(values, caught_at, CAUGHT)),
-            },
-            survey_biomass=(seen * self.mean_weight(values, ages + self._timing)).total(),
+            recruits=values["recruits"],
+            fishing=fishing,
+            natural=natural,
+            caught=animals(by_step.reshape(-1, caught_at.size), caught_at),
+            alive_at=lambda timing: animals(numbers * exp(total * -timing), ages + timing),
         )
 
     def by_age(self, values: Values, gear: str) -> Traced:
@@ -75,10 +61,10 @@ class Dynamics:
         grown = 1 - exp(values["k"] * (log(values["t0_shift"]) + self._biology.t0 - ages))
         return values["linf"] * grown, values["length_sd"] * exp(log(values["length_sd_ratio"]) * (grown - 0.5))
 
-    def shares(self, values: Values, ages: Array, source: str) -> Traced:
+    def shares(self, values: Values, ages: Array, table: LengthTable) -> Traced:
         """(age, class). The end classes take all that lies beyond."""
         mean, sd = self.length(values, ages)
-        inner = self.structure.compared[source].edges[1:-1]
+        inner = table.edges[1:-1]
         below = normal_cdf((inner - mean[:, None]) / sd[:, None])
         classes = np.eye(inner.size + 1)
         return below @ (classes[:-1] - classes[1:]) + classes[-1]

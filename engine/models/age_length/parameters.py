@@ -1,45 +1,38 @@
 """The model's parameters, with their default start values, bounds and priors."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
-from engine.derivatives import Array, Traced
-from engine.fitting.parameters import Parameter, Parameters, adjusted, around, check_names
-from engine.inputs.settings import Settings
+from engine.autodiff import Array, Traced
+from engine.fitting import Parameter, Parameters, Values, around
 from engine.messages import InputError
-from engine.models import common
 from engine.models.age_length.dynamics import Dynamics
 from engine.models.age_length.structure import Structure
-from engine.models.age_model import per_recruit
-from engine.models.ages import guessed_length
-from engine.models.observations import SURVEY, Observations
-from engine.processes.selectivity import logistic
+from engine.models.core import usual_parameters
+from engine.models.core.age_model import per_recruit
+from engine.models.core.ages import guessed_length
+from engine.models.core.user_parameters import adjusted, check_names, guessed_values
+from engine.models.core.usual_parameters import filled, typical
+from engine.models.observation.gears import SurveyGear
+from engine.models.observation.observed import Observations
+from engine.processes import logistic
+from engine.stock import Settings
 
 _SELECTIVITY_SD = 1.5  # the data decide these, but an age that they never show must stay somewhere
-_RIPPLE_SD = 0.2
 _LEAST_ERROR = 0.005
 
 
-def declare(dynamics: Dynamics, observed: Observations, removals: Array, settings: Settings) -> Parameters:
-    def settle(members: list[Parameter]) -> list[Parameter]:
-        if settings.fit.penalties is False:
-            members = [replace(member, prior_sd=0.0) for member in members]
-        return adjusted(members, settings.parameters)
-
-    structure = dynamics.structure
-    shapes = settle(
-        [
-            *_growth(observed, settings),
-            *_gears(structure, observed, settings),
-            common.mortality_level(settings),
-            *_errors(),
-        ]
-    )
-    probes = [common.probe("probe_survey", _RIPPLE_SD, place) for place in range(len(structure.ripples))]
-    members = shapes + settle(_levels(dynamics, Parameters(shapes + probes), observed, removals))
+def declare(
+    dynamics: Dynamics, survey: SurveyGear, observed: Observations, removals: Array, settings: Settings
+) -> Parameters:
+    settle = partial(adjusted, settings=settings, priors=settings.fit.penalties is not False)
+    gears = _gears(dynamics.structure, observed, settings)
+    shapes = settle([*_growth(observed, settings), *gears, usual_parameters.mortality_level(settings), *_errors()])
+    members = shapes + settle(_levels(dynamics, survey, guessed_values(shapes), observed, removals))
     check_names(members, settings.parameters)
-    return Parameters(members + probes)
+    return Parameters(members)
 
 
 def other_starts(declared: Parameters) -> list[Array]:
@@ -54,7 +47,7 @@ def other_starts(declared: Parameters) -> list[Array]:
 def _growth(observed: Observations, settings: Settings) -> list[Parameter]:
     unit, large = settings.data.length_unit, observed.lengths.quantile(0.99)
     return [
-        *common.growth_curve(settings),
+        *usual_parameters.growth_curve(settings),
         around("t0_shift", "Shift of t0", "exp(years)", 1.0, 0.5, 20),
         around("length_sd", "Spread of length at age", unit, 0.06 * large, 1.0, 10),
         around("length_sd_ratio", "Spread at linf", "× that at birth", 1.0, 0.7, 20),
@@ -87,29 +80,33 @@ def _errors() -> list[Parameter]:
     return [replace(member, variance=True) for member in members]
 
 
-def _levels(dynamics: Dynamics, shapes: Parameters, observed: Observations, removals: Array) -> list[Parameter]:
+def _levels(
+    dynamics: Dynamics, survey: SurveyGear, guesses: Values, observed: Observations, removals: Array
+) -> list[Parameter]:
     """A stock at equilibrium with F equal to M is matched to the average catch, and then to each year's."""
     span, years = dynamics.structure.span, observed.years
-    # From the guesses, so that a start value cannot move the catchability's prior.
-    guesses = shapes.by_block(np.array([m.start if m.fixed else m.guess or m.start for m in shapes]))
     f = span.mean_natural * float(guesses["m_factor"].value)
     each = per_recruit(f * dynamics.by_age(guesses, "selectivity").value + span.natural * guesses["m_factor"].value)
     unit = {"f": [f], "recruits": [1.0], "first_numbers": each[1:], "catchability": 1.0}
-    one = dynamics.run({**guesses, **{block: Traced(np.array(value)) for block, value in unit.items()}})
-    seen = one.survey_biomass.value if observed.is_biomass else one.at_length[SURVEY].value
+    values = {**guesses, **{block: Traced(np.array(value)) for block, value in unit.items()}}
+    one = dynamics.run(values)
+    surveyed = survey.sample(one, values)
+    seen = surveyed.tonnes().value if observed.is_biomass else surveyed.count().value
     abundance = observed.abundance / observed.swept
     with np.errstate(all="ignore"):
-        recruits = common.typical(removals) / one.catch.value.sum()
-        catchability = common.typical(abundance) / (recruits * seen.sum())
+        recruits = typical(removals) / one.caught.tonnes().value.sum()
+        catchability = typical(abundance) / (recruits * seen.sum())
     if not np.isfinite(np.log([recruits, catchability])).all():
         raise InputError("With these settings no animal lives to be caught. Check the ages, and that M is per year.")
-    size = common.filled(abundance / common.typical(abundance))
-    effort = common.filled(removals / common.typical(removals)) / size
+    size = filled(abundance / typical(abundance))
+    effort = filled(removals / typical(removals)) / size
     fishing = np.where(observed.unfished, 0, np.clip(f * effort**0.7, 1e-6, 3))
     older = recruits * size[0] * each[1:]
     return [
-        common.catchability(catchability, observed.is_swept),
-        *common.fishing(years, fishing),
-        *common.abundances("first_numbers", "First year at age", "individuals", span.ages[1:], older, recruits),
-        *common.abundances("recruits", "Recruits", "individuals", years, recruits * size**0.7, recruits),
+        usual_parameters.catchability(catchability, observed.is_swept),
+        *usual_parameters.fishing(years, fishing),
+        *usual_parameters.abundances(
+            "first_numbers", "First year at age", "individuals", span.ages[1:], older, recruits
+        ),
+        *usual_parameters.abundances("recruits", "Recruits", "individuals", years, recruits * size**0.7, recruits),
     ]

@@ -4,17 +4,13 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.derivatives import Array
-from engine.inputs.classes import LengthTable
-from engine.inputs.settings import Settings
 from engine.messages import InputError
-from engine.models.ages import AgeRange, age_range, guessed_age
-from engine.models.observations import CAUGHT, SURVEY, Observations
-from engine.processes.selectivity import hats
+from engine.models.core.ages import AgeRange, age_range, guessed_age
+from engine.models.observation.observed import CAUGHT, SURVEY, Observations
+from engine.stock import LengthTable, Settings
 
 _TAIL = 0.01  # the share of the animals that is pooled into each end class
 _MOST_CLASSES = 60
-_RIPPLES = 5
 
 
 @dataclass(frozen=True)
@@ -22,7 +18,6 @@ class Structure:
     span: AgeRange
     flat: int  # the place of the age from which selectivity no longer changes
     compared: dict[str, LengthTable]  # each source, in the classes in which it is fitted
-    ripples: Array  # (ripple, age)
 
 
 def arrange(observed: Observations, settings: Settings) -> Structure:
@@ -46,7 +41,6 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
         span=span,
         flat=flat - first,
         compared={source: _pooled(table, source) for source, table in observed.samples.items()},
-        ripples=hats(span.ages, np.linspace(first, last, min(_RIPPLES, span.ages.size))),
     )
 
 

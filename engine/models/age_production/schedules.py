@@ -4,12 +4,11 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from engine.derivatives import Array
-from engine.inputs.settings import Settings
+from engine.autodiff import Array
 from engine.messages import InputError
-from engine.models.ages import AgeRange, guessed_length
-from engine.processes.growth import GRAMS_PER_TONNE, tonnes_at_length
-from engine.processes.selectivity import logistic
+from engine.models.core.ages import AgeRange, guessed_length
+from engine.processes import GRAMS_PER_TONNE, logistic, tonnes_at_length
+from engine.stock import Settings
 
 
 @dataclass(frozen=True)

@@ -2,14 +2,14 @@
 
 from collections.abc import Iterator
 
-from engine.fitting.parameters import Parameters
-from engine.inputs.settings import Settings
-from engine.models import controls as shared
-from engine.models.contract import AUTOMATIC, Choice, Control, Span
-from engine.models.controls import FISHERY, GROWTH, OPTIONS, SURVEY, Scale
-from engine.models.observations import CAUGHT, Observations
-from engine.models.survey_landings.structure import Structure, may_vary
-from engine.models.survey_landings.terms import SAMPLE_SIZES
+from engine.fitting import Parameters
+from engine.models.core import controls as shared
+from engine.models.core.controls import AUTOMATIC, FISHERY, GROWTH, OPTIONS, SURVEY_GROUP, Choice, Control, Scale, Span
+from engine.models.observation.observed import CAUGHT, Observations
+from engine.models.observation.sources import Source
+from engine.models.survey_landings.options import may_vary
+from engine.models.survey_landings.structure import Structure
+from engine.stock import Settings
 
 _SCALES = {
     "growth_spread": Scale(GROWTH, True, 0.002, 0.15, "Variance of a year's growth, divided by its mean.", True),
@@ -25,12 +25,12 @@ _SCALES = {
     "retention_l50": Scale(FISHERY, False, 0.1, 1.2, "Minimum landing size: half of these are kept.", True),
     "retention_width": Scale(FISHERY, True, 0.01, 0.6, "From 50% to 95% of the highest retention.", True),
     "retention_max": Scale(FISHERY, True, 0.1, 1.0, "The share kept of the largest animals."),
-    "recruit_length": Scale(SURVEY, False, 0.05, 1.0, "Mean length of the youngest group in the data.", True),
-    "recruit_spread": Scale(SURVEY, True, 0.002, 0.1, "Variance of recruits' length, divided by its mean.", True),
-    "survey_l50": Scale(SURVEY, False, 0.05, 1.0, "The length at which half are caught by the survey.", True),
-    "survey_width": Scale(SURVEY, True, 0.01, 0.6, "From 50% to 95% selected by the survey.", True),
-    "survey_fall_l50": Scale(SURVEY, True, 0.3, 3.0, "The length at which half escape the survey again.", True),
-    "survey_fall_width": Scale(SURVEY, True, 0.02, 1.5, "From 50% to 95% escaping the survey.", True),
+    "recruit_length": Scale(SURVEY_GROUP, False, 0.05, 1.0, "Mean length of the youngest group in the data.", True),
+    "recruit_spread": Scale(SURVEY_GROUP, True, 0.002, 0.1, "Variance of recruits' length, divided by its mean.", True),
+    "survey_l50": Scale(SURVEY_GROUP, False, 0.05, 1.0, "The length at which half are caught by the survey.", True),
+    "survey_width": Scale(SURVEY_GROUP, True, 0.01, 0.6, "From 50% to 95% selected by the survey.", True),
+    "survey_fall_l50": Scale(SURVEY_GROUP, True, 0.3, 3.0, "The length at which half escape the survey again.", True),
+    "survey_fall_width": Scale(SURVEY_GROUP, True, 0.02, 1.5, "From 50% to 95% escaping the survey.", True),
 }
 _SHAPES = {"logistic": "Logistic", "dome": "Dome"}
 _SAMPLED = {"catch": "The whole catch, with discards", "landings": "The landings alone"}
@@ -39,10 +39,10 @@ _INCREMENTS = {"absolute": "The same length at every size", "percentage": "A per
 _VARYING = {"linf": "Asymptotic length", "recruit_length": "Recruit length", "retention": "Retention"}
 
 
-def controls(parameters: Parameters, observed: Observations, structure: Structure, settings: Settings) -> list[Control]:
+def controls(
+    parameters: Parameters, observed: Observations, structure: Structure, sources: list[Source], settings: Settings
+) -> list[Control]:
     large, indexed = observed.lengths.quantile(0.99), observed.abundance_name is not None
-    errors = {"landings_sd": observed.has_landings, "discards_sd": observed.has_discards, "survey_sd": indexed}
-    weights = [*(SAMPLE_SIZES[source] for source in observed.samples), *filter(errors.get, errors)]
     return shared.in_order(
         shared.mortality(settings),
         shared.parameter_sliders(
@@ -51,10 +51,12 @@ def controls(parameters: Parameters, observed: Observations, structure: Structur
         shared.maturity(settings, large),
         shared.weight_at_length(settings),
         shared.timing(settings) if indexed else [],
-        shared.weights(settings, weights),
+        shared.weights(settings, sources),
         shared.search(settings, observed.years),
         _options(observed, structure, settings),
-        shared.preset(settings, "thesis", "Least squares, as in Bakhshi (2017)") if structure.as_in_thesis else [],
+        shared.preset(settings, "thesis", "Least squares, as in Bakhshi (2017)")
+        if observed.only_survey_and_landings
+        else [],
     )
 
 
@@ -77,7 +79,7 @@ def _options(observed: Observations, structure: Structure, settings: Settings) -
     text = "A dome lets large animals escape, and can hide a large stock."
     for gear, domed in options.domed.items():
         label, shape = f"{gear.capitalize()} selectivity", "dome" if domed else "logistic"
-        group = FISHERY if gear == "fishery" else SURVEY
+        group = FISHERY if gear == "fishery" else SURVEY_GROUP
         yield Choice(f"{gear}.selectivity", label, text, shape, _SHAPES, group, advanced=True)
     varying = {name: _VARYING[name] for name in may_vary(observed, options.growth)}
     text = "Each adds parameters, held in check by a penalty."

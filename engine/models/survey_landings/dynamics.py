@@ -1,104 +1,89 @@
-"""From parameters to a stock, its catch and its survey. Arrays are (year, length)."""
+"""From parameters to a stock and its catch, in the order of docs/model.md. Arrays are (year, length)."""
 
-from dataclasses import dataclass
-from functools import partial
+from functools import cache
 
 import numpy as np
 
-from engine.derivatives import Array, Traced, concatenate, exp, log
-from engine.fitting.parameters import Values
+from engine.autodiff import Array, LastResult, Traced, concatenate, exp, log
+from engine.fitting import Values
+from engine.models.core.selection import selectivity_curve
+from engine.models.observation.history import Animals, StockHistory
 from engine.models.survey_landings.structure import Structure
-from engine.processes.gamma import upper_tail
-from engine.processes.growth import Growth, beta_binomial, mean_increment, relative_growth, transition
-from engine.processes.mortality import fraction_caught
-from engine.processes.population import project
-from engine.processes.recruitment import recruit_shares
-from engine.processes.selectivity import dome, hats, logistic
-from engine.remembered import Remembered
-
-
-@dataclass(frozen=True)
-class Stock:
-    numbers: Traced  # at the start of the year
-    fishing: Traced
-    landings: Traced  # tonnes, by year
-    discards: Traced  # tonnes, by year
-    sampled: Traced  # the numbers that the catch lengths are a sample of
-    survey: Traced  # what a survey that swept the whole area would catch
+from engine.processes import (
+    Growth,
+    Transition,
+    beta_binomial,
+    fraction_caught,
+    hats,
+    logistic,
+    mean_increment,
+    project,
+    recruit_shares,
+    transition,
+    upper_tail,
+)
+from engine.stock import overlap
 
 
 class Dynamics:
+    omits: tuple[str, ...] = ()  # the usual parameters that these equations do not have
+
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
-        chances = partial(transition, width=structure.width, round_down=structure.options.thesis)
-        if structure.options.growth == "beta-binomial":
-            chances = partial(beta_binomial, width=structure.width, most=structure.longest_jump)
-        self._transition = Remembered(chances)
-        self._recruit_tail = Remembered(upper_tail)
+        self._transition = LastResult(self.transition)
+        self._recruit_tail = LastResult(upper_tail)
+        self._length_key = cache(lambda table: Traced(overlap(structure.edges, table.edges)))
 
-    def run(self, values: Values) -> Stock:
-        structure = self.structure
-        fishing = values["f"][:, None] * self.selectivity(values, "selectivity")
-        total = fishing + self.natural(values)
-        steps, (step, since) = structure.options.steps, structure.survey_step
-        in_a_step, at_equilibrium = (
-            total if steps == 1 else total / steps,
-            structure.options.first_year == "equilibrium",
-        )
+    def run(self, values: Values) -> StockHistory:
+        structure, steps = self.structure, self.structure.options.steps
+        weight = Traced(structure.weight)
+
+        # F = f * s, and Z = F + M
+        fishing = values["f"][:, None] * self.fishery_selectivity(values)
+        natural = self.natural_mortality(values)
+        total = fishing + natural
+        total_in_a_step = total if steps == 1 else total / steps
+
+        # In each step the survivors grow. The recruits arrive at the start of the year.
         by_step = project(
-            exp(-in_a_step), self.growth(values), self.arrivals(values), from_equilibrium=at_equilibrium, steps=steps
+            exp(-total_in_a_step),
+            self.growth(values),
+            self.arrivals(values),
+            from_equilibrium=structure.options.first_year == "equilibrium",
+            steps=steps,
         )
-        numbers, at_survey = by_step[::steps], by_step[step::steps]
-        exposed = numbers if steps == 1 else sum((by_step[i::steps] for i in range(1, steps)), numbers) / steps
-        caught = fraction_caught(fishing, in_a_step) * exposed
-        tonnes = caught * self.weight(values, 0.5)
-        kept = self.kept(values)
-        landings = (tonnes * kept).total()
-        ripple = exp(log(values["probe_survey"]) @ structure.ripples)
-        at_survey = at_survey * exp(total * -since) if since else at_survey
-        return Stock(
+        numbers = by_step[::steps]
+
+        # Baranov's catch, from the numbers at the start of each step
+        exposed = numbers if steps == 1 else sum((by_step[step::steps] for step in range(1, steps)), numbers) / steps
+        caught = fraction_caught(fishing, total_in_a_step) * exposed
+
+        # A survey sees those that have survived since the start of its step.
+        def alive_at(timing: float) -> Animals:
+            step, since = structure.step_at(timing)
+            alive = by_step[step::steps] * exp(total * -since) if since else by_step[step::steps]
+            return Animals(alive, weight, self._length_key)
+
+        return StockHistory(
             numbers=numbers,
+            lengths=structure.midpoints,
+            weight=weight,
+            spawning_weight=weight * structure.maturity,
+            recruits=values["recruits"],
             fishing=fishing,
-            landings=landings,
-            discards=tonnes.total() - landings,
-            sampled=caught * kept if structure.sampled_ashore else caught,
-            survey=at_survey * (self.selectivity(values, "survey") * values["catchability"] * ripple),
+            natural=natural,
+            caught=Animals(caught, weight, self._length_key),
+            kept=self.kept(values),
+            alive_at=alive_at,
         )
 
-    def _stretch(self, values: Values, when: float) -> Traced:
-        """Zero, but for a probe: the log growth between the survey and `when` in its step, which the model ignores."""
-        span = when / self.structure.options.steps - self.structure.survey_step[1]
-        # Growth as estimated, so that a low guess cannot hide a fast grower.
-        rate = relative_growth(self.structure.midpoints, values["linf"], values["k"])
-        return log(values["probe_step"]) * (span * rate)
-
-    def weight(self, values: Values, when: float) -> Traced:
-        return exp(self._stretch(values, when) * self.structure.weight_b) * self.structure.weight
-
-    def maturity(self, values: Values) -> Traced:
-        return logistic(exp(self._stretch(values, 0)) * self.structure.lengths, *self.structure.maturity)
-
-    def natural(self, values: Values) -> Traced:
+    def natural_mortality(self, values: Values) -> Traced:
         return values["m_factor"] * self.structure.natural
 
-    def selectivity(self, values: Values, gear: str) -> Traced:
-        """The curve of the fishery ("selectivity") or of the survey ("survey"). Without a survey, both are one."""
-        gear = gear if f"{gear}_l50" in values else "selectivity"
-        lengths, thesis = self.structure.lengths, self.structure.options.thesis
-        l50, width = values[f"{gear}_l50"], values[f"{gear}_width"]
-        if f"{gear}_fall_l50" not in values:
-            return logistic(lengths, l50, width)
-        fall = values[f"{gear}_fall_l50"]
-        # The thesis's two limbs share one intercept, which ties the second width to the other three.
-        fall_width = width * fall / l50 if thesis else values[f"{gear}_fall_width"]
-        return dome(lengths, (l50, width), (fall, fall_width), peak_on_class=thesis)
-
-    def kept(self, values: Values) -> Traced:
-        """The share of the catch that is landed."""
-        if "retention_l50" not in values:
-            return Traced(np.ones((1, 1)))
-        l50 = _yearly(values, "retention_l50")[:, None]
-        return values["retention_max"] * logistic(self.structure.lengths, l50, values["retention_width"])
+    def transition(self, increment: Array, spread: float) -> Transition:
+        if self.structure.options.growth == "beta-binomial":
+            return beta_binomial(increment, spread, self.structure.width, self.structure.longest_jump)
+        return transition(increment, spread, self.structure.width)
 
     def linf(self, values: Values) -> Traced:
         """By year, or one value for all. Between knots its log changes in a straight line."""
@@ -130,27 +115,33 @@ class Dynamics:
         moults = Growth.of(self._at_a_moult(values, lengths), spread, self._transition)
         return moults.when_moulting(self.moulting(values, lengths))
 
-    def recruit_lengths(self, values: Values) -> Traced:
-        structure, mean = self.structure, _yearly(values, "recruit_length")
-        return recruit_shares(
-            structure.edges,
-            mean,
-            values["recruit_spread"],
-            normalise=not structure.options.thesis,
-            upper_tail=self._recruit_tail,
-        )
+    def recruit_lengths(self, values: Values, *, normalise: bool = True) -> Traced:
+        edges, mean, spread = self.structure.edges, _yearly(values, "recruit_length"), values["recruit_spread"]
+        return recruit_shares(edges, mean, spread, normalise=normalise, upper_tail=self._recruit_tail)
 
     def arrivals(self, values: Values) -> Traced:
         """Recruits at length, in the historical years and then in the fitted ones."""
-        recruits, shares = all_recruits(values), self.recruit_lengths(values)
-        count, history = recruits.value.size, self.structure.options.historical_years
-        if history and self.structure.options.first_year == "thesis":
-            # There the last historical recruitment is never aged: it arrives with the first year's.
-            history -= 1
-            arrives = np.arange(count) - (np.arange(count) > history)
-            recruits = recruits @ np.eye(count - 1)[arrives]
+        recruits, shares = all_recruits(values) @ self.structure.arrival_years, self.recruit_lengths(values)
+        history = recruits.value.size - self.structure.years.size
         year = np.clip(np.arange(recruits.value.size) - history, 0, len(shares.value) - 1)
         return recruits[:, None] * shares[year]
+
+    def fishery_selectivity(self, values: Values) -> Traced:
+        return self.selectivity(values, "selectivity")
+
+    def survey_selectivity(self, values: Values) -> Traced:
+        """Without survey lengths, an index follows what the fishery selects."""
+        return self.selectivity(values, "survey" if "survey_l50" in values else "selectivity")
+
+    def selectivity(self, values: Values, prefix: str) -> Traced:
+        return selectivity_curve(self.structure.lengths, values, prefix)
+
+    def kept(self, values: Values) -> Traced | None:
+        """The share of the catch that is landed. None if there are no discards."""
+        if "retention_l50" not in values:
+            return None
+        l50 = _yearly(values, "retention_l50")[:, None]
+        return values["retention_max"] * logistic(self.structure.lengths, l50, values["retention_width"])
 
 
 def all_recruits(values: Values) -> Traced:

@@ -1,124 +1,106 @@
-"""The length-structured models, behind the model contract."""
+"""The length-structured models: their parts, put together."""
 
 from collections.abc import Iterator
+from typing import ClassVar
 
-import numpy as np
 import pandas as pd
 
-from engine.derivatives import Array, Traced
-from engine.fitting.parameters import Values
-from engine.inputs.data import Data
-from engine.inputs.settings import Settings
-from engine.messages import Notice
-from engine.models import common
-from engine.models.contract import LAST_THREE, RELATIVE, Control, Model
-from engine.models.observations import EVERYTHING, SURVEY, has_catch, observe
-from engine.models.population import Population
-from engine.models.survey_landings import future, statements, tables, terms
+from engine.autodiff import Array, Traced
+from engine.fitting import Values
+from engine.messages import InputError, Notice
+from engine.models.core import penalties
+from engine.models.core.contract import LAST_THREE, RELATIVE, CheckPlan
+from engine.models.core.controls import Control
+from engine.models.core.grid import length_grid
+from engine.models.core.model import Model
+from engine.models.core.population import Population
+from engine.models.observation.gears import SurveyGear
+from engine.models.observation.history import StockHistory
+from engine.models.observation.least_squares import as_least_squares
+from engine.models.observation.observed import SURVEY
+from engine.models.observation.sources import usual_sources
+from engine.models.survey_landings import projection, wording
 from engine.models.survey_landings.controls import controls
+from engine.models.survey_landings.curves import curves
 from engine.models.survey_landings.dynamics import Dynamics
+from engine.models.survey_landings.known_errors import known_errors
 from engine.models.survey_landings.parameters import declare, other_starts
-from engine.models.survey_landings.simulation import simulate
 from engine.models.survey_landings.structure import arrange
-from engine.models.tables import labels_and_units, long
+from engine.models.survey_landings.yearly_penalties import anchors, yearly_penalties
+from engine.stock import Data, Settings, changed
+
+ONLY_SURVEY_AND_LANDINGS = (
+    "Settings: the thesis preset and least squares fit a survey and landings, with no catch lengths. "
+    'Set [fit] preset = "default" and remove objective.'
+)
+_GROWTH = ("linf", "k", "moult_l50", "moult_increment", "moult_percentage")
 
 
 class SurveyLandings(Model):
     purpose = "Follows numbers at length, and gives tonnes. The usual choice."
-    uses: tuple[str, ...] = EVERYTHING
-
-    @staticmethod
-    def lacks(data: Data) -> list[str]:
-        lengths = data.survey is not None or data.catch_lengths is not None
-        return ["survey or catch lengths"] * (not lengths) + ["annual landings"] * (not has_catch(data))
+    needs: ClassVar[tuple[str, ...]] = ("survey or catch lengths", "annual landings")
 
     def __init__(self, data: Data, settings: Settings) -> None:
-        self.settings = settings
-        self.observed = observed = observe(data, settings, self.uses)
-        self.structure = structure = arrange(observed, settings)
-        self.dynamics = Dynamics(structure)
-        self.years = observed.years
+        super().__init__(data, settings)
+        self.dynamics = self.make_dynamics()
+        observed, structure = self.observed, self.dynamics.structure
+        self.structure, self.in_fbar = structure, structure.in_fbar
+        self.mean_natural = float(structure.natural @ structure.in_fbar)
+        survey = SurveyGear(structure.timing, self.dynamics.survey_selectivity, observed.swept)
+        self.sources = usual_sources(observed, structure.compared, survey, settings)
+        if structure.options.least_squares:
+            if not observed.only_survey_and_landings:
+                raise InputError(ONLY_SURVEY_AND_LANDINGS)
+            self.sources, self.least_squares_unit = as_least_squares(self.sources, observed)
         self.parameters = declare(self.dynamics, observed, settings)
-        self.notices = observed.notices + statements.cautions(observed, structure, settings)
-        self.assumptions = statements.assumptions(observed, structure, self.parameters, settings)
-        self.scale_advice = statements.scale_advice(observed)
-        self.labels, self.units = labels_and_units(observed, settings)
-        self.abundance = observed.abundance_name
-        annual = ["landings"] * observed.has_landings + ["discards"] * observed.has_discards
-        annual += [self.abundance] if self.abundance else []
-        raw = structure.options.least_squares  # which fits the survey's numbers, with no term for their total
-        self.sources = [name for name in annual if not (raw and name == "survey_total")] + list(observed.samples)
-        self.sample_sizes = {} if raw else {source: terms.SAMPLE_SIZES[source] for source in observed.samples}
-        fit = settings.fit.model_copy(update={"time_varying": structure.options.time_varying})
-        growing = settings.growth.model_copy(update={"steps": structure.options.steps})
-        self.settled = settings.model_copy(update={"fit": fit, "growth": growing})
-        self.guesses = {"m_factor": 0.2, "selectivity_l50": 0.2}
-        growth = ("linf", "k", "moult_l50", "moult_increment", "moult_percentage")
-        self.guesses |= {member.name: 0.1 for member in self.parameters if member.name in growth and not member.probe}
-        gear, domed = list(structure.options.domed.items())[-1]
-        self.variants = {} if domed else {f"Domed {gear}": {f"{gear}.selectivity": "dome"}}
-        self.short_lived = bool(structure.natural @ structure.in_fbar >= common.SHORT_LIVED_M)
-        if raw:
-            seen = [observed.landings, observed.discards, structure.compared[SURVEY].numbers.ravel()]
-            self.least_squares_unit = 0.1 * float(np.sqrt(np.nanmean(np.concatenate(seen) ** 2)))
+        self.known_errors = known_errors(structure, settings.biology)
+        self.check_plan = self._check_plan()
+        self.notices += wording.before_fit(observed, structure, settings)
+        self.assumptions = wording.assumptions(observed, structure, self.parameters, settings)
+        self.scale_advice = wording.scale_advice(observed)
 
-    def residuals(self, values: Values) -> dict[str, Traced]:
-        stock, weights = self.dynamics.run(values), self.settings.weights
-        if self.least_squares_unit:
-            raw = terms.raw_differences(stock, self.observed, self.structure)
-            residuals = {name: term / self.least_squares_unit for name, term in raw.items()}
-        else:
-            residuals = terms.likelihood(stock, self.observed, self.structure, weights)
-        if self.structure.options.penalties:
-            residuals |= terms.penalties(values, weights)
-            if self.structure.f_near_m:
-                natural = float(self.structure.natural @ self.structure.in_fbar)
-                residuals["fishing_level"] = common.fishing_level(values, natural)
-        return residuals | terms.anchors(values)
+    def make_dynamics(self) -> Dynamics:
+        return Dynamics(arrange(self.observed, self.settings, length_grid(self.observed, self.settings.biology.linf)))
+
+    def _check_plan(self) -> CheckPlan:
+        options = self.structure.options
+        growth = {member.name: 0.1 for member in self.parameters if member.name in _GROWTH and not member.hidden}
+        gear, domed = list(options.domed.items())[-1]
+        return CheckPlan(
+            settled=changed(self.settings, {"fit.time_varying": options.time_varying, "growth.steps": options.steps}),
+            guesses={"m_factor": 0.2, "selectivity_l50": 0.2} | growth,
+            variants={} if domed else {f"Domed {gear}": {f"{gear}.selectivity": "dome"}},
+        )
+
+    def stock(self, values: Values) -> StockHistory:
+        return self.dynamics.run(values)
+
+    def penalties(self, stock: StockHistory, values: Values) -> dict[str, Traced]:
+        terms = yearly_penalties(values, self.settings.weights) if self.structure.options.penalties else {}
+        if self.structure.f_near_m:
+            terms["fishing_level"] = penalties.fishing_level(values, self.mean_natural)
+        return terms | anchors(values)
 
     def other_starts(self) -> list[Array]:
         return other_starts(self.parameters, self.dynamics, self.observed, self.settings)
 
-    def series(self, values: Values) -> dict[str, Traced]:
-        stock, structure = self.dynamics.run(values), self.structure
-        tonnes = stock.numbers * self.dynamics.weight(values, 0)
-        return {
-            "biomass": tonnes.total(),
-            "ssb": (tonnes * self.dynamics.maturity(values)).total(),
-            "fbar": stock.fishing @ structure.in_fbar,
-            "recruits": values["recruits"],
-        }
-
-    def fitted(self, values: Values) -> pd.DataFrame:
-        return tables.fitted(self.dynamics.run(values), self.observed, self.structure, self.settings.weights)
-
-    def simulate(self, values: Values, random: np.random.Generator | None = None) -> Data:
-        return simulate(self.dynamics.run(values), self.observed, self.structure, self.settings, random)
-
     def curves(self, values: Values) -> pd.DataFrame:
-        return tables.curves(self.dynamics, values)
-
-    def at_length(self, values: Values) -> pd.DataFrame:
-        fishing = self.dynamics.run(values).fishing.value
-        return long(self.years, self.structure.midpoints, numbers=self.numbers(values).value, f=fishing)
-
-    def numbers(self, values: Values) -> Traced:
-        return self.dynamics.run(values).numbers
+        return curves(self.dynamics, values)
 
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
-        return future.population(self.dynamics, values, years)
+        return projection.population(self.dynamics, values, years)
 
     def other_meshes(self, values: Values) -> Iterator[tuple[float, bool, Population]]:
-        return future.other_meshes(self.dynamics, values, self.population(values))
+        return projection.other_meshes(self.dynamics, values, self.population(values))
 
     def recruit_age(self, values: Values) -> int:
-        return future.recruit_age(values)
+        return projection.recruit_age(values)
 
     def controls(self) -> list[Control]:
-        return controls(self.parameters, self.observed, self.structure, self.settings)
+        return controls(self.parameters, self.observed, self.structure, self.sources, self.settings)
 
     def review(self, values: Values) -> list[Notice]:
-        found = statements.review(self.dynamics, values, self.observed, self.settings)
+        found = super().review(values) + wording.after_fit(self.dynamics, values, self.observed, self.settings)
         return [notice for notice in found if notice not in self.notices]
 
 
@@ -127,12 +109,11 @@ class SurveyOnly(SurveyLandings):
 
     purpose = "For when landings are missing or suspect. Gives relative trends, and no tonnes."
     uses = (SURVEY,)
-
-    @staticmethod
-    def lacks(data: Data) -> list[str]:
-        return ["survey lengths"] * (data.survey is None)
+    needs = ("survey lengths",)
 
     def __init__(self, data: Data, settings: Settings) -> None:
+        if settings.fit.preset == "thesis":
+            raise InputError(ONLY_SURVEY_AND_LANDINGS)
         super().__init__(data, settings)
         self.units |= dict.fromkeys(("biomass", "ssb", "recruits", "landings", "discards"), RELATIVE)
 

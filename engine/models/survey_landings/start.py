@@ -9,15 +9,14 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import softmax
 
-from engine.derivatives import Array, Traced
-from engine.fitting.parameters import Values
-from engine.inputs.settings import Weights
+from engine.autodiff import Array, Traced
+from engine.fitting import Values
 from engine.messages import InputError
-from engine.models.common import filled, typical
-from engine.models.observations import SURVEY, Observations
+from engine.models.core.usual_parameters import filled, typical
+from engine.models.observation.observed import SURVEY, Observations
 from engine.models.survey_landings.dynamics import Dynamics
-from engine.processes.mortality import fraction_caught
-from engine.processes.population import equilibrium
+from engine.processes import equilibrium, fraction_caught
+from engine.stock import Weights, overlap
 
 
 @dataclass(frozen=True)
@@ -42,13 +41,14 @@ def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations,
 def _levels(dynamics: Dynamics, values: Values, observed: Observations, weights: Weights) -> Levels:
     structure = dynamics.structure
     matrix = np.linalg.matrix_power(dynamics.growth(values).matrix[0], structure.options.steps)
-    arriving, natural = dynamics.recruit_lengths(values).value[0], dynamics.natural(values).value
-    fishery, survey = (dynamics.selectivity(values, gear).value for gear in ("selectivity", "survey"))
-    landed = dynamics.kept(values).value[0] * structure.weight
+    arriving, natural = dynamics.recruit_lengths(values).value[0], dynamics.natural_mortality(values).value
+    fishery, survey = dynamics.fishery_selectivity(values).value, dynamics.survey_selectivity(values).value
+    kept = dynamics.kept(values)
+    landed = structure.weight * (kept.value[0] if kept else 1.0)
     counted = structure.weight if observed.is_biomass else np.ones(structure.weight.size)
     abundance = observed.abundance / observed.swept
-    source = next(iter(structure.compared))
-    shares, pooling, places = structure.compared[source].shares, structure.pooling[source], observed.places(source)
+    source, table = next(iter(structure.compared.items()))
+    shares, pooling, places = table.shares, overlap(structure.edges, table.edges), observed.places(source)
     # Without an index, the catch stands in for the stock.
     level = filled(abundance if observed.abundance_name else observed.landings)
     counted = counted if observed.abundance_name else landed
@@ -64,16 +64,16 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, weights:
         if not observed.has_landings:
             return typical(abundance) / ((numbers * seen) @ counted), 1.0
         recruits = typical(observed.landings) / landings
-        return recruits, typical(abundance) / (
-            recruits * (numbers * seen) @ counted
-        ) if observed.abundance_name else 1.0
+        if observed.abundance_name is None:
+            return recruits, 1.0
+        return recruits, typical(abundance) / (recruits * (numbers * seen) @ counted)
 
     def misfit(f: float) -> float:
         numbers, seen, landings = per_recruit(f)
         shape = (numbers * seen) @ pooling
         distance = np.sum((np.sqrt(shape / shape.sum()) - np.sqrt(shares.mean(axis=0))) ** 2)
         off_m = np.log(f / (natural @ structure.in_fbar))
-        off_area = np.log(scales(numbers, seen, landings)[1]) * observed.is_swept
+        off_area = np.log(scales(numbers, seen, landings)[1]) if observed.is_swept else 0.0
         return 2 * weights.sample_size * distance + off_m**2 + 2 * off_area**2
 
     # A weighted mean instead of the best trial, so that the start moves smoothly with a slider.
@@ -94,7 +94,9 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, weights:
 
     strength = relative(at_length @ (arriving / np.maximum(numbers, 1e-300)))
     fishable = relative(at_length @ (fishery * landed))
-    effort = filled(observed.landings / typical(observed.landings)) / fishable**observed.has_landings
+    effort = filled(observed.landings / typical(observed.landings))
+    if observed.has_landings:
+        effort = effort / fishable
     if source != SURVEY:  # the catch hardly shows the recruits
         strength = np.sqrt(fishable)
     return Levels(

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import stats
 from scipy.special import gammaln
 
-from engine.derivatives import Array
+from engine.autodiff import Array
 
 Cells = Callable[[Array], Array]  # from parameters to log mu, log a and b, as (3, cell)
 _STEP = 1e-5

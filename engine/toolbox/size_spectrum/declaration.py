@@ -6,16 +6,15 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from engine.derivatives import Array
-from engine.inputs.classes import length_table
-from engine.inputs.hauls import FIELDS, read_hauls
-from engine.inputs.reading import Table
+from engine.autodiff import Array
+from engine.inputs import FIELDS, Table, read_hauls
 from engine.messages import InputError, Notice, some_of
+from engine.stock import length_table
+from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, titled
 from engine.toolbox.size_spectrum.counts import Counts, Estimate, randomised_residuals
 from engine.toolbox.size_spectrum.model import Spectrum, Surveys
 from engine.toolbox.size_spectrum.nested import free_cells, nested_tests, variance_law
 from engine.toolbox.size_spectrum.spectrum import Life
-from engine.toolbox.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, titled
 
 _MOST_SURVEYS, _MOST_CLASSES, _MOST_HAULS = 16, 80, 10_000
 _SHORT = 4.0  # years from the first survey to the last

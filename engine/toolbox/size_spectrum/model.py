@@ -6,8 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import expit
 
-from engine.derivatives import Array
-from engine.remembered import Remembered
+from engine.autodiff import Array, LastResult
 from engine.toolbox.size_spectrum.counts import Counts, Estimate, maximise
 from engine.toolbox.size_spectrum.spectrum import Life, survivors
 
@@ -62,7 +61,7 @@ class Spectrum:
         ]
         self.names, _, guesses, self.prior_sds, self.logged = map(np.array, zip(*self.parameters, strict=True))
         self.centre = np.where(self.logged, np.log(np.where(self.logged, guesses, 1)), guesses)
-        self._dear, self._alive = len(_SHAPES) + 1 + len(life.f), Remembered(self._survivors)
+        self._dear, self._alive = len(_SHAPES) + 1 + len(life.f), LastResult(self._survivors)
 
     def _survivors(self, x: Array) -> Array:
         shapes, (birthday, *f) = np.exp(x[: len(_SHAPES)]), x[len(_SHAPES) :]

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from engine.derivatives import Array
+from engine.autodiff import Array
 from engine.toolbox.size_spectrum.counts import Counts, maximise
 
 _ASSUMES = {"H1": "the variance law", "H2": "the population model", "H3": "constant catchability"}

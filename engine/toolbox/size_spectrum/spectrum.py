@@ -6,7 +6,7 @@ import numpy as np
 from numpy.polynomial.legendre import leggauss
 from scipy.special import expit, stdtr
 
-from engine.derivatives import Array
+from engine.autodiff import Array
 
 _NODES, _WEIGHTS = leggauss(12)
 # Crowded towards the start of a period, where a newborn's M is highest and changes fastest.

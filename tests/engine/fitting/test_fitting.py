@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import engine
-from engine.derivatives import Traced, concatenate, log
+from engine.autodiff.arrays import Traced, concatenate, log
 from engine.fitting.objective import Objective
 from engine.fitting.optimiser import minimise
 from engine.fitting.parameters import Parameter, Parameters

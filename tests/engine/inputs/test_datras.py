@@ -6,7 +6,7 @@ import pytest
 
 import engine
 from engine import InputError, ReadOptions, read_survey
-from engine.inputs import limits
+from engine.inputs.files import limits
 from tests.engine.inputs.test_forms import numbers, zipped
 from tests.helpers import codes
 

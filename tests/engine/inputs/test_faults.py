@@ -6,8 +6,8 @@ import pytest
 
 import engine
 from engine import InputError, read_catch, read_survey
-from engine.assessment import prepare
-from engine.inputs import limits
+from engine.assessment.preparation import prepare
+from engine.inputs.files import limits
 from tests.engine.inputs.test_forms import CATCH, GRID, LONG, TURNED, cells, workbook, zipped
 from tests.helpers import SETTINGS, codes, small_data, tables, with_settings
 

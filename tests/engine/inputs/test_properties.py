@@ -7,10 +7,10 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 
 import engine
-from engine.inputs.classes import length_table
-from engine.inputs.files import read_table
-from engine.inputs.reading import Reading
-from engine.inputs.text import File
+from engine.inputs.files.reading import Reading
+from engine.inputs.files.text import File
+from engine.inputs.readers import read_table
+from engine.stock.length_classes import length_table
 from tests.engine.inputs.test_datras import CPUE, HH, HL
 from tests.engine.inputs.test_forms import CATCH, GRID, LONG, TURNED, cells, numbers, workbook, zipped
 

@@ -7,8 +7,8 @@ from scipy.stats import betabinom
 import engine
 from benchmarks.simulator import Scenario, simulate
 from engine.advice.per_recruit import per_recruit
-from engine.derivatives import Traced
-from engine.editing import edited
+from engine.assessment.editing import edited
+from engine.autodiff.arrays import Traced
 from engine.processes.growth import Growth, beta_binomial, transition
 from engine.processes.population import project
 from tests.helpers import TRUE, at_start, model_of, small_data, with_settings
@@ -26,7 +26,9 @@ FORMS = {
 
 def true_model(form):
     changes, values = FORMS[form]
-    names = {member.block for member in model_of(small_data(), with_settings(**changes)).parameters if not member.probe}
+    names = {
+        member.block for member in model_of(small_data(), with_settings(**changes)).parameters if not member.hidden
+    }
     given = {name: {"value": value} for name, value in (TRUE | values).items() if name in names}
     return model_of(small_data(), with_settings(**changes), parameters=given)
 
@@ -96,7 +98,7 @@ def test_the_projection_reproduces_a_fitted_year_and_its_own_equilibrium(form):
 )
 def test_a_fast_grower_takes_shorter_steps_or_is_warned(changes, steps, warned):
     model = model_of(small_data(), with_settings(**changes))
-    assert model.structure.options.steps == model.settled.growth.steps == steps
+    assert model.structure.options.steps == model.check_plan.settled.growth.steps == steps
     assert ("fast_growth" in [notice.code for notice in model.notices]) == warned
 
 

@@ -11,14 +11,14 @@ import engine
 from app.report.files import report_files
 from benchmarks import age_simulator
 from engine import check
-from engine.derivatives import Traced, log
+from engine.autodiff.arrays import Traced, log
 from engine.diagnostics import jitter
-from engine.diagnostics.checklist import ANALYSES, CHECKS
-from engine.diagnostics.saving import finding_files
 from engine.fitting.objective import Objective
-from engine.models.age_length.errors import off_scale, on_scale
+from engine.models.observation.log_numbers import off_scale, on_scale
 from engine.models.registry import lacking
-from engine.run import parse_run
+from engine.runs.findings import ANALYSES, CHECKS
+from engine.runs.run import parse_run
+from engine.runs.saved_findings import finding_files
 from tests.helpers import (
     PUBLISHED,
     SETTINGS,

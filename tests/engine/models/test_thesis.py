@@ -5,11 +5,11 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.derivatives import Traced
+from engine.assessment.twin import STEPS, TABLE_5_1, Design, make_twin
+from engine.autodiff.arrays import Traced
 from engine.models.registry import build_model
 from engine.models.survey_landings.thesis import parameter_values
 from engine.processes.growth import mean_increment, transition
-from engine.twin import STEPS, TABLE_5_1, Design, make_twin
 from tests.helpers import PUBLISHED, ROOT, at_start
 
 

@@ -2,10 +2,10 @@ import numpy as np
 import pytest
 from scipy import integrate, stats
 
-from engine.derivatives import Traced
+from engine.autodiff.arrays import Traced
 from engine.processes import gamma
 from engine.processes.growth import Growth, mean_increment, tonnes_at_length, transition
-from engine.processes.mortality import fraction_caught, natural_mortality
+from engine.processes.mortality import fraction_caught
 from engine.processes.population import equilibrium, project
 from engine.processes.recruitment import recruit_shares
 from engine.processes.selectivity import dome, logistic
@@ -110,4 +110,4 @@ def test_weight_is_in_tonnes():
 )
 def test_the_four_forms_of_natural_mortality(form, expected):
     biology = with_settings(biology__natural_mortality=form).biology
-    np.testing.assert_allclose(natural_mortality(np.array([10.0, 20, 40]), biology), expected)
+    np.testing.assert_allclose(biology.mortality_at(np.array([10.0, 20, 40])), expected)

@@ -1,8 +1,8 @@
 import pandas as pd
 import pytest
 
-from engine.inputs.text import File
-from engine.toolbox import registry
+from engine.inputs.files.text import File
+from engine.toolbox.registry import find_tool, read_for_tool, tool_example_files, use_tool
 
 
 @pytest.fixture
@@ -10,13 +10,13 @@ def use():
     """Runs a tool on CSV text, a DataFrame, a path or a list of paths; or with none, on its example."""
 
     def run(name, source=None, **options):
-        tool = registry.find(name)
+        tool = find_tool(name)
         if source is None:
-            files, options = registry.example_files(tool), dict(tool.example.options) | options
+            files, options = tool_example_files(tool), dict(tool.example.options) | options
         elif isinstance(source, str | pd.DataFrame):
             files = [File("table.csv", (source if isinstance(source, str) else source.to_csv(index=False)).encode())]
         else:
             files = [File(path.name, path.read_bytes()) for path in (source if isinstance(source, list) else [source])]
-        return registry.use(tool, registry.read(tool, files, options) if files else None, options)
+        return use_tool(tool, read_for_tool(tool, files, options) if files else None, options)
 
     return run

@@ -4,9 +4,9 @@ import pytest
 
 from benchmarks import tool_examples as simulated
 from engine import InputError
-from engine.toolbox.cohort_equations import catch_fraction
-from engine.toolbox.recruit_indices import factors, weighted_mean
-from engine.toolbox.tuning import METHODS
+from engine.toolbox.cohort_analysis.cohort_equations import catch_fraction
+from engine.toolbox.cohort_analysis.tuning import METHODS
+from engine.toolbox.forecasts.recruit_indices import factors, weighted_mean
 from tests.helpers import PUBLISHED, codes
 
 JONES = {"linf": 70, "k": 0.5, "m": 0.2, "terminal_exploitation": 0.7}

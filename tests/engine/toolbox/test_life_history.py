@@ -5,11 +5,11 @@ from scipy.optimize import curve_fit
 from scipy.stats import norm
 
 from engine import InputError
-from engine.covariates import annual_columns, relate, with_columns
+from engine.inputs.files.text import File
 from engine.inputs.series import read_covariates
-from engine.inputs.text import File
-from engine.run import covariate_file
-from engine.toolbox.registry import carried
+from engine.runs.covariates import annual_columns, relate, with_columns
+from engine.runs.run import covariate_file
+from engine.toolbox.registry import carried_settings
 from tests.helpers import codes
 
 
@@ -65,8 +65,8 @@ def test_growth_errors_match_scipys(use):
 def test_weight_honours_units_and_is_carried_in_the_stocks(use):
     result = use("weight", "Length (mm);Weight (kg)\n100;0,01\n200;0,08\n400;0,64\n300;\n")
     assert codes(result) == ["missing_numbers"]
-    assert carried(result, "weight at length", "cm") == {"biology.weight_a": 0.01, "biology.weight_b": 3}
-    assert carried(result, "weight at length", "mm")["biology.weight_a"] == 1e-5
+    assert carried_settings(result, "weight at length", "cm") == {"biology.weight_a": 0.01, "biology.weight_b": 3}
+    assert carried_settings(result, "weight at length", "mm")["biology.weight_a"] == 1e-5
 
 
 def test_natural_mortality(use):

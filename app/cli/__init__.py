@@ -1,0 +1,3 @@
+"""The lengthwise command."""
+
+from app.cli.commands import main

@@ -1,0 +1,282 @@
+"""The commands. Exit 0 is success, 2 is bad input, and 3 is a fit that did not converge."""
+
+import multiprocessing
+import sys
+from concurrent.futures import ProcessPoolExecutor
+from functools import partial
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+import pandas as pd
+import typer
+
+import engine
+from app.cli import tools
+from app.cli.console import progress_printer, say, warn
+from app.figures.text_tables import option_table
+from app.jobs.cluster import connect
+from app.jobs.cores import usual_workers
+from engine import InputError, ReadOptions
+from engine.advice import SCENARIOS, advice_files, cautions, saved_options
+from engine.diagnostics import DRAWS
+from engine.examples import EXAMPLES, example_files
+from engine.inputs import MEGABYTE
+from engine.messages import significant
+from engine.models import MODELS
+from engine.runs import (
+    ADVICE,
+    CHECKS,
+    METHODS,
+    REFERENCE,
+    REPORT,
+    WORKBOOK,
+    add_files,
+    check_target,
+    finding_files,
+    overall,
+    read_file,
+    read_findings,
+    to_csv,
+    write_folder,
+)
+from engine.stock import changed
+
+BAD_INPUT, NOT_CONVERGED = 2, 3
+
+cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+cli.add_typer(tools.commands, name="tool")
+
+DataDir = Annotated[
+    Path | None,
+    typer.Option(envvar="LENGTHWISE_DATA_DIR", help="Where stocks and runs are kept.", show_default=False),
+]
+NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")]
+Workers = Annotated[int | None, typer.Option(min=1, max=60, help="Fits at once. Default: the cores, up to 4.")]
+Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the fits to.")]
+RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")]
+Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
+Species = Annotated[str | None, typer.Option(help="The species' code or name, if the survey has several.")]
+Quarter = Annotated[int | None, typer.Option(help="The quarter, if the survey has several.")]
+Area = Annotated[
+    float | None,
+    typer.Option(help="The stock's area in km2: sums DATRAS hauls and gives the swept fraction."),
+]
+
+
+@cli.callback(invoke_without_command=True)
+def dashboard(
+    context: typer.Context,
+    port: Annotated[int | None, typer.Option(min=1, max=65535, help="Default: the first free from 8050.")] = None,
+    data_dir: DataDir = None,
+    no_browser: NoBrowser = False,
+    version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+) -> None:
+    """Stock assessment from survey lengths and landings. With no command, opens your own dashboard."""
+    if version:
+        print(engine.__version__)
+        raise typer.Exit
+    if context.invoked_subcommand is None:
+        from app.server.access import Access
+        from app.server.serving import run_server  # Dash is slow to import, and the other commands do without it
+
+        run_server(Access(), port, data_dir, browser=not no_browser)
+
+
+@cli.command()
+def serve(
+    host: Annotated[str, typer.Option(help="The address to listen on.")] = "127.0.0.1",
+    port: Annotated[int, typer.Option(min=1, max=65535)] = 8050,
+    data_dir: DataDir = None,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+    password: Annotated[
+        str | None, typer.Option(envvar="LENGTHWISE_PASSWORD", help="Ask every browser for this.")
+    ] = None,
+    public_url: Annotated[
+        str | None, typer.Option(metavar="URL", help="Where users reach it, if by a name or through a proxy.")
+    ] = None,
+    workspace_mb: Annotated[int, typer.Option(min=1, help="The disk that one workspace may fill.")] = 500,
+    no_browser: NoBrowser = False,
+) -> None:
+    """Serve the dashboard to several people, with a private workspace for each browser."""
+    from app.server.access import Access
+    from app.server.serving import run_server
+
+    access = Access(host, True, password, public_url, workspace_mb * MEGABYTE)
+    run_server(access, port, data_dir, browser=not no_browser, workers=workers, scheduler=scheduler)
+
+
+@cli.command()
+def fit(
+    out: Annotated[Path, typer.Option(help="The folder to write the run to.")],
+    example: Annotated[str | None, typer.Option(help=f"One of: {', '.join(EXAMPLES)}.")] = None,
+    survey: Annotated[list[Path] | None, typer.Option(help="Numbers at length. Repeat it for DATRAS files.")] = None,
+    catch: Annotated[Path | None, typer.Option(help="Annual landings.")] = None,
+    catch_lengths: Annotated[Path | None, typer.Option(help="The catch's numbers or proportions at length.")] = None,
+    settings: Annotated[
+        Path | None, typer.Option(help="A TOML file. With --example, it replaces the example's.")
+    ] = None,
+    model: Annotated[str | None, typer.Option(help=f"Overrides the settings' model: {', '.join(MODELS)}.")] = None,
+    species: Species = None,
+    quarter: Quarter = None,
+    area: Area = None,
+) -> None:
+    """Fit a model, and write the run to a folder."""
+    check_target(out)
+    extras = {}
+    if example and (survey or catch or catch_lengths):
+        raise InputError("--example brings its own data. Leave it out to use your own files.")
+    if example:
+        given = engine.load_example(example)
+        data, chosen = given.data, engine.read_settings(settings or given.settings)
+        chosen = changed(chosen, {"notes": chosen.notes or given.settings.notes})
+        extras = {name: content for name, content in example_files(example).items() if name == REFERENCE}
+    elif settings:
+        options = ReadOptions(species=species, quarter=quarter, area=area)
+        chosen = engine.read_settings(settings)
+        tables = (
+            engine.read_survey(survey, options) if survey else None,
+            engine.read_catch(catch) if catch else None,
+            engine.read_catch_lengths(catch_lengths) if catch_lengths else None,
+        )
+        for path, table in zip((survey[0] if survey else None, catch, catch_lengths), tables, strict=True):
+            if path and table:
+                say(f"{path.name}: {' '.join(table.notes)}")
+        data = engine.read_data(*tables)
+    else:
+        raise InputError("Give --example NAME, or --settings FILE with your --survey, --catch and --catch-lengths.")
+    if chosen.notes:
+        say(chosen.notes)
+    run = engine.fit(data, changed(chosen, {"model": model or chosen.model}), progress=progress_printer())
+    write_folder(out, run.files() | extras)
+    warn(run.warnings)
+    last = run.summary.iloc[-1]
+    print(f"{'Converged' if run.converged else 'Did not converge'} in {run.seconds:.1f} s. The run is in {out}.")
+    for name in ("ssb", "fbar"):
+        low, high = (significant(last[name + end]) for end in ("_lo", "_hi"))
+        limits = f"95% interval {low} to {high}" if low else "no interval"
+        print(f"{run.labels[name]} in {last['year']:.0f}: {significant(last[name])} {run.units[name]} ({limits})")
+    if not run.converged:
+        raise typer.Exit(NOT_CONVERGED)
+
+
+@cli.command()
+def check(
+    folder: RunFolder,
+    only: Annotated[
+        list[str] | None, typer.Option(metavar="NAME", help=f"Just this, of: {', '.join(METHODS)}.")
+    ] = None,
+    profile: Annotated[str | None, typer.Option(metavar="PARAMETER", help="Just a profile of this parameter.")] = None,
+    draws: Annotated[int, typer.Option(help="For --only bootstrap.")] = DRAWS,
+    workers: Workers = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Run the checklist, and add its results to the run. A failed check is a result, and exits 0."""
+    run, arguments = engine.load_run(folder), {"profile": (profile or "",), "bootstrap": (draws,)}
+    names = list(dict.fromkeys([*(only or []), *["profile"] * bool(profile)])) or list(CHECKS)
+    read = partial(read_file, folder)
+
+    spawn = multiprocessing.get_context("spawn")
+    with connect(scheduler).executor if scheduler else ProcessPoolExecutor(workers or usual_workers(), spawn) as pool:
+        for name in names:
+            finding = engine.check(run, name, *arguments.get(name, ()), executor=pool, progress=progress_printer())
+            add_files(folder, finding_files(finding, read))
+            print(f"{finding.status.upper():8}{name}: {finding.message} {finding.next_step}".strip(), flush=True)
+    if set(names) & set(CHECKS):
+        print(overall(read_findings(read).values())[1])
+
+
+@cli.command()
+def advise(
+    folder: RunFolder,
+    f: Annotated[float | None, typer.Option("--f", help="Add an option with this mean F.")] = None,
+    quota: Annotated[float | None, typer.Option(help="Add an option with these landings, in tonnes.")] = None,
+    limit: Annotated[float | None, typer.Option(help="The SSB to stay above. Default: the lowest fitted.")] = None,
+    recruitment: Annotated[float | None, typer.Option(help="Future median recruitment, in individuals.")] = None,
+    lag: Annotated[int | None, typer.Option(help="Years from spawning to recruitment. Default: by growth.")] = None,
+    scenario: Annotated[str | None, typer.Option(help=f"To project, of: {', '.join(SCENARIOS)}.")] = None,
+    years: Annotated[int, typer.Option(help="To project, up to 50.")] = 20,
+    f_sd: Annotated[float, typer.Option(help="The log SD of realised F in the projection.")] = 0.2,
+    recruitment_sd: Annotated[float | None, typer.Option(help="Its log SD. Default: the fit's.")] = None,
+    start: Annotated[Literal["fitted", "unfished"], typer.Option(help="The projection's first stock.")] = "fitted",
+    start_sd: Annotated[float, typer.Option(help="The log SD of a further error in that stock.")] = 0.0,
+    fcrash: Annotated[float | None, typer.Option(help="Project with a curve that collapses at this F.")] = None,
+    half_ssb: Annotated[float | None, typer.Option(help="The SSB for half that curve's most recruits.")] = None,
+    seed: int = 1,
+) -> None:
+    """Add reference points, status, catch options and a projection to the run."""
+    options = {"f": f, "quota": quota, "limit": limit, "recruitment": recruitment, "lag": lag, "scenario": scenario}
+    errors = {"f_sd": f_sd, "recruitment_sd": recruitment_sd, "start_sd": start_sd, "seed": seed}
+    run = engine.load_run(folder)
+    advice = engine.advise(
+        run, options | errors | {"years": years, "start": start, "fcrash": fcrash, "half_ssb": half_ssb}
+    )
+    reasons = cautions(run, read_findings(partial(read_file, folder)))
+    add_files(folder, advice_files(advice, reasons))
+    headers, rows = option_table(run, advice, advice.forecast["year"].iloc[0])
+    table = pd.DataFrame(rows, columns=headers).to_string(index=False)
+    print(
+        *(f"Caution: {reason}" for reason in reasons), run.settings.notes, advice.status, table, *advice.notes, sep="\n"
+    )
+
+
+@cli.command()
+def report(folder: RunFolder) -> None:
+    """Add report.html and report.xlsx to the run, with the options of its latest advice."""
+    from app.report.files import report_files
+
+    run, read = engine.load_run(folder), partial(read_file, folder)
+    advice = engine.advise(run, saved_options(read(ADVICE)))
+    add_files(folder, report_files(run, run.settings.name or folder.resolve().name, advice, read))
+    print(f"Wrote {folder / REPORT} and {folder / WORKBOOK}.")
+
+
+@cli.command()
+def read(
+    kind: Annotated[
+        Literal["survey", "catch", "catch-lengths"], typer.Argument(metavar="(survey|catch|catch-lengths)")
+    ],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One file, or several from DATRAS.")],
+    species: Species = None,
+    quarter: Quarter = None,
+    area: Area = None,
+    sheet: Sheet = None,
+    column: Annotated[list[str] | None, typer.Option(metavar="MEANING=HEADER", help="Map a column.")] = None,
+    decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, if it is ambiguous.")] = None,
+    sum_repeats: Annotated[bool, typer.Option("--sum-repeats", help="Add up duplicated rows.")] = False,
+) -> None:
+    """Print a table as it is understood, as CSV. How it was read goes to standard error."""
+    columns: dict[str, Any] = {}
+    for mapping in column or []:
+        meaning, equals, columns[meaning] = mapping.partition("=")
+        if not equals:
+            raise InputError(f'--column {mapping} should be MEANING=HEADER, such as --column "year=Survey year".')
+    options = ReadOptions(
+        sheet=sheet,
+        columns=columns,
+        decimal=decimal,
+        sum_repeats=sum_repeats,
+        species=species,
+        quarter=quarter,
+        area=area,
+    )
+    readers = {"survey": engine.read_survey, "catch": engine.read_catch, "catch-lengths": engine.read_catch_lengths}
+    table = readers[kind](files, options)
+    for note in table.notes:
+        say(note)
+    warn(table.warnings)
+    sys.stdout.write(to_csv(table.frame))
+
+
+def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if hasattr(stream, "reconfigure"):
+            stream.reconfigure(errors="backslashreplace")  # an old console must not fail on "Húnaflói"
+    try:
+        cli(prog_name="lengthwise")
+    except InputError as error:
+        say(f"Error: {error}")
+        sys.exit(BAD_INPUT)
+    except OSError as error:
+        say(f"Error: {error.filename or 'a file'}: {error.strerror}. Check the path, its permissions and the disk.")
+        sys.exit(BAD_INPUT)

@@ -1,0 +1,128 @@
+"""Model: move sliders, see what they predict, and launch a fit."""
+
+from enum import StrEnum
+from typing import Any
+
+import dash_mantine_components as dmc
+from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+
+from app.components import messages
+from app.components.controls import part, with_numbers
+from app.components.ids import Frame
+from app.components.plots import plot
+from app.pages.model import preview
+from app.pages.model.model_choice import model_choice
+from app.pages.model.settings_editor import STOCK, settings_buttons, settings_editor
+from app.services.session import workspace
+from engine import InputError
+from engine.models import MODELS, lacking
+
+PATH, NAME = "/model", "Model"
+
+
+class Id(StrEnum):
+    BODY = "model-body"
+    FIT = "model-fit"
+    LAUNCH = "model-launch"  # the edits as they stood when Fit was pressed
+
+
+def layout(**_: Any) -> html.Div:
+    return html.Div(_body(), id=Id.BODY)
+
+
+def _body() -> Any:
+    space = workspace()
+    stock = space.stocks.current()
+    if stock is None or stock.settings is None:
+        text = "Upload survey numbers at length and annual landings, or whatever you have. Or pick an example."
+        return messages.empty_state("First, the data", text, "Go to Data", "/")
+    frame = [dcc.Store(id=STOCK, data=stock.id), settings_editor(stock)]
+    model, needs = stock.settings.model, dict.fromkeys(MODELS, "")
+    try:
+        needs = lacking(space.data(stock))
+        stock, prepared, dropped = space.prepare(stock.id)
+    except InputError as error:
+        fault = messages.callout("error", str(error), title="These data and settings do not make a model")
+        ways = html.Div(
+            [messages.link_button("Back to Data", "/", primary=False), *settings_buttons()],
+            className="toolbar",
+        )
+        if needs.get(model):
+            fault = messages.callout("note", str(error), title="Choose a model, or add data")
+        choice = html.Div(model_choice(model, needs, unfolded=True), className="card")
+        return html.Div([*frame, html.H1("Model"), fault, choice, ways], className="page")
+    figures, years = preview.figures_of(prepared, preview.ALL_YEARS)
+    year = dmc.Select(
+        id=preview.Id.YEAR,
+        data=preview.year_options(years),
+        value=preview.ALL_YEARS,
+        allowDeselect=False,
+        size="xs",
+        w=96,
+        **{"aria-label": "Year of the lengths shown"},
+    )
+    plots = [
+        plot(title, figure, extra=year if place == 0 and years else None, height=0)
+        for place, (title, figure) in enumerate(figures)
+    ]
+    actions = [html.Button("Fit", id=Id.FIT, className="button primary large"), *settings_buttons()]
+    side = [
+        model_choice(model, needs, unfolded=False),
+        html.Div(preview.controls_of(stock, prepared), id=preview.Id.CONTROLS, className="controls"),
+        html.Div(actions, className="actions"),
+    ]
+    lead = "Lines show what the sliders predict. A rough match is enough: Fit estimates all that is not fixed."
+    main = [
+        html.P(lead, className="lead"),
+        html.Div(preview.notices_of(prepared, dropped), id=preview.Id.NOTICES),
+        html.Div(plots, className="previews"),
+    ]
+    return html.Div(
+        [*frame, dcc.Store(id=Id.LAUNCH), html.Aside(side), html.Div(main, className="workbench-main")],
+        className="workbench",
+    )
+
+
+clientside_callback(
+    ClientsideFunction("controls", "showYear"), Input(preview.Id.YEAR, "value"), prevent_initial_call=True
+)
+clientside_callback(
+    ClientsideFunction("controls", "gather"),
+    Input(part("number", ALL), "value"),
+    Input(part("value", ALL), "value"),
+    Input(part("lock", ALL), "checked"),
+    prevent_initial_call=True,
+)
+clientside_callback(
+    ClientsideFunction("controls", "launch"),
+    Output(Id.LAUNCH, "data"),
+    Input(Id.FIT, "n_clicks"),
+    prevent_initial_call=True,
+)
+
+
+@callback(Output(Id.BODY, "children"), Input(Frame.REFRESH, "data"), prevent_initial_call=True)
+def redraw(_: Any) -> Any:
+    return _body()
+
+
+@callback(
+    Input(Id.LAUNCH, "data"),
+    State(STOCK, "data"),
+    running=[(Output(Id.FIT, "disabled"), True, False)],
+    prevent_initial_call=True,
+)
+def fit(pressed: dict[str, Any] | None, stock_id: str) -> None:
+    if not pressed:
+        return
+    launch = workspace().launch(stock_id, with_numbers(pressed["edits"], pressed["labels"]))
+    if launch.stored:
+        messages.toast("These data and settings have been fitted before, so here is the stored run.")
+    messages.go_to(f"/diagnostics?run={launch.run}" if launch.stored else "/runs")
+
+
+@callback(Input({"button": ALL}, "n_clicks"), State(STOCK, "data"), prevent_initial_call=True)
+def accept(clicks: list[int | None], stock_id: str) -> None:
+    if any(clicks):
+        workspace().accept_proposals(stock_id)
+        messages.refresh()

@@ -1,0 +1,157 @@
+"""What the Model page shows for a stock's settings, and the route by which assets/preview.js renews it."""
+
+import json
+import sqlite3
+from collections.abc import Iterator
+from enum import StrEnum
+from typing import Any
+
+from dash import dcc, get_relative_path, html
+from flask import Blueprint, Response, request, stream_with_context
+from plotly.io.json import to_json_plotly
+
+from app.components import messages
+from app.components.controls import control_panel, number_labels, outline, part, shown_values, with_numbers
+from app.figures import theme
+from app.figures.curves import curve_groups
+from app.figures.fits import FitPlots
+from app.figures.theme import Figure
+from app.services.session import workspace
+from app.store.database import new_id
+from app.store.stocks import Stock
+from engine import InputError
+from engine.assessment import Prepared, Preview, start_keys
+from engine.messages import some_of
+from engine.models import Choice, Control
+from engine.stock import TO_REVIEW
+
+ALL_YEARS = "all"
+_ROUTE = "/preview"
+routes = Blueprint("preview", __name__)
+Props = list[tuple[Any, dict[str, Any]]]  # changes to components, by id
+
+
+class Id(StrEnum):
+    YEAR = "model-year"
+    CONTROLS = "model-controls"
+    DRAWN = "model-drawn"  # what the controls held when they were drawn, for assets/controls.js
+    NOTICES = "model-notices"  # assets/preview.js uses this by name
+    ACCEPT = "model-accept"
+
+
+def _as_attribute(drawn: dict[str, Any]) -> dict[str, Any]:
+    return {"data-drawn": json.dumps(drawn)}
+
+
+def controls_of(stock: Stock, prepared: Prepared, *, unfolded: bool = False) -> list[Any]:
+    controls = prepared.model.controls()
+    drawn = {
+        "stamp": new_id(),
+        "url": get_relative_path(f"{_ROUTE}/{stock.id}"),
+        "values": shown_values(controls),
+        "starts": start_keys(controls),
+        "outline": outline(controls),
+        "labels": number_labels(controls),
+    }
+    proposed = [key for key in stock.proposed if key in TO_REVIEW]
+    return [html.Div(id=Id.DRAWN, **_as_attribute(drawn)), *control_panel(controls, proposed, unfolded=unfolded)]
+
+
+def figures_of(prepared: Prepared, year: str) -> tuple[Iterator[tuple[str, Figure]], list[int]]:
+    """The preview's titles and figures, each made in its turn, and the years that have lengths."""
+    model, shown = prepared.model, Preview(prepared)
+    fits = FitPlots(shown.fitted(), model.labels, model.units, "Predicted")
+    years = sorted({year for source in fits.by_length for year in fits.years(source)})
+    chosen = int(year) if year in map(str, years) else None
+
+    def figures() -> Iterator[tuple[str, Figure]]:
+        yield from ((model.labels[source], fits.lengths(source, chosen)) for source in fits.by_length)
+        yield from ((model.labels[source], fits.over_years(source)) for source in fits.annual)
+        yield from curve_groups(shown.curves(), model.labels, model.units).items()
+
+    return ((title, theme.with_fixed_margins(figure)) for title, figure in figures()), years
+
+
+def year_options(years: list[int]) -> list[dict[str, str]]:
+    return [{"value": ALL_YEARS, "label": "All years"}, *({"value": str(y), "label": str(y)} for y in years)]
+
+
+def notices_of(prepared: Prepared, dropped: list[str]) -> list[Any]:
+    shown: list[Any] = (
+        [messages.callout("note", f"Dropped the settings of {some_of(dropped)}, which this model no longer has.")]
+        if dropped
+        else []
+    )
+    others = [notice for notice in prepared.warnings if notice.code != "unreviewed"]
+    for notice in prepared.warnings:
+        if notice not in others:
+            accept = html.Button("They suit my stock", id={"button": Id.ACCEPT}, className="quiet")
+            estimate = dcc.Link("Estimate them", href=get_relative_path("/toolbox"), className="quiet")
+            text = notice.message.replace(" on the Model page", "")
+            shown.append(messages.callout("warning", text, " ", estimate, " · ", accept))
+    # What the Data page has said already is folded away, to leave room for the plots.
+    old = [
+        notice
+        for notice in others
+        if notice in prepared.data.warnings or notice.code in ("years_left_out", "data_unused")
+    ]
+    shown += messages.warnings(notice for notice in others if notice not in old)
+    if prepared.settings.notes or old:
+        title = "About these data" + (f" ({len(old)} warning{'s' * (len(old) > 1)})" if old else "")
+        first = prepared.settings.notes.partition(". ")[0]
+        lines = [prepared.settings.notes, *(notice.message for notice in old)]
+        summary = html.Summary(f"{title}: {first}" if first else title)
+        shown.append(html.Details([summary, html.Ul([html.Li(line) for line in lines if line])], className="about"))
+    return shown
+
+
+@routes.post(f"{_ROUTE}/<stock_id>")
+def predict(stock_id: str) -> Response:
+    """Saves the edits, and answers in lines of JSON, so that the first plot is drawn while the rest are made."""
+    asked = request.get_json()
+    parts = _answer(stock_id, asked["edits"], asked["drawn"], asked["year"] or ALL_YEARS)
+    return Response(stream_with_context(_lines(parts)), mimetype="application/x-ndjson")
+
+
+def _lines(parts: Iterator[dict[str, Any]]) -> Iterator[str]:
+    try:
+        for answer in parts:
+            yield to_json_plotly(answer) + "\n"
+        return
+    except InputError as error:
+        fault = messages.callout("error", str(error), title="Nothing more is saved or drawn until this is corrected")
+    except (OSError, sqlite3.OperationalError) as error:
+        fault = messages.callout("error", f"The server could not save that ({error}). Your earlier work is intact.")
+    yield to_json_plotly({"notices": [fault]}) + "\n"
+
+
+def _answer(stock_id: str, edits: dict[str, Any], drawn: dict[str, Any], year: str) -> Iterator[dict[str, Any]]:
+    """The first figure alone. Then all of them, with the notices and any changes to the controls."""
+    stock, prepared, dropped = workspace().prepare(stock_id, with_numbers(edits, drawn["labels"]))
+    figures, years = figures_of(prepared, year)
+    _, first = next(figures)
+    yield {"first": first}
+    controls = prepared.model.controls()
+    if outline(controls) == drawn["outline"]:
+        props = _follow(controls, drawn, edits)
+    else:
+        advanced = any(control.advanced and control.key in edits for control in controls)
+        props = [(Id.CONTROLS, {"children": controls_of(stock, prepared, unfolded=advanced)})]
+    if "fit.years" in edits and years:
+        props.append((Id.YEAR, {"data": year_options(years), "value": year if year in map(str, years) else ALL_YEARS}))
+    rest = [figure for _, figure in figures]
+    yield {"figures": [first, *rest], "notices": notices_of(prepared, dropped), "props": props}
+
+
+def _follow(controls: list[Control], drawn: dict[str, Any], edits: dict[str, Any]) -> Props:
+    """Move the numbers whose defaults depend on what was edited, so that none shows a value that is not used."""
+    values = shown_values(
+        [control for control in controls if not isinstance(control, Choice) and control.key not in edits]
+    )
+    moved = {
+        key: value for key, value in values.items() if not isinstance(value, bool) and value != drawn["values"][key]
+    }
+    boxes = [
+        (part("value" if "#" in key else "number", key), {"value": f"{value:.12g}"}) for key, value in moved.items()
+    ]
+    return [(Id.DRAWN, _as_attribute(drawn | {"values": drawn["values"] | moved})), *boxes] if moved else []

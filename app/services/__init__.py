@@ -1,0 +1,1 @@
+"""What a user can do, free of Dash so that it can be tested alone."""

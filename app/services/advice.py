@@ -1,0 +1,50 @@
+"""Advice on a workspace's saved runs."""
+
+from contextlib import suppress
+from functools import lru_cache, partial
+from pathlib import Path
+from typing import Any
+
+from app.services.workspace import Workspace
+from engine import Advice, AdviceOptions, InputError, load_run
+from engine.advice import Adviser, advice_files, cautions, read_options, saved_options
+from engine.runs import ADVICE
+
+
+@lru_cache(maxsize=6)  # each holds tens of MB, too much to copy in and out of the shared cache
+def _adviser(folder: Path, lag: int | None, seed: int) -> Adviser:
+    return Adviser(load_run(folder), lag, seed)
+
+
+def options_of(space: Workspace, run_id: str) -> AdviceOptions:
+    try:
+        return saved_options(space.runs.read(run_id, ADVICE))
+    except InputError:
+        return AdviceOptions()  # the page shows these, and saving them mends the file
+
+
+def advice_for(space: Workspace, run_id: str, options: AdviceOptions) -> Advice:
+    folder = space.runs.folder(space.runs.entry(run_id).id)
+    key = f"advice {run_id} {options.model_dump_json()}"
+    return space.cached(key, lambda: _adviser(folder, options.lag, options.seed).advise(options))
+
+
+def choose(space: Workspace, run_id: str, changes: dict[str, Any]) -> Advice:
+    """Give the advice with some options changed, and save it with the run."""
+    advice = advice_for(space, run_id, read_options(options_of(space, run_id).model_dump() | changes))
+    files = advice_files(advice, cautions(space.run(run_id), space.findings(run_id)))
+    if files[ADVICE] != space.runs.read(run_id, ADVICE):
+        space.runs.attach(run_id, lambda: files)
+    return advice
+
+
+def report(space: Workspace, run_id: str, name: str) -> bytes:
+    """Write the report and the workbook afresh, and return one of them."""
+    from app.report.files import report_files  # openpyxl is slow to import
+
+    run, advice = space.run(run_id), advice_for(space, run_id, options_of(space, run_id))
+    files = report_files(run, space.runs.entry(run_id).name, advice, partial(space.runs.read, run_id))
+    with suppress(InputError, OSError):  # a full workspace or disk must not keep a user from their report
+        space.need_room(sum(map(len, files.values())))
+        space.runs.attach(run_id, lambda: files)
+    return files[name]

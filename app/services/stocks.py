@@ -1,0 +1,268 @@
+"""A user's stocks before any fit: reading their files and editing their settings. Free of Dash."""
+
+import hashlib
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import PurePath
+from typing import Any, TypeVar
+
+from flask_caching import Cache
+
+from app.store.database import Database
+from app.store.runs import tidy_name
+from app.store.stocks import UNNAMED, Stock, Stocks, Upload
+from engine import Data, InputError, Settings, read_data
+from engine.assessment import Prepared, edited, prepare, prepare_pruned, with_model
+from engine.examples import example_files
+from engine.inputs import MEGABYTE, CellError, File, Kind, Reading, Table, name_of, parse_settings, read_table
+from engine.models import M_FORM, MODELS, lacking
+from engine.runs import SETTINGS
+from engine.stock import TO_REVIEW, changed, check_together, flatten, propose, reconcile, unreviewed, usual_m
+
+T = TypeVar("T")
+KINDS: tuple[Kind, ...] = ("survey", "catch", "catch_lengths")
+ROWS_SHOWN = 2_000
+
+
+@dataclass(frozen=True)
+class Attempt:
+    """The outcome of reading an upload: a table, or an error and perhaps the cell that it is in."""
+
+    reading: Reading
+    table: Table | None = None
+    error: str = ""
+    cell: tuple[int, int] = (0, 0)
+    first_row: int = 1  # `reading.rows` is cut down to the part that the page shows
+
+
+class StockEditor:
+    def __init__(self, database: Database, cache: Cache, name: str, most_bytes: int | None = None) -> None:
+        self.database, self.name, self.most_bytes, self._cache = database, name, most_bytes, cache
+        self.folder, self.stocks = database.folder(name), Stocks(database, name)
+
+    def used_bytes(self) -> int:
+        used = 0
+        for path in self.folder.rglob("*"):
+            with suppress(FileNotFoundError):  # a draft that has just been renamed
+                used += path.stat().st_size
+        return used
+
+    def need_room(self, more: int = 0) -> None:
+        """Nothing is ever deleted to make room."""
+        if self.most_bytes is not None and self.used_bytes() + more > self.most_bytes:
+            raise InputError(
+                f"This would take your workspace over its limit of {self.most_bytes / MEGABYTE:g} MB. "
+                "Download the runs that you want to keep, then delete some runs or stocks."
+            )
+
+    def cached(self, key: str, make: Callable[[], T]) -> T:
+        """The cache only saves time: whatever it holds can be made again from the files."""
+        key = f"{self.name}:{hashlib.sha256(key.encode()).hexdigest()}"
+        value: T | None = self._cache.get(key)
+        if value is None:
+            value = make()
+            self._cache.set(key, value)
+        return value
+
+    # Data
+
+    def open_example(self, example: str) -> Stock:
+        """Return to the example if it is open already, with the user's changes to its settings."""
+        for stock in self.stocks.all():
+            if stock.example == example:
+                self.stocks.select(stock)
+                return stock
+        return self._add_stock(example_files(example), example)
+
+    def _add_stock(self, files: Mapping[str, bytes], example: str | None = None) -> Stock:
+        settings = parse_settings(files[SETTINGS], SETTINGS)
+        names = {kind: f"{kind}.csv" for kind in KINDS if f"{kind}.csv" in files}
+        uploads = {str(kind): self.stocks.keep([File(name, files[name])]) for kind, name in names.items()}
+        name = tidy_name(settings.name, UNNAMED)
+        return self.stocks.add(Stock(name=name, example=example, uploads=uploads, settings=settings))
+
+    def receive(self, stock_id: str | None, kind: Kind, files: list[File]) -> Stock:
+        """Take new files for a table. An example is never overwritten: files dropped on one start a new stock."""
+        self.stocks.drop_unused_files(self.stocks.all())
+        self.need_room(sum(len(file.content) for file in files))
+        stock = self.stocks.get(stock_id) if stock_id else self.stocks.current()
+        if stock is None or stock.example:
+            stock = self.stocks.add(Stock())
+        upload = self.stocks.keep(files)
+        with self.stocks.editing(stock.id) as stock:
+            stock.pending[kind] = upload
+        return self._read_pending(stock.id, kind, upload)
+
+    def answer(self, stock_id: str, kind: Kind, answers: Mapping[str, Any]) -> bool:
+        """Read a table's latest files again, with new options or corrections. Says whether anything changed."""
+        # Merged under the lock and read outside it, so that neither of two quick answers is lost.
+        with self.stocks.editing(stock_id) as stock:
+            earlier = stock.pending.get(kind) or stock.uploads[kind]
+            upload = earlier.answered(answers)
+            if upload == earlier:
+                return False
+            stock.pending[kind] = upload
+        self._read_pending(stock_id, kind, upload)
+        return True
+
+    def _read_pending(self, stock_id: str, kind: Kind, upload: Upload) -> Stock:
+        """Files that cannot be read wait beside the table in use, and do not replace it."""
+        table = self.attempt(kind, upload).table
+        with self.stocks.editing(stock_id) as stock:
+            if table is None or stock.pending.get(kind) != upload:
+                return stock
+            stock.uploads[kind] = stock.pending.pop(kind)
+            # The proposals come from the best lengths that there are.
+            if kind == "survey" or not stock.settings or (kind == "catch_lengths" and "survey" not in stock.uploads):
+                _repropose(stock, read_data(**{str(kind): table}))
+            stem = PurePath(upload.files[0][0]).stem
+            if kind == "survey" and stock.name == UNNAMED and stem.lower() not in ("survey", "pasted cells"):
+                stock.name = tidy_name(stem, UNNAMED)
+        return stock
+
+    def remove_table(self, stock_id: str, kind: Kind) -> None:
+        with self.stocks.editing(stock_id) as stock:
+            stock.uploads.pop(kind, None)
+            stock.pending.pop(kind, None)
+
+    def discard_pending(self, stock_id: str, kind: Kind) -> None:
+        with self.stocks.editing(stock_id) as stock:
+            stock.pending.pop(kind, None)
+
+    def attempt(self, kind: Kind, upload: Upload) -> Attempt:
+        def read() -> Attempt:
+            reading = Reading(name_of([File(name, b"") for name, _ in upload.files]), upload.options())
+            try:
+                attempt = Attempt(reading, read_table(kind, self.stocks.files(upload), reading))
+            except InputError as error:
+                cell = (error.row, error.column) if isinstance(error, CellError) else (0, 0)
+                attempt = Attempt(reading, error=str(error), cell=cell)
+            skipped = attempt.cell[0] - ROWS_SHOWN // 2 if attempt.cell[0] > ROWS_SHOWN else 0
+            reading.rows = reading.rows[skipped : skipped + ROWS_SHOWN]
+            return replace(attempt, first_row=skipped + 1)
+
+        return self.cached(f"attempt {kind} {upload.model_dump_json()}", read)
+
+    def data(self, stock: Stock) -> Data:
+        def combine() -> Data:
+            attempts = {kind: self.attempt(kind, stock.uploads[kind]) for kind in KINDS if kind in stock.uploads}
+            return read_data(**{str(kind): attempt.table for kind, attempt in attempts.items()})
+
+        return self.cached(f"data {stock.model_dump_json(include={'uploads'})}", combine)
+
+    def describe(
+        self, stock_id: str, name: str | None = None, unit: str | None = None, label: str | None = None
+    ) -> bool:
+        """Set the stock's name, or what its survey's lengths mean. Says whether anything changed."""
+        before = self.stocks.get(stock_id)
+        data = self.data(before)
+        with self.stocks.editing(stock_id) as stock:
+            stock.name = stock.name if name is None else tidy_name(name, UNNAMED)
+            if stock.settings and (unit or label):
+                stock.settings = changed(
+                    stock.settings, {"data.length_unit": unit} if unit else {"data.length_label": label}
+                )
+                _repropose(stock, data)
+        return stock != before
+
+    # Settings
+
+    def prepare(self, stock_id: str, edits: Mapping[str, Any] | None = None) -> tuple[Stock, Prepared, list[str]]:
+        """Apply and save the controls' edits, if a model can be built from them.
+
+        Also returns the parameters whose settings were dropped because the model no longer has them.
+        """
+        stock = self.stocks.get(stock_id)
+        if stock.settings is None:
+            raise InputError("This stock has no data yet. Add them on the Data page.")
+        before, m = stock.settings.biology.natural_mortality, "biology.natural_mortality"
+        constant_m = before if isinstance(before, float) and m not in stock.proposed else stock.constant_m
+        if (edits or {}).get(M_FORM) == "constant" and constant_m:
+            edits = {m: constant_m, **(edits or {})}
+        data, proposed = self.data(stock), [key for key in stock.proposed if key not in (edits or {})]
+        settings = edited(stock.settings, {**(edits or {}), "name": stock.name})
+        if settings.biology.natural_mortality != stock.settings.biology.natural_mortality and m not in (edits or {}):
+            # Its form has changed. A constant M that the user has not typed is only a proposal.
+            proposed = [key for key in proposed if key != m] + [m] * isinstance(
+                settings.biology.natural_mortality, float
+            )
+        data = replace(data, warnings=(*unreviewed(proposed), *data.warnings))
+        prepared, settings, dropped = prepare_pruned(data, settings)
+        if (settings, proposed) != (stock.settings, stock.proposed):
+            with self.stocks.editing(stock_id) as stock:
+                stock.settings, stock.proposed, stock.constant_m = settings, proposed, constant_m
+        return stock, prepared, dropped
+
+    def use_settings(self, stock_id: str, settings: Settings) -> None:
+        """Replace all the settings, unless they do not suit the data."""
+        data = self.data(self.stocks.get(stock_id))
+        if not lacking(data).get(settings.model):
+            prepare(data, settings)
+        with self.stocks.editing(stock_id) as stock:
+            notes = settings.notes or (stock.settings.notes if stock.settings and stock.example else "")
+            stock.settings, stock.proposed = changed(settings, {"notes": notes}), []
+            stock.name = tidy_name(settings.name, stock.name)
+
+    def choose_model(self, stock_id: str, model: str) -> bool:
+        """Says whether anything changed."""
+        with self.stocks.editing(stock_id) as stock:
+            if stock.settings is None or model == stock.settings.model or model not in MODELS:
+                return False
+            stock.set_aside[stock.settings.model] = stock.settings
+            stock.settings = with_model(stock.settings, model, stock.set_aside.pop(model, None))
+        return True
+
+    def adopt(self, stock_id: str, changes: Mapping[str, Any]) -> None:
+        """Take a tool's estimates as the user's own values. The remaining proposals follow the new growth."""
+        data = self.data(self.stocks.get(stock_id))
+        with self.stocks.editing(stock_id) as stock:
+            assert stock.settings is not None
+            hidden = {
+                f"parameters.{key.partition('.')[2]}.{part}": None for key in changes for part in ("start", "value")
+            }
+            stock.settings = changed(stock.settings, hidden | dict(changes))
+            stock.proposed = [key for key in stock.proposed if key not in changes]
+            if "biology.k" in changes and "biology.natural_mortality" in stock.proposed:
+                stock.settings = changed(stock.settings, {"biology.natural_mortality": usual_m(changes["biology.k"])})
+            check_together(*reconcile(data, stock.settings))
+
+    def accept_proposals(self, stock_id: str) -> None:
+        with self.stocks.editing(stock_id) as stock:
+            stock.proposed = []
+
+    def reset_settings(self, stock_id: str) -> None:
+        data = self.data(self.stocks.get(stock_id))
+        with self.stocks.editing(stock_id) as stock:
+            if stock.example:
+                stock.settings = parse_settings(example_files(stock.example)[SETTINGS], SETTINGS)
+            elif stock.settings:
+                earlier = stock.settings
+                stock.settings = changed(
+                    propose(data, earlier.data.length_unit, earlier.data.length_label),
+                    {"notes": earlier.notes, "model": earlier.model},
+                )
+                stock.proposed = _proposed_keys(stock.settings)
+
+
+def _proposed_keys(settings: Settings) -> list[str]:
+    return [key for key in flatten(settings) if key.startswith(("biology.", "fishery."))]
+
+
+def _repropose(stock: Stock, data: Data) -> None:
+    """Renew the rules of thumb from the lengths, and keep whatever the user has set."""
+    if stock.settings is None:
+        stock.settings = propose(data)
+        stock.proposed = _proposed_keys(stock.settings)
+    elif stock.proposed:
+        untouched = set(stock.proposed) >= set(TO_REVIEW)
+        earlier = stock.settings.data
+        fresh = flatten(
+            propose(
+                data if untouched else reconcile(data, stock.settings)[0],
+                earlier.length_unit,
+                earlier.length_label,
+            )
+        )
+        keys = [*stock.proposed, "data.length_unit", "data.length_label"]
+        stock.settings = changed(stock.settings, {key: fresh.get(key) for key in keys})

@@ -1,0 +1,124 @@
+"""Catch options and the long projection, as tables."""
+
+from dataclasses import dataclass, replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.advice.draws import DRAWS, Stocks
+from engine.advice.equilibrium import Equilibria
+from engine.advice.options import AdviceOptions
+from engine.advice.per_recruit import per_recruit, standing
+from engine.advice.projection import Paths, Rule, project
+from engine.advice.stock_recruit import BevertonHolt
+from engine.autodiff import Array
+from engine.messages import InputError
+
+OPTION_YEARS = 3
+REPEATS = 2  # futures for each draw of the parameters
+_QUANTILES = {"q025": 0.025, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "q975": 0.975}
+_RECRUITS, _FISHING, _START = 2, 3, 4  # streams of random numbers
+
+Version = tuple[Stocks, Equilibria]
+
+
+@dataclass(frozen=True)
+class Forecaster:
+    """Every scenario meets the same random future, so that their differences are not noise."""
+
+    best: Version
+    drawn: Version | None  # None if the last year is undetermined
+    first_year: int
+    lag: int
+    seed: int
+    recruit_sd: float
+    relative: bool  # then landings are given only against the last fitted year's
+
+    def _errors(self, stream: int, sd: float, *shape: int) -> Array:
+        return np.random.default_rng([self.seed, stream]).lognormal(0, sd, shape)
+
+    def _recruit_sd(self, options: AdviceOptions) -> float:
+        return self.recruit_sd if options.recruitment_sd is None else options.recruitment_sd
+
+    def _catch_option(self, version: Version, rule: Rule, options: AdviceOptions, errors: Array) -> dict[str, Array]:
+        stocks = version[0]
+        paths = project(stocks, rule, lambda _: _level(stocks, options), self.lag, errors)
+        return {
+            "landings": paths.landings,
+            "discards": paths.discards,
+            "ssb": paths.ssb[:-1],
+            "fbar": paths.fbar,
+            "ssb_next": paths.ssb[1:],
+            "landings_ratio": _against_last_year(paths, stocks),
+        }
+
+    def option(self, name: str, rule: Rule, options: AdviceOptions, limit: float) -> pd.DataFrame:
+        central = self._catch_option(self.best, rule, options, np.ones((OPTION_YEARS + 1, 1, 1)))
+        errors = self._errors(_RECRUITS, self._recruit_sd(options), OPTION_YEARS + 1, DRAWS, REPEATS)
+        spread = self._catch_option(self.drawn, rule, options, errors) if self.drawn else None
+        table: dict[str, Any] = {"scenario": name, "year": self.first_year + np.arange(OPTION_YEARS)}
+        for key, values in central.items():
+            low, high = np.quantile(spread[key], [0.025, 0.975], axis=(1, 2)) if spread else (np.nan, np.nan)
+            columns = {key: values.ravel(), f"{key}_lo": low, f"{key}_hi": high}
+            table |= dict.fromkeys(columns, np.nan) if self.relative and key in ("landings", "discards") else columns
+        return pd.DataFrame(table | {"risk": np.mean(spread["ssb_next"] < limit, axis=(1, 2)) if spread else np.nan})
+
+    def projection(self, rule: Rule, options: AdviceOptions, limit: float) -> pd.DataFrame:
+        """One that starts unfished asks "what if", so it takes the estimated rates as exact."""
+        unfished = options.start == "unfished"
+        fitted, balance = self.best if unfished else self.drawn or self.best
+        noisy = unfished or self.drawn is not None
+        curve = _assumed_curve(fitted, options) or (balance.curve if options.recruitment is None else None)
+        stocks = _unfished(fitted, curve, options) if unfished else fitted
+        shape = (options.years + 1, len(stocks.numbers), DRAWS * REPEATS // len(stocks.numbers) if noisy else 1)
+        recruit_errors = self._errors(_RECRUITS, self._recruit_sd(options) * noisy, *shape)
+        recruit_errors[0] **= not unfished
+        paths = project(
+            stocks,
+            rule,
+            curve.recruits if curve else lambda _: _level(stocks, options),
+            self.lag,
+            recruit_errors,
+            self._errors(_FISHING, options.f_sd * noisy, *shape)[1:],
+            self._errors(_START, options.start_sd * noisy, *shape[1:], 1),
+        )
+        landed = (
+            {"landings_ratio": _against_last_year(paths, fitted)} if self.relative else {"landings": paths.landings}
+        )
+        parts, years = [], self.first_year + np.arange(options.years)
+        for name, values in {"ssb": paths.ssb[:-1], **landed, "fbar": paths.fbar, "recruits": paths.recruits}.items():
+            columns = dict(zip(_QUANTILES, np.quantile(values, list(_QUANTILES.values()), axis=(1, 2)), strict=True))
+            columns["risk"] = np.mean(values < limit, axis=(1, 2)) if name == "ssb" else np.nan
+            if not noisy:
+                columns = dict.fromkeys(columns, np.nan) | {"median": columns["median"]}
+            parts.append(pd.DataFrame({"name": name, "year": years, **columns}))
+        return pd.concat(parts, ignore_index=True)
+
+
+def _level(stocks: Stocks, options: AdviceOptions) -> Array:
+    return stocks.recent_recruits[:, None] if options.recruitment is None else np.array(options.recruitment)
+
+
+def _against_last_year(paths: Paths, stocks: Stocks) -> Array:
+    last = stocks.last_year.catch(stocks.numbers, stocks.fbar[:, -1:])[0]
+    return paths.landings / np.where(last > 0, last, np.nan)
+
+
+def _assumed_curve(stocks: Stocks, options: AdviceOptions) -> BevertonHolt | None:
+    """The curve on which the stock just replaces itself at the user's Fcrash."""
+    if options.fcrash is None and options.half_ssb is None:
+        return None
+    if options.fcrash is None or options.half_ssb is None or options.recruitment is not None:
+        raise InputError(
+            "Advice: an assumed stock-recruit curve needs both fcrash and half_ssb, and no fixed recruitment. "
+            "Give just those two, or neither."
+        )
+    return BevertonHolt(1 / per_recruit(stocks.population, np.array([options.fcrash])).ssb, np.array(options.half_ssb))
+
+
+def _unfished(stocks: Stocks, curve: BevertonHolt | None, options: AdviceOptions) -> Stocks:
+    population, each = stocks.population, standing(stocks.population, np.zeros(1))
+    recruits = np.maximum(curve.equilibrium(population.ssb(each)), 0) if curve else _level(stocks, options)
+    numbers = each * recruits[..., None]
+    return replace(stocks, last_year=population, numbers=numbers, ssb=population.ssb(numbers), fbar=np.zeros((1, 1)))

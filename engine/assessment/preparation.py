@@ -1,0 +1,73 @@
+"""Building the model for some data and settings, or for a stored run."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.autodiff import Array
+from engine.inputs import MAX_FIT_SIZE
+from engine.messages import InputError, Notice
+from engine.models import Model, UnknownParameterError, build_model
+from engine.runs import Run
+from engine.stock import Data, Settings, check_together, reconcile
+from engine.version import __version__
+
+
+@dataclass(frozen=True)
+class Prepared:
+    """A model ready to fit or to preview, with the data and settings as it uses them."""
+
+    model: Model
+    data: Data
+    settings: Settings
+    warnings: list[Notice]
+
+
+def prepare(data: Data, settings: Settings) -> Prepared:
+    data, settings = reconcile(data, settings)
+    doubts = check_together(data, settings)
+    model = build_model(data, settings)
+    return Prepared(model, data, settings, [*doubts, *data.warnings, *model.notices])
+
+
+def check_size(model: Model) -> None:
+    """The Jacobian's size sets both the time and the memory."""
+    with np.errstate(all="ignore"):
+        cells = model.numbers(model.parameters.by_block(model.parameters.start)).value.size
+    count = int(model.parameters.free.sum())
+    if cells * count > MAX_FIT_SIZE:
+        raise InputError(
+            f"This fit is too large to finish: its {count:,} parameters times {cells:,} cells of year and length "
+            f"exceed the limit of {MAX_FIT_SIZE:,}. Fit fewer years, let less vary over time, or use wider classes."
+        )
+
+
+def prepare_pruned(data: Data, settings: Settings) -> tuple[Prepared, Settings, list[str]]:
+    """Prepare a fit, first dropping the settings of parameters that it does not have. Also names those."""
+    try:
+        return prepare(data, settings), settings, []
+    except UnknownParameterError as error:
+        kept = {name: given for name, given in settings.parameters.items() if name not in error.names}
+        pruned = settings.model_copy(update={"parameters": kept})
+        return prepare(data, pruned), pruned, list(error.names)
+
+
+def rebuild(run: Run) -> tuple[Model, Array]:
+    """The run's model, and its estimates in that model's order."""
+    model = prepare_pruned(run.data, run.settings)[0].model
+    estimates = dict(zip(run.parameters["name"], run.parameters["estimate"], strict=True))
+    return model, np.array([estimates.get(member.name, member.start) for member in model.parameters])
+
+
+def outdated(run: Run) -> str:
+    """A caution if this version's model does not give the run's stock from its estimates; otherwise empty."""
+    if run.version == __version__:
+        return ""
+    model, values = rebuild(run)
+    ssb = model.series(model.parameters.by_block(values))["ssb"].value
+    if ssb.size == len(run.summary) and np.allclose(ssb, run.summary["ssb"], rtol=1e-4, atol=0):
+        return ""
+    return (
+        f"This run was fitted by Lengthwise {run.version}, and the model has changed since, so refits and advice do "
+        "not match its estimates. Fit it again."
+    )

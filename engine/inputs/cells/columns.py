@@ -1,0 +1,70 @@
+"""A run of cells under one header, which knows where each of them stands in the file."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+from engine.inputs.cells.headers import Header, interpret
+from engine.inputs.files.reading import CellError, Reading
+
+Cell = str | float
+_MISSING = {
+    "",
+    "na",
+    "n/a",
+    "n.a.",
+    "#n/a",
+    "<na>",
+    "nan",
+    "null",
+    "none",
+    "nd",
+    "-",
+    "--",
+    "–",
+    "—",
+    ".",
+    "..",
+}
+_MISSING_CODES = (-9.0, -99.0, -999.0, -9999.0)
+
+
+def text_of(cell: Cell) -> str:
+    return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def is_missing(cell: Cell) -> bool:
+    if not isinstance(cell, str):
+        return cell != cell or cell in _MISSING_CODES
+    if cell.startswith("-9"):
+        whole, _, fraction = cell.replace(",", ".").partition(".")
+        return whole in ("-9", "-99", "-999", "-9999") and not fraction.strip("0")
+    return cell.lower() in _MISSING
+
+
+@dataclass(frozen=True)
+class Column:
+    reading: Reading
+    title: str
+    number: int  # from 1
+    cells: Sequence[Cell]
+    rows: Sequence[int]  # each cell's row, from 1
+    across: bool = False  # it is really a row: `number` is its row and `rows` are columns
+
+    @property
+    def header(self) -> Header:
+        return interpret(self.title)
+
+    @property
+    def label(self) -> str:
+        return f'"{self.title[:40]}"' if self.title else str(self.number)
+
+    def error(self, place: int, fault: str) -> CellError:
+        """An error that quotes the cell: `"1O" is not a number. ...`."""
+        row, column = (self.number, self.rows[place]) if self.across else (self.rows[place], self.number)
+        shown = text_of(self.cells[place])[:40]
+        subject = f'"{shown}"' if shown else "the empty cell"
+        where = f"row {row}, column {column if self.across else self.label}"
+        return CellError(f"{self.reading.name}, {where}: {subject} {fault}", row, column)
+
+    def only(self, places: Sequence[int]) -> "Column":
+        return replace(self, cells=[self.cells[i] for i in places], rows=[self.rows[i] for i in places])

@@ -1,0 +1,71 @@
+"""Cells to years: plain, R's X1988, seasons such as 1998/99, and dates."""
+
+import re
+
+import numpy as np
+
+from engine.autodiff import Array
+from engine.inputs.cells.columns import Cell, Column, text_of
+
+_YEAR = r"(1[6-9]\d\d|2[01]\d\d)"
+_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_TIME = r"(?:[ t]\d{1,2}:\d\d.{0,20})?"
+_SEASON = "Took each season, such as 1998/99, as the year in which it starts."
+_DATE = "Took the year from each date."
+_FORMS = [
+    (re.compile(pattern, re.ASCII), note)
+    for pattern, note in [
+        (rf"(?:x|y|yr|year)?[ _.]?{_YEAR}(?:[.,]0+)?", ""),
+        (rf"{_YEAR}[-/.]\d{{1,2}}[-/.]\d{{1,2}}{_TIME}", _DATE),
+        (rf"\d{{1,2}}[-/.] ?\d{{1,2}}[-/.] ?{_YEAR}{_TIME}", _DATE),
+        (rf"(?:\d{{1,2}}[-. ]+)?{_MONTH}[- ](?:\d{{1,2}},? )?{_YEAR}{_TIME}", _DATE),
+        (rf"{_YEAR}(?:0[1-9]|1[0-2])[0-3]\d", _DATE),
+        (rf"{_YEAR}[-/](?:0?[1-9]|1[0-2])", _DATE),
+        (rf"(?:0?[1-9]|1[0-2])[-/]{_YEAR}", _DATE),
+        (rf"{_YEAR}[.,]\d+", _DATE),
+    ]
+]
+
+
+def _understand(cell: Cell) -> tuple[int, str] | None:
+    text = text_of(cell).lower().rstrip("*").strip()
+    text = re.sub(r"^([12])[ ,.](\d{3})$", r"\1\2", text)  # formatted with a thousands separator
+    season = re.fullmatch(rf"x?{_YEAR} ?[-/–._] ?([0-9]{{2}}|[0-9]{{4}})", text)
+    if season and str(int(season[1]) + 1).endswith(season[2]):
+        return int(season[1]), _SEASON
+    for form, note in _FORMS:
+        if found := form.fullmatch(text):
+            return int(found[1]), note
+    return None
+
+
+def is_year(cell: Cell) -> bool:
+    return _understand(cell) is not None
+
+
+def is_year_or_step(cell: Cell) -> bool:
+    """Also true of years that are numbered from 1, as in a simulation."""
+    return is_year(cell) or text_of(cell).isdigit()
+
+
+def read_years(column: Column) -> Array:
+    texts = {cell: text_of(cell) for cell in column.cells}
+    if all(re.fullmatch(r"[1-9][0-9]{0,2}", text) for text in texts.values()):
+        numbered = np.array([int(texts[cell]) for cell in column.cells])
+        if numbered.min() == 1 and np.diff(np.unique(numbered)).max(initial=0) < 10:
+            column.reading.note("The years are numbered from 1, not calendar years.")
+            return numbered
+    known: dict[Cell, int] = {}
+    for place, cell in enumerate(column.cells):
+        if cell in known:
+            continue
+        understood = _understand(cell)
+        if understood is None:
+            raise column.error(
+                place,
+                "is not a year. Give every row a four-digit year, a season such as 1998/99, or a full date.",
+            )
+        known[cell], note = understood
+        if note:
+            column.reading.note(note)
+    return np.array([known[cell] for cell in column.cells])

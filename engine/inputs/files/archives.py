@@ -1,0 +1,51 @@
+"""Zip files, opened in memory and within limits."""
+
+import io
+import lzma
+import zipfile
+import zlib
+from collections.abc import Callable
+from pathlib import PurePosixPath
+
+from engine.inputs.files import limits
+from engine.inputs.files.text import SMALLER, File
+from engine.messages import InputError
+
+_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, ValueError, RuntimeError)
+_MOST_MEMBERS = 2_000
+
+
+def is_zip(content: bytes) -> bool:
+    return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def _damaged(file: File) -> InputError:
+    return InputError(f"{file.name} is a damaged or encrypted zip or workbook. Download or save it again.")
+
+
+def listing(file: File) -> list[zipfile.ZipInfo]:
+    limits.refuse_over(file.name, file.content.count(b"PK\x01\x02"), _MOST_MEMBERS, "files in a zip", SMALLER)
+    try:
+        return zipfile.ZipFile(io.BytesIO(file.content)).infolist()
+    except _DAMAGE:
+        raise _damaged(file) from None
+
+
+def unpack(file: File, wanted: Callable[[str], bool], most: int) -> list[File]:
+    """The members whose bare names are wanted. Folders in the zip are ignored, and nothing is written."""
+    members = [
+        (name, member)
+        for member in listing(file)
+        if wanted(name := PurePosixPath(member.filename.replace("\\", "/")).name)
+        and not (member.is_dir() or name.startswith("."))
+    ]
+    size = sum(member.file_size for _, member in members)
+    limits.refuse_over(file.name, size, most, "bytes when unpacked", SMALLER)
+    if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for _, member in members):
+        raise InputError(f"{file.name} uses an unusual compression. Unzip it and use the files inside.")
+    try:
+        with zipfile.ZipFile(io.BytesIO(file.content)) as archive:
+            # Asking for the declared size bounds the work even if that size is a lie.
+            return [File(name, archive.open(member).read(member.file_size)) for name, member in members]
+    except _DAMAGE:
+        raise _damaged(file) from None

@@ -1,0 +1,1 @@
+"""Other programs' files: ICES DATRAS and Lowestoft."""

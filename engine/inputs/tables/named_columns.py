@@ -1,0 +1,169 @@
+"""Any small table of named columns, for the toolbox and for other annual series."""
+
+import re
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+
+from engine.inputs.cells import column_roles
+from engine.inputs.cells.columns import Cell, Column, is_missing, text_of
+from engine.inputs.cells.headers import interpret, plain
+from engine.inputs.cells.lengths import is_length, read_lengths
+from engine.inputs.cells.numerals import Numerals, is_numeric
+from engine.inputs.cells.years import is_year_or_step, read_years
+from engine.inputs.files.reading import Reading, Table
+from engine.inputs.tables.sheet import Sheet
+from engine.messages import some_of
+
+Units = tuple[Mapping[str, float], str]  # the factor for each unit that a header may state, and what they give
+NUMBERS: Units = ({"thousands": 1e3, "millions": 1e6}, "numbers")
+_SHARE: Units = (column_roles.FRACTION, "a share")
+_UNITS: dict[str, Units] = {
+    "number": (column_roles.COUNTS, "numbers"),
+    "weight": ({"g": 1.0, "kg": 1e3, "mg": 1e-3, "lb": 453.59237, "oz": 28.349523}, "grams"),
+    "age": ({"year": 1, "yr": 1, "y": 1, "month": 1 / 12, "week": 7 / 365.25, "day": 1 / 365.25}, "years"),
+    **dict.fromkeys(("landings", "discards"), (column_roles.TONNES, "tonnes or numbers")),
+    **dict.fromkeys(("fraction", "retained", "new_retained", "selection", "maturity"), _SHARE),
+}
+_ENDLESS = ("inf", "+inf", "infinity", "∞")
+
+
+@dataclass(frozen=True)
+class Field:
+    """A column to find. `length`, `year` and `weight` (in grams) are read as elsewhere."""
+
+    name: str
+    synonyms: str = ""  # with no spaces within one; the reader's usual ones for the name also serve
+    required: bool = True
+    text: bool = False
+    gaps: bool = False  # a row is kept when this is missing
+    units: Units | None = None  # if not the usual ones for its name
+
+    def rank(self, title: str) -> int | None:
+        """0 for its own name, and more for each synonym; None if the title is not this field's."""
+        bare = re.sub(r"[\W_]|(?<=[\W_])(mm|cm|g|kg|t|years?)$", "", re.sub(r"[(\[].*", "", plain(title)).strip())
+        words = [self.name.replace("_", ""), *self.synonyms.split()]
+        if bare in words:
+            return words.index(bare)
+        header = interpret(title)
+        return len(words) + header.tier if header.meaning == self.name else None
+
+
+def named_table(sheet: Sheet, fields: Sequence[Field]) -> Table:
+    reading, wanted = sheet.reading, [field for field in fields if field.required]
+
+    def is_header(row: list[Cell]) -> bool:
+        return all(any(field.rank(text_of(cell)) is not None for cell in row[:200]) for field in wanted)
+
+    columns = sheet.columns(sheet.find_header(is_header) or sheet.guess_header())
+    found = _assigned(columns, fields, reading)
+    column_roles.leftovers(columns, list(found.values()))
+    key = next(field for field in wanted if not field.text)
+    places = sheet.data_rows(columns, [found[key.name]], lambda cell: is_length(cell) or _is_value(cell))
+    needed = [found[field.name] for field in fields if field.name in found and not field.gaps]
+    whole = [place for place in places if not any(is_missing(column.cells[place]) for column in needed)]
+    if not whole:
+        raise reading.error(
+            f"no row has a value in each of {some_of(column.label for column in needed)}. Fill them in."
+        )
+    if gaps := sorted(set(places) - set(whole)):
+        rows = some_of(str(found[key.name].rows[place]) for place in gaps)
+        reading.warn("missing_numbers", f"row {rows} lacks a value, and is left out.")
+    found = {name: column.only(whole) for name, column in found.items()}
+    if "age" in found:  # a plus group is named by its youngest age
+        ages = [re.sub(r"(?<=\d) ?\+$", "", cell) if isinstance(cell, str) else cell for cell in found["age"].cells]
+        found["age"] = replace(found["age"], cells=ages)
+    numeric = [field for field in fields if field.name in found and not field.text]
+    numerals = Numerals([found[field.name] for field in numeric if field.name != "year"], sheet.separator)
+    table, values = Table(pd.DataFrame()), {}
+    for field in (field for field in fields if field.name in found):
+        column = found[field.name]
+        if field.text:
+            values[field.name] = np.array([text_of(cell) for cell in column.cells])
+        elif field.name == "year":
+            values[field.name] = read_years(column)
+        elif field.name == "length":
+            endless = np.array([text_of(cell).lower() in _ENDLESS for cell in column.cells])
+            lengths = (
+                read_lengths(column.only(np.flatnonzero(~endless).tolist()), numerals, column.header.units)
+                if not endless.all()
+                else None
+            )
+            if lengths is None:
+                raise column.error(0, "is not a length. Write a number.")
+            values[field.name] = np.full(endless.size, np.inf)
+            values[field.name][~endless] = lengths.values
+            table = replace(table, length_unit=lengths.unit, lower_edges=lengths.lower_edges)
+        else:
+            values[field.name] = numerals.read([column])[0] * _factor(column, field.units or _UNITS.get(field.name))
+    return replace(table, frame=pd.DataFrame(values), notes=tuple(reading.notes), warnings=tuple(reading.warnings))
+
+
+def _factor(column: Column, units: Units | None) -> float:
+    if units is None:
+        return 1.0
+    (known, target), remark = units, column.header.remark
+    factor = column_roles.unit_factor(column, known, target)
+    stated = [known[word] for word in (word.removesuffix("s") for word in remark.split()) if word in known]
+    if stated:
+        column.reading.note(f"Took column {column.label} in {target}, multiplying by {stated[0]:.4g}.")
+    elif remark:
+        column.reading.warn(
+            "unknown_unit", f'"{remark}" in header {column.label} was not understood. It is taken as {target}.'
+        )
+    return factor * (stated[0] if stated else 1.0)
+
+
+def _is_value(cell: Cell) -> bool:
+    return is_numeric(cell) or is_year_or_step(cell) or text_of(cell).lower() in _ENDLESS
+
+
+def _assigned(columns: list[Column], fields: Sequence[Field], reading: Reading) -> dict[str, Column]:
+    found: dict[str, Column] = {}
+    for field in fields:
+        spare = [column for column in columns if not any(column is taken for taken in found.values())]
+        ranks = [(rank, column) for column in spare if (rank := field.rank(column.title)) is not None]
+        best = [column for rank, column in ranks if rank == min(rank for rank, _ in ranks)]
+        if len(best) > 1:
+            raise reading.error(f"columns {some_of(c.label for c in best)} could each be the {field.name}. Keep one.")
+        if best:
+            found[field.name] = best[0]
+        elif field.required:
+            listed = some_of((column.label for column in columns), 10)
+            raise reading.error(
+                f'no column is recognised as the {field.name}. The columns are {listed}. Name one "{field.name}".'
+            )
+    if renamed := [f"{column.label} as {name}" for name, column in found.items() if plain(column.title) != name]:
+        reading.note(f"Took column {', '.join(renamed)}.")
+    return found
+
+
+def annual_series(sheet: Sheet) -> Table:
+    """A year, and every column of numbers under its own title."""
+    reading = sheet.reading
+    header = sheet.find_header(lambda row: any(interpret(text_of(cell)).meaning == "year" for cell in row[:200]))
+    columns = sheet.columns(header or sheet.guess_header())
+    key = _assigned(columns, [Field("year")], reading)["year"]
+    places = sheet.data_rows(columns, [key], is_year_or_step)
+    years = pd.Series(read_years(key.only(places)))
+    if years.duplicated().any():
+        raise key.only(places).error(int(years.duplicated().argmax()), "is duplicated. Give one row for each year.")
+    others = [column.only(places) for column in columns if column is not key]
+    numeric = [
+        c for c in others if c.title and sum(map(is_numeric, c.cells)) > sum(not is_missing(x) for x in c.cells) / 2
+    ]
+    if not numeric:
+        raise reading.error("no column of numbers stands beside the year. Add one, with a header.")
+    column_roles.leftovers(others, numeric)
+    numerals, titles = Numerals(numeric, sheet.separator), [column.title for column in numeric]
+    values = {
+        (
+            c.title[:60] if titles.count(c.title) == 1 and c.title != "year" else f"{c.title[:50]} (column {c.number})"
+        ): numerals.read([c], signed=True)[0]
+        for c in numeric
+    }
+    return Table(
+        pd.DataFrame({"year": years, **values}).sort_values("year"), tuple(reading.notes), tuple(reading.warnings)
+    )

@@ -1,0 +1,247 @@
+"""From a file to a rectangle of tidy cells, and from that to the columns under a header row."""
+
+import re
+import unicodedata
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.inputs.cells.columns import Cell, Column, is_missing, text_of
+from engine.inputs.cells.headers import interpret, is_total
+from engine.inputs.cells.numerals import is_numeric, parse
+from engine.inputs.cells.years import is_year
+from engine.inputs.files import delimited, limits, workbook
+from engine.inputs.files.reading import CellError, Reading
+from engine.inputs.files.text import SMALLER, File, decode
+from engine.messages import some_of
+
+_HEADER_WITHIN = 100  # rows with something in them
+_TIDY = re.compile(r"[!-<>-~]*")
+
+
+@dataclass(frozen=True)
+class Sheet:
+    reading: Reading
+    rows: dict[int, list[Cell]]  # those with something in them, by their number from 1
+    separator: str  # empty for a workbook
+
+    def find_header(self, suits: Callable[[list[Cell]], bool]) -> int | None:
+        return next((number for number in list(self.rows)[:_HEADER_WITHIN] if suits(self.rows[number])), None)
+
+    @property
+    def usual_width(self) -> int:
+        widths = Counter(_width(row) for row in self.rows.values() if any(map(is_numeric, row[:8])))
+        return widths.most_common(1)[0][0] if widths else 0
+
+    def guess_header(self) -> int:
+        """The row before the first full row with numbers; 0 if the numbers start at once."""
+        width, before = max(self.usual_width - 1, 1), 0
+        for number, row in self.rows.items():
+            values = sum(is_numeric(cell) or is_year(cell) for cell in row[:20])
+            if _width(row) >= width and values >= 2:
+                return before
+            named = any(interpret(text_of(cell)).meaning for cell in self.rows.get(before, []))
+            if _width(row) >= max(width, 2) and not (named and _is_units(row)):
+                before = number
+        return next(iter(self.rows))
+
+    def titles_above(self, header: int) -> str:
+        return " ".join(text_of(cell) for number, row in self.rows.items() if number < header for cell in row)
+
+    def columns(self, header: int) -> list[Column]:
+        """The columns that have a title or cells. Header 0 means that there is no header row."""
+        titles = [text_of(cell) for cell in self.rows.get(header, [])]
+        body = {number: row for number, row in self.rows.items() if number > header}
+        self.skip([number for number in self.rows if number < header], "above the header")
+        first = next(iter(body), 0)
+        if first and _is_units(body[first]):
+            units = body.pop(first) + [""] * len(titles)
+            titles = [f"{title} ({unit})" if unit else title for title, unit in zip(titles, units, strict=False)]
+            self.reading.note(f"Took row {first} as the columns' units.")
+        repeated = [number for number, row in body.items() if row == self.rows.get(header)]
+        self.skip(repeated, "repeating the header")
+        body = {number: row for number, row in body.items() if row != self.rows.get(header)}
+        if not body:
+            raise self.reading.error(f"there are no rows of data below the header in row {header}.")
+        titles = self._aligned(titles, body) if header else titles
+        width = max(len(titles), *map(_width, body.values()))
+        limits.refuse_over(self.reading.name, width * len(body), limits.MAX_CELLS, "cells", SMALLER)
+        numbers = list(body)
+        columns = [
+            Column(
+                self.reading,
+                titles[place] if place < len(titles) else "",
+                place + 1,
+                [row[place] if place < len(row) else "" for row in body.values()],
+                numbers,
+            )
+            for place in range(width)
+        ]
+        return [column for column in columns if column.title or any(cell != "" for cell in column.cells)]
+
+    def _aligned(self, titles: list[str], body: dict[int, list[Cell]]) -> list[str]:
+        """Refuse rows of numbers that do not line up with the header, except for R's row names."""
+        if not self.separator:
+            return titles
+        data = {number: row for number, row in body.items() if len(row) > 1 and _starts_like_data(row)}
+        if data and all(len(row) == len(titles) + 1 and row[-1] != "" for row in data.values()):
+            names = [row[0] for row in data.values()]
+            grid = not any(interpret(title).meaning for title in titles)
+            if grid or (len(set(names)) == len(names) and not any(map(is_year, names))):
+                return ["", *titles]
+        named = _width(titles)
+        for number, row in data.items():
+            beyond = any(map(is_numeric, row[named:]))
+            if (beyond and len(row) > len(titles)) or (self.separator == " " and len(row) != len(titles)):
+                advice = (
+                    "Write NA in empty cells, and no spaces within a header or a number."
+                    if self.separator == " "
+                    else "Look for a separator inside a number, or a missing header."
+                )
+                raise CellError(
+                    f"{self.reading.name}, row {number}: there are {len(row)} cells, but the header has "
+                    f"{len(titles)}. {advice}",
+                    number,
+                    min(len(row), len(titles) + 1),
+                )
+        short = [str(number) for number, row in data.items() if len(row) < named]
+        if short:
+            self.reading.warn(
+                "short_rows",
+                f"row {some_of(short)} has fewer cells than the header. The last columns were taken as empty "
+                "there; check that no cell was lost further left.",
+            )
+        return titles
+
+    def skip(self, numbers: Sequence[int], why: str) -> None:
+        if numbers:
+            sample = " ".join(text_of(cell) for cell in self.rows[numbers[0]] if cell != "")[:50]
+            rows = f"row{'s' * (len(numbers) > 1)} {some_of(map(str, numbers))}"
+            self.reading.note(f'Skipped {rows}, {why} ("{sample}").')
+
+    def data_rows(self, columns: list[Column], keys: list[Column], is_key: Callable[[Cell], bool]) -> list[int]:
+        """The places of the rows that are neither totals nor remarks. `is_key` tests the first key's cells.
+
+        A row that could be mistyped data is kept, so that reading it fails.
+        """
+        verdicts = {cell: is_key(cell) for cell in set(keys[0].cells)}
+        totals = {cell for key in keys for cell in set(key.cells) if isinstance(cell, str) and is_total(cell)}
+        last = max((place for place, cell in enumerate(keys[0].cells) if verdicts[cell]), default=len(keys[0].cells))
+        kept: list[int] = []
+        skipped: dict[str, list[int]] = {"as totals": [], "as remarks": []}
+        for place, number in enumerate(keys[0].rows):
+            filled = [cell for cell in self.rows[number] if cell != ""]
+            if any(key.cells[place] in totals for key in keys):
+                skipped["as totals"].append(number)
+            elif verdicts[keys[0].cells[place]]:
+                kept.append(place)
+            elif is_total(text_of(filled[0])) and keys[0].cells[place] == "":
+                skipped["as totals"].append(number)
+            elif _is_remark(filled, trailing=place > last, spaced=self.separator == " ", columns=len(columns)):
+                skipped["as remarks"].append(number)
+            elif place > last and keys[0].cells[place] == "" and _sums_up(columns, kept, place):
+                skipped["as totals"].append(number)
+            else:
+                kept.append(place)
+        for why, numbers in skipped.items():
+            self.skip(numbers, why)
+        if not kept:
+            raise self.reading.error("there are no rows of data below the header.")
+        return kept
+
+
+def open_sheet(file: File, reading: Reading, hints: tuple[str, ...]) -> Sheet:
+    """`hints` are words by which a workbook's sheet may be recognised."""
+    rows: list[list[Cell]]
+    if workbook.is_workbook(file):
+        rows, separator = workbook.sheet_rows(file, reading, hints), ""
+    else:
+        limits.refuse_over(file.name, len(file.content), limits.MAX_TABLE_BYTES, "bytes for a table", SMALLER)
+        text, encoding = decode(file.content, file.name)
+        cells, separator = delimited.split(text, reading)
+        rows = [list(row) for row in cells]
+        between = delimited.SEPARATORS.get(separator, f'"{separator}"')
+        reading.note(f"Read as {encoding.upper()} text separated by {between}.")
+    for row in rows:
+        row[:] = map(_tidy, row)
+    reading.rows = rows
+    _correct(rows, reading)
+    # A row of dashes is a rule or a row without units, and as empty as a blank one.
+    filled = {number: row for number, row in enumerate(rows, 1) if any(str(cell).strip("-") for cell in row)}
+    if not filled:
+        raise reading.error("the file is empty. Export the table again.")
+    return Sheet(reading, filled, separator)
+
+
+def _correct(rows: list[list[Cell]], reading: Reading) -> None:
+    edits = reading.options.edits
+    for (row, column), text in edits.items():
+        if not (1 <= row <= len(rows) and 1 <= column <= len(rows[row - 1]) + limits.MAX_LENGTH_CLASSES):
+            raise reading.error(f"there is no cell at row {row}, column {column} to correct.")
+        cells = rows[row - 1]
+        cells.extend([""] * (column - len(cells)))
+        cells[column - 1] = _tidy(text)
+    if edits:
+        reading.note(f"Applied your corrections in row {some_of(dict.fromkeys(str(row) for row, _ in edits))}.")
+
+
+def _tidy(cell: Cell) -> Cell:
+    if not isinstance(cell, str) or _TIDY.fullmatch(cell):
+        return cell
+    # A raised digit is a footnote mark or a power, and must not become one more digit.
+    cell = re.sub(r"(?<=\d)[¹²³⁴⁵⁶⁷⁸⁹]\)?$", "*", cell.replace("10³", "10^3").replace("10⁶", "10^6"))
+    cell = unicodedata.normalize("NFKC", re.sub(r"[¹²³⁴⁵⁶⁷⁸⁹]", "^", cell)).replace("−", "-")
+    cell = " ".join(re.sub("[\u200b-\u200f\ufeff]", "", cell).split())
+    return re.sub(r'^="(.*)"$', r"\1", cell)
+
+
+def _width(row: Sequence[Cell]) -> int:
+    return next((place for place in range(len(row), 0, -1) if row[place - 1] != ""), 0)
+
+
+def _is_units(row: list[Cell]) -> bool:
+    filled = [text_of(cell) for cell in row if cell != "" and not is_missing(cell)]
+    if not filled or any(map(is_numeric, filled)) or max(map(len, filled)) > 20 or filled[0][0] in "#*":
+        return False
+    headers = [interpret(f"x ({text})") for text in filled]
+    return any(header.units for header in headers) or (len(filled) > 1 and not re.search(r"\d", "".join(filled)))
+
+
+def _starts_like_data(row: list[Cell]) -> bool:
+    """True of a row that starts with a value, or with a label such as a species and then has values."""
+    first = text_of(row[0])
+    is_label = not is_total(first) and not re.search(r"[:*#]", first)
+    return not _is_prose(first) or (is_label and sum(map(is_numeric, row[1:8])) > 1)
+
+
+def _is_prose(text: str) -> bool:
+    return bool(re.match(r"[#*`†]|\D*[^\W\d]{3}|\(?\w\)( |$)|[-=_ ]{3,}$", text))
+
+
+def _is_remark(filled: list[Cell], *, trailing: bool, spaced: bool, columns: int) -> bool:
+    first = text_of(filled[0])
+    if first.startswith("#") and first[1:2] not in ("N", "R", "V", "D"):  # but not #N/A, #REF! and the like
+        return True
+    if len(filled) == 1:
+        return _is_prose(first) or bool(re.search(r"[^\W\d]{3}", first))
+    numbers = sum(map(is_numeric, filled))
+    labelled = spaced or bool(re.search(r"[:*]| .* ", first))
+    return trailing and _is_prose(first) and (numbers == 0 or labelled or (numbers == 1 and columns > 3))
+
+
+def _sums_up(columns: list[Column], kept: list[int], place: int) -> bool:
+    """Whether every number in an unlabelled row is the sum of the column above it."""
+
+    def value(cell: Cell, mark: str) -> float:
+        return (parse(cell, mark) or 0.0) if isinstance(cell, str) else cell
+
+    filled = [column for column in columns if column.cells[place] != ""]
+    return all(map(is_numeric, (column.cells[place] for column in filled))) and any(
+        all(
+            np.isclose(value(c.cells[place], mark), sum(max(value(c.cells[i], mark), 0) for i in kept), rtol=2e-3)
+            for c in filled
+        )
+        for mark in ".,"
+    )

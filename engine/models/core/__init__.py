@@ -1,0 +1,1 @@
+"""What every model is made from: the contract, and the parameters, controls and cautions that they share."""

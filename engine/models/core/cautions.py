@@ -1,0 +1,75 @@
+"""What any model may have to say about its assumptions and its results."""
+
+from collections.abc import Iterable
+
+from engine.autodiff import Array
+from engine.fitting import Parameters, Values
+from engine.messages import Notice, some_of, year_list
+from engine.models.observation.observed import Observations
+from engine.stock import Settings, changed, flatten
+
+F_NEAR_M = "These data say little about the level of F, so it is taken to lie within about sevenfold of M."
+_SHORT_SERIES = 8  # sampled years
+_IMPLAUSIBLE_F = 3.0  # 95% of the animals caught in a year
+_IMPLAUSIBLE_CATCHABILITY = (0.02, 10.0)
+
+
+def given_values(parameters: Parameters, inputs: list[str]) -> list[str]:
+    """Which fixed values carry doubt, and which are taken as exact along with `inputs`."""
+    fixed = [member for member in parameters if member.fixed and member.start and not member.hidden]
+    stated = [
+        f"{member.title} is given, not estimated. The intervals allow for a standard error of "
+        f"{member.fixed_sd:.0%} in it."
+        for member in fixed
+        if member.fixed_sd
+    ]
+    exact = [member.title[0].lower() + member.title[1:] for member in fixed if not member.fixed_sd]
+    return [*stated, f"Taken as exact: {some_of([*inputs, *exact], 8)}."]
+
+
+def whole_catch(observed: Observations) -> str:
+    if observed.has_discards:
+        return "Landings and discards are all of the catch, and no discarded animal survives."
+    return "Landings are all of the catch: nothing is discarded or unreported."
+
+
+def short_series(count: int, what: str) -> list[Notice]:
+    message = (
+        f"With only {count} {what}, the result rests largely on your guesses of growth, mortality and "
+        "selectivity. Try other guesses and compare the runs."
+    )
+    return [Notice("short_series", message)] if count < _SHORT_SERIES else []
+
+
+def no_penalties(penalties: bool) -> list[Notice]:
+    message = (
+        "Without the default penalties, a fit can match the data closely with an absurd stock. "
+        "Use it to reproduce or to teach, and the default preset for advice."
+    )
+    return [] if penalties else [Notice("no_penalties", message)]
+
+
+def unused(settings: Settings, keys: Iterable[str]) -> list[Notice]:
+    """For those of these dotted keys that the user has moved from their defaults."""
+    given, defaults = flatten(settings), flatten(changed(settings, dict.fromkeys(keys)))
+    moved = [key for key, value in given.items() if value != defaults.get(key) and value != []]
+    message = f"The {settings.model} model does not use these settings: {some_of(moved, 10)}."
+    return [Notice("setting_unused", message)] if moved else []
+
+
+def extreme_f(years: Array, fbar: Array) -> list[Notice]:
+    extreme = years[fbar > _IMPLAUSIBLE_F]
+    message = (
+        f"Fishing mortality is above {_IMPLAUSIBLE_F:g} a year in {year_list(extreme)}, which few fisheries "
+        "reach. Check the fishery's L50, linf and the landings of those years."
+    )
+    return [Notice("extreme_f", message)] if extreme.size else []
+
+
+def odd_catchability(observed: Observations, values: Values) -> list[Notice]:
+    catchability, (low, high) = float(values["catchability"].value), _IMPLAUSIBLE_CATCHABILITY
+    message = (
+        f"The survey would have to catch {catchability:.3g} times the animals in its path. Check that the "
+        "landings are in tonnes, that weight at length gives grams, and the swept fraction."
+    )
+    return [Notice("catchability", message)] if observed.is_swept and not low < catchability < high else []

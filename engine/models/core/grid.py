@@ -1,0 +1,65 @@
+"""A model's own length classes, and the classes in which it meets each source."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from engine.autodiff import Array
+from engine.messages import InputError
+from engine.models.observation.observed import SURVEY, Observations
+from engine.stock import LengthTable, Settings
+
+# The grid has between these numbers of classes, whatever the survey's own width.
+_FEWEST_CLASSES, _MOST_CLASSES = 40, 130
+
+
+class Grid(NamedTuple):
+    edges: Array
+    lengths: Array  # where curves are evaluated
+    compared: dict[str, LengthTable]
+
+
+def length_grid(observed: Observations, linf: float) -> Grid:
+    edges = _own_grid(observed.lengths, linf)
+    compared = {source: _within(table, edges, source) for source, table in observed.samples.items()}
+    return Grid(edges, (edges[:-1] + edges[1:]) / 2, compared)
+
+
+def _own_grid(survey: LengthTable, linf: float) -> Array:
+    """Equal classes in step with the survey's, placed by quantiles so that no stray animal moves them."""
+    bottom, top = 0.5 * survey.quantile(0.01), max(1.4 * linf, 1.25 * survey.quantile(0.99))
+    width, count = survey.width, (top - bottom) / survey.width
+    if count < _FEWEST_CLASSES:
+        width /= np.ceil(_FEWEST_CLASSES / count)
+    else:
+        width *= np.ceil(count / _MOST_CLASSES)
+    anchor = survey.edges[np.searchsorted(survey.edges, survey.quantile(0.5), "right") - 1]
+    first = max(np.floor((bottom - anchor) / width), np.ceil(-anchor / width - 1e-9))
+    return np.maximum(anchor + width * np.arange(first, np.ceil((top - anchor) / width) + 1), 0)
+
+
+def _within(survey: LengthTable, grid: Array, source: str) -> LengthTable:
+    """Pool a source where its classes are finer than the grid's, or lie beyond it or the last animal."""
+    occupied = np.flatnonzero(survey.numbers.sum(axis=0))
+    low, high = max(survey.edges[occupied[0]], grid[0]), min(survey.edges[occupied[-1] + 1], grid[-1])
+    width, edges = grid[1] - grid[0], [low]
+    for edge in survey.edges[(survey.edges > low + 1e-9) & (survey.edges < high - 1e-9)]:
+        on_grid = np.abs(grid - edge).min() < 1e-6 * width
+        if on_grid or edge - edges[-1] > width * (1 - 1e-6):
+            edges.append(edge)
+    pooled = np.array([*edges, high])
+    if len(pooled) < 4:
+        whose = "survey" if source == SURVEY else "catch"
+        raise InputError(f"The {whose} has animals in fewer than three length classes. Use finer classes.")
+    return survey.pooled(pooled)
+
+
+def fbar_weights(midpoints: Array, settings: Settings) -> Array:
+    low, high = settings.fishery.fbar_lengths
+    chosen = (midpoints >= low - 1e-9) & (midpoints <= high + 1e-9)
+    if not chosen.any():
+        raise InputError(
+            f"Settings: [fishery] fbar_lengths = [{low:g}, {high:g}] holds no class midpoint. These run from "
+            f"{midpoints[0]:g} to {midpoints[-1]:g} in steps of {midpoints[1] - midpoints[0]:g}. Widen the range."
+        )
+    return chosen / chosen.sum()

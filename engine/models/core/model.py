@@ -1,0 +1,119 @@
+"""What is done in the same way for every model, from its stock and its list of sources."""
+
+from abc import abstractmethod
+from collections.abc import Sequence
+from typing import ClassVar
+
+import pandas as pd
+
+from engine.autodiff import Array, Traced
+from engine.fitting import Values
+from engine.messages import Notice
+from engine.models.core import cautions
+from engine.models.core.contract import RELATIVE, CheckPlan, Previewable, Projectable
+from engine.models.core.known_errors import KnownError
+from engine.models.observation.history import Animals, StockHistory
+from engine.models.observation.observed import EVERYTHING, missing_inputs, observe
+from engine.models.observation.simulation import Simulated, as_data
+from engine.models.observation.sources import Random, Source
+from engine.models.observation.tables import labels_and_units, long_table, stacked
+from engine.stock import Data, Settings
+
+_SHORT_LIVED_M = 0.4
+
+
+class Model(Projectable, Previewable):
+    """A model bound to one data set and one set of settings. Construction raises InputError."""
+
+    purpose: ClassVar[str]  # one sentence, for choosing between models
+    needs: ClassVar[tuple[str, ...]]  # in the words of `missing_inputs`
+    uses: ClassVar[tuple[str, ...]] = EVERYTHING
+
+    sources: list[Source]
+    in_fbar: Array  # weights that average F over the stages
+    mean_natural: float  # the given M, averaged likewise
+    check_plan: CheckPlan
+    assumptions: list[str]  # stated with every result
+    scale_advice: str  # what would pin down the stock's absolute size
+    known_errors: Sequence[KnownError] = ()
+
+    def __init__(self, data: Data, settings: Settings) -> None:
+        self.settings, self.observed = settings, observe(data, settings, self.uses)
+        self.years = self.observed.years
+        self.notices = list(self.observed.notices)  # what it left out of the data, or had to assume about them
+        self.labels, self.units = labels_and_units(self.observed, settings)
+
+    @classmethod
+    def lacks(cls, data: Data) -> list[str]:
+        return missing_inputs(data, *cls.needs)
+
+    @abstractmethod
+    def stock(self, values: Values) -> StockHistory: ...
+
+    @abstractmethod
+    def penalties(self, stock: StockHistory, values: Values) -> dict[str, Traced]:
+        """Residuals that keep the yearly parameters from following the noise."""
+
+    def other_starts(self) -> list[Array]:
+        """Further values to search from, where the declared start values may lead to a local optimum."""
+        return []
+
+    def review(self, values: Values) -> list[Notice]:
+        """Warnings about the fitted values."""
+        fbar = self.stock(values).fishing.value @ self.in_fbar
+        return cautions.extreme_f(self.years, fbar) + cautions.odd_catchability(self.observed, values)
+
+    @property
+    def relative(self) -> bool:
+        return self.units["ssb"] == RELATIVE
+
+    @property
+    def short_lived(self) -> bool:
+        return self.mean_natural >= _SHORT_LIVED_M
+
+    @property
+    def data_terms(self) -> list[str]:
+        """The residuals that come from data, as against penalties."""
+        return [source.name for source in self.sources if source.scored]
+
+    @property
+    def objective_unit(self) -> float:
+        """What turns the objective into the figure that a run reports: for least squares, the plain sum."""
+        return 2 * self.least_squares_unit**2 if self.least_squares_unit else 1.0
+
+    def sampled(self, stock: StockHistory, values: Values) -> list[tuple[Source, Animals]]:
+        """Each source with the animals that it sees. Sources that share a gear share one sample."""
+        samples = {gear: gear.sample(stock, values) for gear in dict.fromkeys(one.gear for one in self.sources)}
+        return [(source, samples[source.gear]) for source in self.sources]
+
+    def residuals(self, values: Values) -> dict[str, Traced]:
+        stock = self.stock(values)
+        scores = {one.name: one.score(animals, values) for one, animals in self.sampled(stock, values) if one.scored}
+        return scores | self.penalties(stock, values)
+
+    def fitted(self, values: Values) -> pd.DataFrame:
+        return stacked([source.rows(animals, values) for source, animals in self.sampled(self.stock(values), values)])
+
+    def simulate(self, values: Values, random: Random = None) -> Data:
+        """The data that these values would give where the real data exist, with noise if `random` is given."""
+        simulated: Simulated = {}
+        for source, animals in self.sampled(self.stock(values), values):
+            simulated |= source.simulate(animals, values, random)
+        return as_data(simulated, self.observed, self.settings.data.length_unit)
+
+    def series(self, values: Values) -> dict[str, Traced]:
+        stock = self.stock(values)
+        return {
+            "biomass": Animals(stock.numbers, stock.weight).tonnes(),
+            "ssb": Animals(stock.numbers, stock.spawning_weight).tonnes(),
+            "fbar": stock.fishing @ self.in_fbar,
+            "recruits": stock.recruits,
+        }
+
+    def numbers(self, values: Values) -> Traced:
+        return self.stock(values).numbers
+
+    def at_length(self, values: Values) -> pd.DataFrame:
+        """`year, length, numbers, f`, at class midpoints. A model with ages adds `age`, and gives its mean length."""
+        stock = self.stock(values)
+        return long_table(self.years, stock.lengths, numbers=self.numbers(values).value, f=stock.fishing.value)

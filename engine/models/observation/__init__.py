@@ -1,0 +1,1 @@
+"""The observation layer: each source of data predicts, scores, tabulates and simulates itself from a stock."""

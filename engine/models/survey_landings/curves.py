@@ -1,0 +1,29 @@
+"""The model's curves of length and of time, as a table."""
+
+import numpy as np
+import pandas as pd
+
+from engine.fitting import Values
+from engine.models.observation.tables import curve_table
+from engine.models.survey_landings.dynamics import Dynamics
+
+
+def curves(dynamics: Dynamics, values: Values) -> pd.DataFrame:
+    structure = dynamics.structure
+    steps = structure.options.steps
+    time = np.arange(np.clip(np.ceil(3 / float(values["k"].value)), 4, 40) * steps + 1) / steps
+    growth = [np.full(dynamics.linf(values).value.shape, values["recruit_length"].value)]
+    for _ in time[1:]:
+        growth.append(growth[-1] + dynamics.increment(values, growth[-1][:, None]).value[:, 0])
+    by_length = {"fishery_selectivity": dynamics.fishery_selectivity(values).value}
+    if "survey_l50" in values:
+        by_length["survey_selectivity"] = dynamics.survey_selectivity(values).value
+    if kept := dynamics.kept(values):
+        by_length["retention"] = kept.value
+    if "moult_l50" in values:
+        by_length["moulting"] = dynamics.moulting(values, structure.lengths).value
+    by_length["maturity"] = structure.maturity
+    by_length["natural_mortality"] = dynamics.natural_mortality(values).value
+    by_length["recruit_lengths"] = dynamics.recruit_lengths(values).value
+    every = {name: ("length", structure.lengths, heights) for name, heights in by_length.items()}
+    return curve_table(structure.years, {"growth": ("time", time, np.transpose(growth)), **every})

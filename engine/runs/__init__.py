@@ -1,0 +1,23 @@
+"""The record of a fit: its tables, its files, its findings, and how runs compare."""
+
+from engine.runs.comparison import aic_differences, differences
+from engine.runs.covariates import annual_columns, relate, with_columns
+from engine.runs.file_names import (
+    ADVICE,
+    ADVICE_TABLES,
+    ANALYSES_FILE,
+    CHECKS_FILE,
+    COVARIATES,
+    FILE_NAMES,
+    FIT_FILES,
+    FIT_TABLES,
+    REFERENCE,
+    REPORT,
+    SETTINGS,
+    WORKBOOK,
+)
+from engine.runs.findings import ANALYSES, CHECKS, METHODS, Finding, Status, overall
+from engine.runs.folders import add_files, check_target, read_file, replace_file, write_folder
+from engine.runs.reference import parse_reference, reference_file
+from engine.runs.run import Run, fingerprint, input_files, load_run, parse_run, to_csv
+from engine.runs.saved_findings import finding_files, read_findings

@@ -1,0 +1,189 @@
+"""A fitted run, in memory and as a folder of open files. docs/runs.md describes the format."""
+
+import hashlib
+import io
+import json
+from collections.abc import Mapping
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from pydantic import BaseModel, ConfigDict, ValidationError
+
+from engine.inputs import parse_settings, read_bytes
+from engine.messages import InputError, Notice, inert
+from engine.models import RELATIVE, SERIES
+from engine.runs.file_names import COVARIATES, FIT_FILES, FIT_TABLES, MANIFEST, SETTINGS, TEXT_COLUMNS
+from engine.runs.folders import write_folder
+from engine.stock import TABLES, Data, Settings, to_toml
+from engine.version import __version__
+
+FORMAT_VERSION = 1
+_RESULTS = [name for name in FIT_TABLES if name not in TABLES]
+
+
+class _Manifest(BaseModel):
+    """run.json, apart from the format's version. Keys that this version does not know are passed over."""
+
+    model_config = ConfigDict(allow_inf_nan=False)
+
+    version: str
+    converged: bool
+    objective: float
+    objective_parts: dict[str, float]
+    max_gradient: float
+    iterations: int
+    effective_parameters: float
+    aic: float | None
+    seconds: float
+    mean_ssb_range: tuple[float, float] | None
+    warnings: tuple[Notice, ...]
+    assumptions: tuple[str, ...]
+    units: dict[str, str]
+    labels: dict[str, str]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """The results of one fit, with all that is needed to repeat it."""
+
+    data: Data
+    settings: Settings
+    converged: bool
+    objective: float
+    objective_parts: dict[str, float]
+    max_gradient: float
+    iterations: int
+    effective_parameters: float
+    aic: float | None  # up to a constant of the data and their weights; None for least squares
+    seconds: float
+    mean_ssb_range: tuple[float, float] | None  # 95%, with the model's known errors; None if undetermined
+    warnings: tuple[Notice, ...]
+    assumptions: tuple[str, ...]
+    units: dict[str, str]
+    labels: dict[str, str]
+    summary: pd.DataFrame
+    parameters: pd.DataFrame
+    covariance: pd.DataFrame
+    fitted: pd.DataFrame
+    at_length: pd.DataFrame
+    curves: pd.DataFrame
+    version: str = __version__
+
+    def __repr__(self) -> str:
+        codes = [notice.code for notice in self.warnings]
+        return f"<Run {self.settings.name!r}: converged={self.converged}, warnings={codes}>"
+
+    @property
+    def relative(self) -> bool:
+        """Whether the stock's size is only an index, and not tonnes."""
+        return self.units["ssb"] == RELATIVE
+
+    def save(self, folder: str | Path) -> Path:
+        """Write the run's folder, whole or not at all. It may replace a run, but nothing else."""
+        return write_folder(Path(folder), self.files())
+
+    def files(self) -> dict[str, bytes]:
+        """The contents of the run's folder, by file name."""
+        manifest = _Manifest(**{key: getattr(self, key) for key in _Manifest.model_fields}).model_dump(mode="json")
+        files = input_files(self.data, self.settings)
+        files[MANIFEST] = json.dumps({"format_version": FORMAT_VERSION, **manifest}, indent=2).encode()
+        for name in _RESULTS:
+            files[f"{name}.csv"] = to_csv(getattr(self, name), index=name == "covariance").encode()
+        return files | ({} if self.data.covariates is None else {COVARIATES: covariate_file(self.data.covariates)})
+
+
+def covariate_file(table: pd.DataFrame) -> bytes:
+    return to_csv(table.rename(columns=inert)).encode()
+
+
+def to_csv(table: pd.DataFrame, *, index: bool = False) -> str:
+    """With every digit that is needed to get the same numbers back, and no more."""
+
+    def shortest(number: Any) -> str:
+        return repr(float(number)).removesuffix(".0")
+
+    return table.to_csv(index=index, lineterminator="\n", float_format=shortest)
+
+
+def input_files(data: Data, settings: Settings) -> dict[str, bytes]:
+    tables = {name: getattr(data, name) for name in TABLES}
+    files = {f"{name}.csv": to_csv(table).encode() for name, table in tables.items() if table is not None}
+    return files | {SETTINGS: to_toml(settings).encode()}
+
+
+def fingerprint(data: Data, settings: Settings, version: str = __version__) -> str:
+    """Equal for two fits only if they must give the same run."""
+    stated = (data.length_unit, data.lower_edges, data.catch_length_unit, data.catch_lower_edges)
+    digest = hashlib.sha256(f"{version} {stated} {data.warnings}".encode())
+    for name, content in input_files(data, settings).items():
+        digest.update(f"{name} {len(content)}".encode() + content)
+    return digest.hexdigest()
+
+
+def load_run(folder: str | Path) -> Run:
+    """Open a run's folder. Raises InputError if it is damaged or from a newer format."""
+    folder = Path(folder)
+    names = [name for name in (*FIT_FILES, COVARIATES) if (folder / name).is_file()]
+    return parse_run({name: read_bytes(folder / name) for name in names}, folder.name)
+
+
+def parse_run(files: Mapping[str, bytes], name: str) -> Run:
+    """A run from its files' contents. Nothing in them is executed."""
+    if MANIFEST not in files:
+        raise InputError(f"{name} is not a Lengthwise run: it has no {MANIFEST}.")
+    current = MANIFEST
+    try:
+        record = json.loads(files[MANIFEST])
+        if record["format_version"] > FORMAT_VERSION:
+            raise InputError(
+                f"{name} is in run format {record['format_version']}, and this Lengthwise reads up to "
+                f"{FORMAT_VERSION}. Upgrade Lengthwise to open it."
+            )
+        manifest = _Manifest.model_validate(record)
+        current = SETTINGS
+        settings = parse_settings(files[SETTINGS], f"{name}/{SETTINGS}")
+        tables: dict[str, Any] = {}
+        for table in FIT_TABLES:
+            current = f"{table}.csv"
+            if table in _RESULTS or current in files:
+                tables[table] = parse_table(files[current], FIT_TABLES[table])
+                if tables[table].empty and table != "covariance":
+                    raise ValueError("no rows")
+        current = MANIFEST
+        for key in [
+            *SERIES,
+            *tables["fitted"]["source"].unique(),
+            *tables["curves"][["curve", "axis"]].stack().unique(),
+        ]:
+            _ = manifest.units[key], manifest.labels[key]
+    except InputError:
+        raise
+    except (KeyError, TypeError, ValueError, ValidationError, RecursionError) as error:
+        raise InputError(f"{name} is damaged: its {current} is missing or unreadable. Use another copy.") from error
+    unit = settings.data.length_unit
+    data = Data(**{name: tables.pop(name, None) for name in TABLES}, length_unit=unit, catch_length_unit=unit)
+    with suppress(KeyError, ValueError):  # they were not fitted, so the run opens without them
+        data = replace(data, covariates=parse_table(files[COVARIATES], ["year"]))
+    tables["covariance"] = tables["covariance"].set_index("name")
+    return Run(data=data, settings=settings, **dict(manifest), **tables)
+
+
+def parse_table(content: bytes, columns: list[str]) -> pd.DataFrame:
+    """A table that `to_csv` wrote, with at least these columns. Raises ValueError if it is damaged."""
+    # Read as text, because only Python's own conversion gives back every digit in all versions of pandas.
+    frame = pd.read_csv(io.BytesIO(content), dtype=object, na_filter=False)
+    if not content.endswith(b"\n") or set(columns) - set(frame):
+        raise ValueError("cut short")
+    frame = pd.DataFrame(
+        {
+            column: cells.astype(str) if column in TEXT_COLUMNS else np.array([float(cell or "nan") for cell in cells])
+            for column, cells in frame.items()
+        }
+    )
+    if "year" in frame:
+        frame["year"] = frame["year"].astype("Int64" if "curve" in frame else int)
+    return frame

@@ -1,0 +1,1 @@
+"""Tools that follow cohorts through the catch."""

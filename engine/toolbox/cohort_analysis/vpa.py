@@ -1,0 +1,214 @@
+"""Virtual population analysis of catch at age, with the last year's F given, carried forward or tuned."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from engine.autodiff import Array
+from engine.inputs import ALSO_READS, AT_AGE, Field, Table, by_year_and_age, complete, read_at_age, total_catch
+from engine.messages import InputError, some_of
+from engine.toolbox.cohort_analysis.cohort_equations import (
+    SENSITIVITY_STEP,
+    catch_fraction,
+    fishing_behind,
+    sensitivity,
+)
+from engine.toolbox.cohort_analysis.tuning import FEWEST_YEARS, METHODS, Fleet, tuned_f
+from engine.toolbox.cohort_analysis.vpa_results import catchability, doubts, series_plots
+from engine.toolbox.core.tool import Example, Option, Result, Tool
+
+_OPTIONAL = ("m", "effort", "start", "end", "stock_weight", "maturity")
+FIELDS = (
+    *AT_AGE,
+    Field("fleet", "survey gear", required=False, text=True, gaps=True),
+    *(Field(name, required=False, gaps=True) for name in _OPTIONAL),
+)
+_UNTUNED = {"previous-year": "As in the year before", "given": "Given"}
+_NEIGHBOURS = 3  # younger ages, whose mean F an untuned age takes
+_F_RANGE = (1e-6, 5.0)
+_ROUNDS = 400
+
+
+@dataclass(frozen=True)
+class Analysis:
+    """Arrays are (year, true age)."""
+
+    catch: Array
+    m: Array
+    oldest_f: float | None
+    fleets: list[Fleet]
+    weights: Array
+    method: str
+
+    def backwards(self, last_f: Array) -> tuple[Array, Array]:
+        """N and F. A cohort that ends with no catch has no survivors, so its last catch starts it instead."""
+        f, n = np.zeros(self.catch.shape), np.zeros(self.catch.shape)
+        for year in range(len(f) - 1, -1, -1):
+            catch, m = self.catch[year], self.m[year]
+            alive = np.append(n[year + 1, 1:] > 0, False) if year + 1 < len(f) else np.zeros(catch.size, dtype=bool)
+            f[year] = last_f
+            if alive.any():
+                survivors = n[year + 1, 1:][alive[:-1]]
+                f[year, alive] = fishing_behind(catch[alive], survivors, m[alive])
+                n[year, alive] = survivors * np.exp(f[year, alive] + m[alive])
+            if self.oldest_f or year + 1 < len(f) or self.method not in METHODS:  # tuning sets the last year's
+                f[year, -1] = self.oldest_f or max(f[year, -1 - _NEIGHBOURS : -1].mean(), _F_RANGE[0])
+            n[year, ~alive] = (catch / catch_fraction(f[year], m))[~alive]
+        return n, f
+
+    def settle(self, last_f: Array) -> tuple[Array, bool, Array]:
+        """The last year's F, whether it stopped changing, and which ages the fleets tuned."""
+        tuned = np.zeros(last_f.size, dtype=bool)
+        for _ in range(0 if self.method == "given" else _ROUNDS):
+            n, f = self.backwards(last_f)
+            wanted = f[-2].copy()
+            for age in range(last_f.size - bool(self.oldest_f) if self.method in METHODS else 0):
+                column = n[:, age], f[:, age], f[:, age] + self.m[:, age]
+                found = tuned_f(self.fleets, age, *column, self.weights, METHODS[self.method])
+                tuned[age] = found > 0
+                older = tuned[:age].any()
+                wanted[age] = (
+                    found if found > 0 else wanted[max(age - _NEIGHBOURS, 0) : age].mean() if older else wanted[age]
+                )
+            change = np.log(np.clip(wanted, *_F_RANGE) / last_f)
+            last_f = last_f * np.exp(np.clip(change, -1, 1))
+            if np.abs(change).max() < 1e-8:
+                return last_f, True, tuned
+        return last_f, self.method == "given", tuned
+
+
+def _fleets(frame: pd.DataFrame, like: pd.DataFrame) -> list[Fleet]:
+    fleets = []
+    for name, rows in frame.drop(total_catch(frame).index).groupby("fleet", sort=False) if "fleet" in frame else []:
+        if "effort" not in rows or not (rows["effort"] > 0).any():
+            raise InputError(f'Fleet "{name}" has no effort. Give it in each row; for a survey index, give 1.')
+        catch, effort = (by_year_and_age(rows, key).reindex_like(like).to_numpy() for key in ("number", "effort"))
+        start, end = (
+            float(rows.get(key, pd.Series([usual])).fillna(usual).iloc[0])
+            for key, usual in (("start", 0.0), ("end", 1.0))
+        )
+        if not 0 <= start <= end <= 1:
+            raise InputError(f'Fleet "{name}" fishes from {start:g} to {end:g}. Give shares of the year, in order.')
+        fleets.append(Fleet(str(name), catch, effort, start, end))
+    return fleets
+
+
+def compute(
+    table: Table,
+    method: str | None,
+    m: float | None,
+    terminal_f: float,
+    oldest_f: float | None,
+    plus_group: int | None,
+    tuning_years: int | None,
+    taper: float,
+    fbar_from: int | None,
+    fbar_to: int | None,
+) -> Result:
+    rows = total_catch(table.frame)
+    every = complete(by_year_and_age(rows), "catch")
+    if plus_group is None:  # the first old age that is ever absent, or else the last
+        listed, numbers = every.columns.to_numpy(), every.to_numpy()
+        absent = listed[(numbers == 0).any(axis=0) & (listed > listed[numbers.sum(axis=0).argmax()] + 1)]
+        plus_group = int([*absent, listed[-1]][0])
+    catch, pooled = every.loc[:, : plus_group - 1], every.loc[:, plus_group:]
+    if min(catch.shape) < 3:
+        raise InputError("VPA needs three or more years, and three or more ages below the plus group. Add some.")
+    if m is None and "m" not in rows:
+        raise InputError("Natural mortality (--m) is missing, and the data do not give it. Give a value.")
+    natural = 0 * every + m if m else complete(by_year_and_age(rows, "m"), "M").clip(lower=1e-9)
+    fleets, years, ages = _fleets(table.frame, catch), catch.index.to_numpy(), catch.columns.to_numpy()
+    method = method or ("laurec-shepherd" if fleets else "previous-year")
+    before = np.arange(years.size - 1, 0, -1)
+    weights = taper**before * (before <= (tuning_years or years.size))
+    analysis = Analysis(catch.to_numpy(), natural[ages].to_numpy(), oldest_f, fleets, weights, method)
+    last_f, settled, tuned = analysis.settle(np.full(ages.size, terminal_f))
+    if method in METHODS and not tuned.any():
+        raise InputError(
+            f"Tuning needs a fleet with catch and effort in {years[-1]} and {FEWEST_YEARS} earlier years. Add one."
+        )
+    n, f = analysis.backwards(last_f)
+
+    steps = np.exp([SENSITIVITY_STEP, -SENSITIVITY_STEP]) ** 10  # well above what the iteration leaves
+    others = [replace(analysis, m=analysis.m * step) for step in steps]
+    columns = {
+        "n": n,
+        "f": f,
+        "n_by_m": sensitivity(*(other.backwards(other.settle(last_f)[0])[0] for other in others)) / 10,
+        "n_by_terminal_f": sensitivity(*(analysis.backwards(last_f * step)[0] for step in steps)) / 10,
+    }
+    if not pooled.empty:
+        last: dict[str, Any] = {
+            "n": pooled.sum(axis="columns") / catch_fraction(f[:, -1], natural[plus_group].to_numpy()),
+            "f": f[:, -1],
+        }
+        columns = {name: np.column_stack([grid, last.get(name, np.nan * years)]) for name, grid in columns.items()}
+    shown = np.arange(ages[0], ages[0] + columns["n"].shape[1])
+    result = pd.DataFrame(
+        {"year": years.repeat(shown.size), "age": np.tile(shown, years.size)}
+        | {k: v.ravel() for k, v in columns.items()}
+    )
+
+    if {"stock_weight", "maturity"} <= set(rows):
+        result["ssb"] = (columns["n"] * _spawning_weights(rows, every, plus_group)).ravel()
+    plots = series_plots(result, ages, fbar_from, fbar_to)
+    notes = [
+        f"The last year's F: {METHODS[method].label if method in METHODS else _UNTUNED[method].lower()}"
+        + f", tuned at ages {some_of(map(str, ages[tuned]), 20)}" * bool(tuned.any())
+        + ". The last few years rest on it, as n_by_terminal_f shows: the % change in n for 1% more.",
+        "There is no plus group."
+        if pooled.empty
+        else f"Ages {plus_group} and over are a plus group, with the F of age {ages[-1]}.",
+    ]
+    lost = ages[(last_f > 0.99 * _F_RANGE[1]) | (last_f < 10 * _F_RANGE[0]) | (analysis.catch[-1] == 0)]
+    idle = [fleet.name for fleet in fleets if not (fleet.catch[-1] * fleet.effort[-1] > 0).any()]
+    adding = method in METHODS and METHODS[method].combination == "pooled" and len(fleets) - len(idle) > 1
+    warnings = doubts(settled, lost, method in METHODS, idle, adding)
+    if fleets:
+        plot, conflicts = catchability(fleets, years, n, f + analysis.m)
+        plots, warnings = [*plots, plot], [*conflicts, *warnings]
+    return Result(result, plots, notes, warnings)
+
+
+def _spawning_weights(rows: pd.DataFrame, catch: pd.DataFrame, plus_group: int) -> Array:
+    """The plus group's is the mean of its ages', weighted by their catch."""
+    if (rows["maturity"] > 1).any():
+        raise InputError("A maturity is above 1. Give shares, or head the column maturity (%).")
+    each = complete(by_year_and_age(rows, "stock_weight") * by_year_and_age(rows, "maturity"), "weight or maturity")
+    pooled = catch.loc[:, plus_group:]
+    plus = ((each * pooled).sum(axis="columns") / pooled.sum(axis="columns")).fillna(0)
+    return np.column_stack([each.loc[:, : plus_group - 1], *([] if pooled.empty else [plus])])
+
+
+TOOL = Tool(
+    name="vpa",
+    title="Age VPA",
+    purpose="F and numbers by age and year from catch at age. Rows that name a fleet, with its "
+    "effort, tune the last year.",
+    assumes="The catch at age is exact and complete, M is known, and each fleet's catchability "
+    "behaves as the method says.",
+    compute=compute,
+    fields=FIELDS,
+    reader=partial(read_at_age, FIELDS),
+    also_reads=ALSO_READS,
+    options=(
+        Option(
+            "method",
+            "Last year's F",
+            "Laurec-Shepherd if there are fleets.",
+            choices={name: one.label for name, one in METHODS.items()} | _UNTUNED,
+        ),
+        Option("m", "Natural mortality", "If empty, the file's.", high=10),
+        Option("terminal_f", "Terminal F", "Given, or where tuning starts.", 0.5, 0.001, 5),
+        Option("oldest_f", "F of the oldest age", "If empty, the mean of the three below.", low=0.001, high=5),
+        Option("plus_group", "Plus group", "An age beyond the last means none.", low=0, high=200, whole=True),
+        Option("tuning_years", "Years to tune on", "If empty, all.", low=FEWEST_YEARS, high=300, whole=True),
+        Option("taper", "Taper", "A year's weight against the next's.", 1.0, 0.3, 1),
+        Option("fbar_from", "Mean F from age", "For the plot.", low=0, high=100, whole=True),
+        Option("fbar_to", "Mean F to age", "For the plot.", low=0, high=100, whole=True),
+    ),
+    example=Example("A simulated stock with a trawl fleet and a survey.", "toolbox/catch-at-age.csv", {"m": 0.2}),
+)

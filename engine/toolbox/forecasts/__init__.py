@@ -1,0 +1,1 @@
+"""Tools for next year's catch and recruitment."""

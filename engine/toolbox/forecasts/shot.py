@@ -1,0 +1,105 @@
+"""The SHOT forecast of next year's catch, with discards (ICES 1985, section 2.1.2)."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+from scipy.optimize import lsq_linear
+
+from engine.inputs import Field, Table
+from engine.messages import InputError, Notice, significant
+from engine.stock import Data, Settings, length_table
+from engine.toolbox.core.tool import Example, Layer, Option, Plot, Result, Tool, Value, one_row_each
+
+_FEWEST = 4  # pairs of years
+_SMALLEST = 0.25  # the share of a survey that stands for its recruits
+
+
+def compute(table: Table, hangover: float | None, f_ratio: float, discard_fraction: float | None) -> Result:
+    frame = one_row_each(table.frame, "year")
+    if frame["landings"].isna().all():
+        raise InputError("Every landings value is missing. Check that the right column holds them.")
+    last = int(frame["landings"].dropna().index[-1])
+    frame, warnings = frame.reindex(range(frame.index[0], last + 2)), []
+    catch = frame["landings"] + frame.get("discards", 0)
+    thrown, index = 1 - frame["landings"] / catch, frame["index"].copy()
+    if np.isnan(index[last + 1]):
+        index[last + 1] = index.mean()
+        warnings.append(
+            Notice("no_index", f"There is no recruit index for {last + 1}, so the forecast takes its mean.")
+        )
+    design = np.column_stack([catch.shift(), index])
+    known = np.isfinite(design).all(axis=1) & (design[:, 0] > 0) & (catch > 0).to_numpy()
+    if known.sum() < _FEWEST or not catch[last] > 0:
+        raise InputError(
+            f"SHOT needs the whole catch of {last}, and {_FEWEST} years with a catch, the year before's, and an index."
+        )
+    bounds = ([0, 0], [1, np.inf]) if hangover is None else ([hangover, 0], [hangover + 1e-12, np.inf])
+    fitted = lsq_linear(design[known], catch[known], bounds, method="bvls").x
+    predicted = design @ fitted
+    errors, freedom = (
+        np.log(catch[known] / np.maximum(predicted[known], 0.01 * catch[known])),
+        known.sum() - 1 - (hangover is None),
+    )
+    leverage = design[-1] @ np.linalg.pinv(design[known].T @ design[known]) @ design[-1]
+    next_thrown = thrown.dropna().tail(3).mean() if discard_fraction is None else discard_fraction
+    variance = np.sum(errors**2) / freedom * (1 + leverage) + (thrown.var() if discard_fraction is None else 0)
+    factor = np.exp(stats.t.ppf(0.975, freedom) * np.sqrt(variance))
+    predicted[-1], thrown[last + 1] = predicted[-1] * f_ratio, next_thrown
+    landings = predicted * (1 - thrown.to_numpy())
+    limits = np.where(frame.index == last + 1, landings, np.nan)
+    if hangover is None and not 1e-6 < fitted[0] < 1 - 1e-6:
+        warnings.append(
+            Notice("bound", "The hangover is at its limit, so F has probably changed. Give one by judgement.")
+        )
+    if fitted[1] <= 0:
+        warnings.append(Notice("bound", "The catch does not rise with the recruit index, so the index adds nothing."))
+    years = frame.index.to_numpy()
+    columns = {"observed": frame["landings"].to_numpy(), "catch": predicted, "landings": landings}
+    layers = [
+        Layer("points", "Observed", years, columns["observed"]),
+        Layer("line", "Forecast a year ahead", years, landings),
+    ]
+    return Result(
+        pd.DataFrame({"year": years, **columns, "lo": limits / factor, "hi": limits * factor}),
+        [Plot("Landings", "Year", "Landings", layers)],
+        [
+            f"Landings of {last + 1}: {significant(landings[-1])} (95%: {significant(landings[-1] / factor)} to "
+            f"{significant(landings[-1] * factor)}).",
+            f"The hangover is {fitted[0]:.3g}, the recruit coefficient {fitted[1]:.3g}, and "
+            f"{next_thrown:.0%} is discarded.",
+        ],
+        warnings,
+    )
+
+
+def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]] | None:
+    if data.survey is None or data.catch is None:
+        return None
+    survey = length_table(data.survey, settings.data.length_label)
+    below = survey.quantile(_SMALLEST)
+    index = pd.DataFrame({"year": survey.years + 1, "index": survey.numbers[:, survey.edges[:-1] < below].sum(axis=1)})
+    note = f"The recruit index is the number below {below:.3g} {settings.data.length_unit} in the year before's survey."
+    return Table(data.catch.filter(["year", "landings", "discards"]).merge(index, how="outer"), (note,)), {}
+
+
+TOOL = Tool(
+    name="shot",
+    title="SHOT forecast",
+    purpose="Next year's landings from this year's catch and an index of the recruits that "
+    "enter the catch in each year.",
+    assumes="F and the exploitation pattern have been steady.",
+    compute=compute,
+    fields=(
+        Field("year"),
+        Field("landings", gaps=True),
+        Field("index", "recruitindex recruits recruitment", gaps=True),
+        Field("discards", required=False, gaps=True),
+    ),
+    from_stock=_from_stock,
+    options=(
+        Option("hangover", "Hangover", "The share of biomass carried over. If empty, it is fitted.", low=0, high=1),
+        Option("f_ratio", "Next year's F", "As catch over biomass, against this year's.", 1.0, 0, 5),
+        Option("discard_fraction", "Share discarded", "If empty, the mean of three years.", low=0, high=0.99),
+    ),
+    example=Example("A simulated stock.", "toolbox/landings-and-recruits.csv"),
+)

@@ -1,0 +1,1 @@
+"""Tools for growth, weight and natural mortality."""
