@@ -10,7 +10,7 @@ import engine
 from app.services import advice as advice_service
 from app.store.runs import find_shared, rebuild_index
 from engine.advice.saving import cautions
-from tests.app.test_workspace import work
+from tests.app.steps import work
 from tests.helpers import ROOT
 
 

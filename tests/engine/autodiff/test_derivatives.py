@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 from engine import autodiff as d
-from engine import sweeps
+from engine.autodiff import sweeps
 from engine.fitting.objective import Objective
 from engine.fitting.residuals import multinomial
 from engine.processes.growth import Growth, beta_binomial, mean_increment, transition

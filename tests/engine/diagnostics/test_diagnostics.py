@@ -216,14 +216,14 @@ def test_aic_prefers_the_true_structure_and_only_compares_like_with_like(sound):
 
 @pytest.mark.parametrize("pooled", [False, True])
 def test_a_failed_refit_is_reported_and_the_rest_go_on(sound, monkeypatch, pooled):
-    search = refits.find_optimum
+    search = refits.search_from
 
     def failing(model, *arguments):
         if model.years[-1] == 2010:
             raise np.linalg.LinAlgError("Singular matrix")
         return search(model, *arguments)
 
-    monkeypatch.setattr(refits, "find_optimum", failing)
+    monkeypatch.setattr(refits, "search_from", failing)
     with ThreadPoolExecutor(1) as pool:
         finding = check(sound, "retrospective", executor=pool if pooled else None)
     assert finding.status == "warn"
@@ -325,7 +325,7 @@ def test_only_six_passes_make_a_pass():
 @pytest.mark.parametrize("optimiser", ["nelder-mead", "differential-evolution"])
 def test_the_thesis_optimisers(optimiser):
     true = true_model()
-    fixed = {m.name: {"value": m.start, "fixed": True} for m in true.parameters if not m.probe}
+    fixed = {m.name: {"value": m.start, "fixed": True} for m in true.parameters if not m.hidden}
     given = fixed | {"k": {"value": 0.2}, "catchability": {"value": 1.5}}
     settings = {"parameters": given, "fit__penalties": False, "fit__optimiser": optimiser, "fit__polish": False}
     estimates = fit(*tables(), **settings, fit__max_iterations=40).parameters.set_index("name")["estimate"]

@@ -9,6 +9,7 @@ from benchmarks.simulator import Scenario, simulate
 from engine.advice.per_recruit import per_recruit
 from engine.assessment.editing import edited
 from engine.autodiff.arrays import Traced
+from engine.models.observation.gears import FishingGear
 from engine.processes.growth import Growth, beta_binomial, transition
 from engine.processes.population import project
 from tests.helpers import TRUE, at_start, model_of, small_data, with_settings
@@ -74,9 +75,8 @@ def test_the_projection_reproduces_a_fitted_year_and_its_own_equilibrium(form):
     np.testing.assert_allclose(
         rates.next_year(numbers[4:5], fbar, series["recruits"].value[5:6])[0], numbers[5], atol=1e-3
     )
-    np.testing.assert_allclose(
-        np.ravel(rates.catch(numbers[4:5], fbar)), [stock.landings.value[4], stock.discards.value[4]]
-    )
+    caught = [FishingGear(part).sample(stock, values).tonnes().value[4] for part in ("landings", "discards")]
+    np.testing.assert_allclose(np.ravel(rates.catch(numbers[4:5], fbar)), caught)
     steady = 0 * numbers[:1]
     for _ in range(120):
         steady = rates.next_year(steady, fbar, np.ones(1))

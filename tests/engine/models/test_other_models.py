@@ -212,7 +212,8 @@ def test_the_survey_likelihood_is_the_correlated_normal():
     def both(sd, correlation):
         values = {**at_start(model), "survey_error": Traced(sd), "survey_correlation": Traced(correlation)}
         terms = model.residuals(values)
-        predicted = model.stock(values).at_length["survey_lengths"].value[model.observed.places("survey_lengths")]
+        (source,) = [source for source in model.sources if source.name == "survey_lengths"]
+        predicted = source.numbers(source.gear.sample(model.stock(values), values)).value
         misses = np.log(seen + 0.05 * seen.mean(1, keepdims=True))
         misses -= np.log(predicted + 0.05 * predicted.mean(1, keepdims=True))
         covariance = sd**2 * (correlation + (1 - correlation) * np.eye(seen.shape[1]))
@@ -238,7 +239,7 @@ def test_a_projection_of_an_age_model_reproduces_a_fitted_year():
     fbar, recruits = series["fbar"].value[year], series["recruits"].value[8:9]
     np.testing.assert_allclose(rates.next_year(numbers[year], fbar, recruits)[0], numbers[8])
     landings, discards = rates.catch(numbers[year], fbar)
-    assert landings + discards == pytest.approx(model.stock(values).catch.value[7].sum())
+    assert landings + discards == pytest.approx(model.stock(values).caught.tonnes().value[7])
     assert discards == pytest.approx(0.1 * landings)
 
 

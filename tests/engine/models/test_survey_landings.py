@@ -3,6 +3,7 @@ import pandas as pd
 import pytest
 
 import engine
+from engine.autodiff import log
 from engine.fitting.objective import Objective
 from tests.helpers import (
     SETTINGS,
@@ -49,10 +50,7 @@ def test_the_whole_objective_has_exact_derivatives(option, awkward):
     x = objective.start + np.random.default_rng(1).normal(0, 0.02, objective.start.size)
 
     def everything(point):
-        return [
-            *point.terms.values(),
-            *map(engine.derivatives.log, [model.series(model.parameters.by_block(point.values))["ssb"]]),
-        ]
+        return [*point.terms.values(), log(model.series(model.parameters.by_block(point.values))["ssb"])]
 
     point = objective.at(x)
     expected = numeric_jacobian(

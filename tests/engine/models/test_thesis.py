@@ -7,6 +7,7 @@ import pytest
 import engine
 from engine.assessment.twin import STEPS, TABLE_5_1, Design, make_twin
 from engine.autodiff.arrays import Traced
+from engine.models.observation.gears import FishingGear
 from engine.models.registry import build_model
 from engine.models.survey_landings.thesis import parameter_values
 from engine.processes.growth import mean_increment, transition
@@ -70,7 +71,8 @@ def test_gurnard_catch_numbers(gurnard):
 def test_gurnard_weighs_a_thousandth_of_what_the_thesis_prints(gurnard):
     model, stock = gurnard
     assert model.series(at_start(model))["biomass"].value[-1] == pytest.approx(88_000, rel=0.02)
-    assert stock.landings.value[-1] == pytest.approx(8.6, rel=0.02)
+    landings = FishingGear("landings").sample(stock, at_start(model)).tonnes()
+    assert landings.value[-1] == pytest.approx(8.6, rel=0.02)
 
 
 def test_gurnard_growth_matrix_at_the_start_values():

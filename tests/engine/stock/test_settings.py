@@ -4,6 +4,7 @@ import pytest
 
 import engine
 from engine.stock.proposals import propose
+from engine.stock.settings import ParameterSettings
 from engine.stock.settings_keys import flatten, to_toml
 from tests.helpers import ROOT, SETTINGS, small_data, with_settings
 
@@ -55,5 +56,5 @@ def test_proposals_reach_a_fit():
 def test_every_setting_is_documented():
     manual = (ROOT / "docs" / "settings.md").read_text(encoding="utf-8")
     sections = [type(getattr(SETTINGS, key.split(".")[0])) for key in flatten(SETTINGS) if "." in key]
-    keys = {key for section in [*sections, engine.inputs.settings.ParameterSettings] for key in section.model_fields}
+    keys = {key for section in [*sections, ParameterSettings] for key in section.model_fields}
     assert [key for key in keys if f"`{key}`" not in manual] == []
