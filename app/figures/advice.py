@@ -10,67 +10,38 @@ from engine.advice import NAMES
 
 _GRAMS = 1e6  # in a tonne: one recruit's yield is easier to read in grams
 _F_AXIS = "Mean F (per year)"
-_SYMBOLS = ["circle", "diamond", "square", "triangle-up", "star"]
 
 
 def kobe(advice: Advice) -> Figure:
     history, cloud = advice.kobe, advice.kobe_draws
     right, top = (1.08 * np.nanmax([2, history[c].max(), cloud[c].quantile(0.98)]) for c in ("ssb_ratio", "f_ratio"))
-    years = {
-        "customdata": theme.numbers(history["year"]),
-        "hovertemplate": "%{customdata}: %{x:.2f}, %{y:.2f}<extra></extra>",
-    }
+    years = theme.hover(history["year"], "%{customdata}: %{x:.2f}, %{y:.2f}<extra></extra>")
     last = history.tail(1)
+    since = f"Since {history['year'].iloc[0]}"
+    pale = theme.translucent(theme.BLUE, 0.25)
     traces = [
-        theme.points(
-            cloud["ssb_ratio"],
-            cloud["f_ratio"],
-            "Its uncertainty",
-            theme.translucent(theme.BLUE, 0.25),
-            4,
-            hoverinfo="skip",
-        ),
-        theme.line(history["ssb_ratio"], history["f_ratio"], f"Since {history['year'].iloc[0]}", theme.INK, width=1)
-        | years,
+        theme.points(cloud["ssb_ratio"], cloud["f_ratio"], "Its uncertainty", pale, 4, hoverinfo="skip"),
+        theme.line(history["ssb_ratio"], history["f_ratio"], since, theme.INK, width=1, **years),
         theme.points(last["ssb_ratio"], last["f_ratio"], str(last["year"].iloc[0]), theme.INK, 13, "diamond"),
     ]
-    corners = [
-        (0, 1, 1, top, theme.VERMILION, "Low stock, F too high"),
-        (1, right, 1, top, theme.ORANGE, "F too high"),
-        (0, 1, 0, 1, theme.ORANGE, "Low stock"),
-        (1, right, 0, 1, theme.GREEN, "Within both"),
-    ]
-    shapes = [
-        {
-            "type": "rect",
-            "x0": x0,
-            "x1": x1,
-            "y0": y0,
-            "y1": y1,
-            "fillcolor": theme.translucent(colour, 0.14),
-            "line": {"width": 1, "color": "white"},
-            "layer": "below",
-            "label": {
-                "text": text,
-                "textposition": f"{'top' if y0 else 'bottom'} {'right' if x0 else 'left'}",
-                "font": {"size": 10},
-            },
-        }
-        for x0, x1, y0, y1, colour, text in corners
+    quadrants = [
+        _quadrant(0, 1, 1, top, theme.VERMILION, "Low stock, F too high"),
+        _quadrant(1, right, 1, top, theme.ORANGE, "F too high"),
+        _quadrant(0, 1, 0, 1, theme.ORANGE, "Low stock"),
+        _quadrant(1, right, 0, 1, theme.GREEN, "Within both"),
     ]
     names = ("Bmsy", "Fmsy") if advice.basis == "fmsy" else ("B40%, a proxy", "F40%, a proxy")
-    x, y = (
-        theme.axis(f"SSB / {names[0]}", range=[0, right], showgrid=False),
-        theme.axis(f"F / {names[1]}", range=[0, top], showgrid=False),
-    )
-    return theme.figure(
-        traces,
-        x,
-        y,
-        shapes=shapes,
-        legend={"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "traceorder": "reversed"},
-        meta={"height": 340, "value": "Year"},
-    )
+    x = theme.axis(f"SSB / {names[0]}", range=[0, right], showgrid=False)
+    y = theme.axis(f"F / {names[1]}", range=[0, top], showgrid=False)
+    legend = theme.LEGEND_ABOVE | {"traceorder": "reversed"}
+    return theme.figure(traces, x, y, shapes=quadrants, legend=legend, meta={"height": 340, "value": "Year"})
+
+
+def _quadrant(x0: float, x1: float, y0: float, y1: float, colour: str, text: str) -> dict[str, object]:
+    corner = f"{'top' if y0 else 'bottom'} {'right' if x0 else 'left'}"
+    label = {"text": text, "textposition": corner, "font": {"size": 10}}
+    look = {"fillcolor": theme.translucent(colour, 0.14), "line": {"width": 1, "color": "white"}, "layer": "below"}
+    return {"type": "rect", "x0": x0, "x1": x1, "y0": y0, "y1": y1, "label": label, **look}
 
 
 def against_f(run: Run, advice: Advice, column: str, title: str) -> Figure:
@@ -79,14 +50,13 @@ def against_f(run: Run, advice: Advice, column: str, title: str) -> Figure:
     scale, now = _GRAMS if column.endswith("recruit") else 1, run.summary["fbar"].iloc[-1]
     traces = [theme.line(curve["fbar"], scale * curve[column], title, showlegend=False)]
     for _, row in points.iterrows():
-        colour, symbol = theme.PALETTE[1 + list(NAMES).index(row["name"])], _SYMBOLS[list(NAMES).index(row["name"])]
+        place = list(NAMES).index(row["name"])
+        colour, symbol = theme.PALETTE[1 + place], theme.SYMBOLS[place]
         traces.append(theme.points([row["fbar"]], [scale * row[column]], NAMES[row["name"]], colour, 10, symbol))
-    traces.append(theme.line([now, now], [0, scale * curve[column].max()], "Last year", theme.FAINT, "dash", 1))
+    traces.append(theme.guide([now, now], [0, scale * curve[column].max()], "Last year"))
     right = min(1.5 * np.nanmax([now, points["fbar"].max(), 0.1]), curve["fbar"].max())
     unit = "g" if scale > 1 else run.units["ssb"]
-    return theme.figure(
-        traces, theme.axis(_F_AXIS, range=[0, right]), theme.axis(theme.titled(title, unit), rangemode="tozero")
-    )
+    return theme.figure(traces, theme.axis(_F_AXIS, range=[0, right]), theme.zero_axis(title, unit))
 
 
 def contours(run: Run, advice: Advice) -> Figure:
@@ -113,21 +83,20 @@ def contours(run: Run, advice: Advice) -> Figure:
 
 def stock_recruit(run: Run, advice: Advice) -> Figure:
     table, determined = advice.stock_recruit.sort_values("ssb"), advice.basis == "fmsy"
-    hover: theme.Trace = {"customdata": theme.numbers(table["year"]), "hovertemplate": "%{customdata}<extra></extra>"}
+    hover = theme.hover(table["year"], "%{customdata}<extra></extra>")
     name = "Beverton-Holt" if determined else "Beverton-Holt, not used"
     traces = [
         theme.points(table["ssb"], table["recruits"], "Estimates", size=6, **hover),
         theme.line(table["ssb"], table["fitted"], name, dash="solid" if determined else "dot"),
     ]
-    x, y = (
-        theme.axis(theme.titled(run.labels[key], run.units[key]), rangemode="tozero") for key in ("ssb", "recruits")
-    )
+    x, y = (theme.zero_axis(run.labels[key], run.units[key]) for key in ("ssb", "recruits"))
     return theme.figure(traces, x, y, meta={"value": "Year"})
 
 
 def fan(run: Run, advice: Advice, name: str) -> Figure:
     rows, past = advice.projection[advice.projection["name"] == name], _history(run, name)
     past = past[:0] if advice.options.start == "unfished" else past
+    years = [*past.index, *rows["year"]]
     traces = [
         *theme.band(rows["year"], rows["q025"], rows["q975"], "95%", opacity=0.15),
         *theme.band(rows["year"], rows["q25"], rows["q75"], "50%", opacity=0.3),
@@ -135,18 +104,8 @@ def fan(run: Run, advice: Advice, name: str) -> Figure:
         theme.line(past.index, past, "Fitted", theme.INK),
     ]
     if name == "ssb":
-        traces.append(
-            theme.line(
-                [min([*past.index, *rows["year"]]), rows["year"].max()],
-                [advice.limit] * 2,
-                "Limit",
-                theme.VERMILION,
-                "dash",
-                1,
-            )
-        )
-    y = theme.axis(theme.titled(*_described(run, name)), rangemode="tozero")
-    return theme.figure(traces, theme.year_axis([*past.index, *rows["year"]]), y)
+        traces.append(theme.guide([min(years), rows["year"].max()], [advice.limit] * 2, "Limit", theme.VERMILION))
+    return theme.figure(traces, theme.year_axis(years), theme.zero_axis(*_described(run, name)))
 
 
 def _described(run: Run, name: str) -> tuple[str, str]:

@@ -17,7 +17,7 @@ def curve_groups(curves: pd.DataFrame, labels: Mapping[str, str], units: Mapping
     """A figure for each curve, by title. Those that are proportions of animals at length share one."""
     groups: dict[str, dict[str, Array]] = {}
     by_name = {str(name): np.asarray(rows) for name, rows in curves.groupby("curve", sort=False).indices.items()}
-    shares = f"Selectivity{', retention' * ('retention' in by_name)} and maturity"
+    shares = "Selectivity, retention and maturity" if "retention" in by_name else "Selectivity and maturity"
     table = curves[["year", "x", "value"]].to_numpy(float, na_value=np.nan)
     for name, rows in by_name.items():
         groups.setdefault(shares if units[name] == "proportion" else labels[name], {})[name] = table[rows]
@@ -33,13 +33,13 @@ def _curves(curves: dict[str, Array], across: str, labels: Mapping[str, str], un
     for place, (name, rows) in enumerate(curves.items()):
         years, xs, heights = rows.T.reshape(3, np.unique(rows[:, 0]).size, -1)
         varies = not np.allclose(heights, heights[0])
-        count = 1 if not varies else _YEARS_DRAWN if len(names) == 1 else 2
+        most = _YEARS_DRAWN if len(names) == 1 else 2
+        count = most if varies else 1
         for turn, row in enumerate(np.linspace(len(years) - 1, 0, count).astype(int)):
-            colour, year = (
-                theme.PALETTE[(place if len(names) > 1 else turn) % len(theme.PALETTE)],
-                f"{years[row, 0]:.0f}",
-            )
-            text = labels[name] if not varies else year if len(names) == 1 else f"{labels[name]} {year}"
+            colour = theme.PALETTE[(place if len(names) > 1 else turn) % len(theme.PALETTE)]
+            text = labels[name]
+            if varies:
+                text = f"{years[row, 0]:.0f}" if len(names) == 1 else f"{text} {years[row, 0]:.0f}"
             traces.append(theme.line(xs[row], heights[row], text, colour, theme.DASHES[turn]))
     y = theme.titled(labels[names[0]], units[names[0]]) if len(names) == 1 else "Proportion"
     x = theme.axis(theme.titled(labels[across], units[across]))
@@ -55,7 +55,8 @@ def surface(run: Run, column: str) -> Figure:
     ticks: theme.Trace = {}
     if column == "numbers":
         powers = np.ceil(np.log10(max(values.max(), 1))) + np.arange(-5, 1)
-        shown, title = np.log10(np.maximum(values, 10 ** powers[0])), run.units["recruits"].capitalize()
+        shown = np.log10(np.maximum(values, 10 ** powers[0]))
+        title = run.units["recruits"].capitalize()
         ticks = {"tickvals": list(powers), "ticktext": [f"10<sup>{power:.0f}</sup>" for power in powers]}
     trace = {
         "type": "heatmap",

@@ -8,6 +8,7 @@ from scipy.special import ndtri
 
 from app.figures import theme
 from app.figures.fits import FitPlots
+from app.figures.series import estimate_with_band
 from app.figures.theme import Figure
 from engine import Finding, Run
 from engine.diagnostics import RISE
@@ -26,90 +27,75 @@ def finding_plots(run: Run, finding: Finding) -> Plots:
     return plots
 
 
-def _axis(run: Run, name: str, **more: object) -> dict[str, object]:
-    return theme.axis(theme.titled(run.labels.get(name, name), run.units.get(name, "")), **more)
+def _axis(run: Run, name: str) -> dict[str, object]:
+    return theme.zero_axis(run.labels.get(name, name), run.units.get(name, ""))
 
 
 def _limit(x: pd.Series, height: float, name: str) -> theme.Trace:
-    return theme.line([x.min(), x.max()], [height, height], name, theme.FAINT, "dash", 1)
+    return theme.guide([x.min(), x.max()], [height, height], name)
 
 
 def _gradients(_: Run, table: pd.DataFrame) -> Plots:
     place = pd.Series(range(1, len(table) + 1))
-    dots = theme.points(
-        place, table["gradient"].clip(lower=1e-12), "Gradient", theme.BLUE, text=list(map(theme.literal, table["name"]))
-    )
+    names = list(map(theme.literal, table["name"]))
+    dots = theme.points(place, table["gradient"].clip(lower=1e-12), "Gradient", theme.BLUE, text=names)
+    x = theme.axis("Parameter number")
     y = theme.axis("Absolute gradient", type="log", exponentformat="power")
-    return {
-        "Gradient by parameter": theme.figure(
-            [dots, _limit(place, CONVERGED_GRADIENT, "Limit")], theme.axis("Parameter number"), y
-        )
-    }
+    return {"Gradient by parameter": theme.figure([dots, _limit(place, CONVERGED_GRADIENT, "Limit")], x, y)}
 
 
 def _jitter(run: Run, table: pd.DataFrame) -> Plots:
-    def against_start(column: str, title: str, own: float) -> Figure:
-        traces = [_limit(table["start"], own, "This run")]
-        for converged, name, colour, symbol in (
-            (1, "Converged", theme.BLUE, "circle"),
-            (0, "Failed", theme.VERMILION, "x"),
-        ):
-            rows = table[table["converged"] == converged].round(4)
-            traces.append(theme.points(rows["start"], rows[column], name, colour, 8, symbol))
-        return theme.figure(traces, theme.axis("Start"), theme.axis(title, rangemode="tozero"))
+    def against_start(column: str, own: float, title: str, unit: str = "") -> Figure:
+        good, failed = (table[table["converged"] == converged].round(4) for converged in (1, 0))
+        traces = [
+            _limit(table["start"], own, "This run"),
+            theme.points(good["start"], good[column], "Converged", theme.BLUE, 8),
+            theme.points(failed["start"], failed[column], "Failed", theme.VERMILION, 8, "x"),
+        ]
+        return theme.figure(traces, theme.axis("Start"), theme.zero_axis(title, unit))
 
     return {
-        "Where each start ended": against_start("rise", "Objective above this run's", 0),
-        "The stock that each found": against_start(
-            "mean_ssb", theme.titled("Mean SSB", run.units["ssb"]), run.summary["ssb"].mean()
-        ),
+        "Where each start ended": against_start("rise", 0, "Objective above this run's"),
+        "The stock that each found": against_start("mean_ssb", run.summary["ssb"].mean(), "Mean SSB", run.units["ssb"]),
     }
 
 
 def _mean_lengths(run: Run, table: pd.DataFrame) -> Plots:
     plots = {"Residuals by year": FitPlots(run.fitted, run.labels, run.units).annual_residuals()}
     for source, rows in table.groupby("source"):
-        traces = [
-            theme.points(rows["year"], rows["observed"], "Observed"),
-            theme.line(rows["year"], rows["fitted"], "Fitted"),
-        ]
+        years = rows["year"]
+        traces = [theme.points(years, rows["observed"], "Observed"), theme.line(years, rows["fitted"], "Fitted")]
         y = theme.axis(theme.titled("Mean length", run.units["length"]))
-        plots[f"{run.labels.get(str(source))}: mean"] = theme.figure(traces, theme.year_axis(rows["year"]), y)
+        plots[f"{run.labels.get(str(source))}: mean"] = theme.figure(traces, theme.year_axis(years), y)
     return plots
 
 
 def _quantiles(run: Run, _: pd.DataFrame) -> Plots:
-    traces = [theme.line([-3, 3], [-3, 3], "As assumed", theme.FAINT, "dash", 1)]
+    traces = [theme.guide([-3, 3], [-3, 3], "As assumed")]
     for place, (source, residuals) in enumerate(run.fitted.groupby("source", sort=False)["residual"]):
         count = min(int(residuals.count()), 200)
         chances = (np.arange(count) + 0.5) / max(count, 1)
-        traces.append(
-            theme.points(ndtri(chances), residuals.quantile(chances), run.labels[str(source)], theme.PALETTE[place % 6])
-        )
-    return {
-        "QQ plot": theme.figure(traces, theme.axis("Normal quantile"), theme.axis("Residual (standard deviations)"))
-    }
+        name, colour = run.labels[str(source)], theme.PALETTE[place % 6]
+        traces.append(theme.points(ndtri(chances), residuals.quantile(chances), name, colour))
+    x, y = theme.axis("Normal quantile"), theme.axis("Residual (standard deviations)")
+    return {"QQ plot": theme.figure(traces, x, y)}
 
 
-def _lines_by(column: str, name_of: Callable[[pd.DataFrame], str]) -> Callable[[Run, pd.DataFrame], Plots]:
-    def plots(run: Run, table: pd.DataFrame) -> Plots:
-        def one(series: str) -> Figure:
-            traces = []
-            for place, (_, rows) in enumerate(table.groupby(column, sort=False)):
-                colour, name = theme.PALETTE[place % 6], name_of(rows)
-                traces.append(
-                    theme.line(rows["year"], rows[series], name, colour, width=1.5 if place else 2.5, legendgroup=name)
-                )
-                traces.append(
-                    theme.points(
-                        rows["year"][-1:], rows[series][-1:], name, colour, 7, showlegend=False, legendgroup=name
-                    )
-                )
-            return theme.figure(traces, theme.year_axis(table["year"]), _axis(run, series, rangemode="tozero"))
+def _refits(run: Run, table: pd.DataFrame) -> Plots:
+    """A line for each refit, with a dot at its end. The refits are named by a label, or else by their last year."""
 
-        return {run.labels[series]: one(series) for series in _COMPARED}
+    def one(series: str) -> Figure:
+        traces = []
+        for place, (label, rows) in enumerate(table.groupby("peel" if "peel" in table else "label", sort=False)):
+            years = rows["year"]
+            values = rows[series]
+            colour = theme.PALETTE[place % 6]
+            name = f"To {years.max():.0f}" if "peel" in table else str(label)
+            traces.append(theme.line(years, values, name, colour, width=1.5 if place else 2.5, legendgroup=name))
+            traces.append(theme.points(years[-1:], values[-1:], name, colour, 7, showlegend=False, legendgroup=name))
+        return theme.figure(traces, theme.year_axis(table["year"]), _axis(run, series))
 
-    return plots
+    return {run.labels[series]: one(series) for series in _COMPARED}
 
 
 def _hindcast(run: Run, table: pd.DataFrame) -> Plots:
@@ -120,11 +106,7 @@ def _hindcast(run: Run, table: pd.DataFrame) -> Plots:
         theme.line(table["year"], table["predicted"], "Predicted a year ahead"),
         theme.line(table["year"], table["naive"], "Same as the last", theme.VERMILION, "dash"),
     ]
-    return {
-        "Predictions of the survey": theme.figure(
-            traces, theme.year_axis(recent["year"]), _axis(run, source, rangemode="tozero")
-        )
-    }
+    return {"Predictions of the survey": theme.figure(traces, theme.year_axis(recent["year"]), _axis(run, source))}
 
 
 def _profile(run: Run, table: pd.DataFrame) -> Plots:
@@ -133,17 +115,10 @@ def _profile(run: Run, table: pd.DataFrame) -> Plots:
         row = run.parameters[run.parameters["name"] == table["name"].iloc[0]].iloc[0]
         title = theme.titled(row["label"], row["unit"])
     parts = [column for column in table.columns if column not in ("value", "mean_ssb", "total", "name")]
-    traces = [
-        theme.line(
-            table["value"],
-            table[part],
-            run.labels.get(part, "Penalties and priors"),
-            theme.PALETTE[i % 6],
-            theme.DASHES[i % 4],
-            1.5,
-        )
-        for i, part in enumerate(parts)
-    ]
+    traces = []
+    for place, part in enumerate(parts):
+        name, colour = run.labels.get(part, "Penalties and priors"), theme.PALETTE[place % 6]
+        traces.append(theme.line(table["value"], table[part], name, colour, theme.DASHES[place % 4], 1.5))
     traces += [
         theme.line(table["value"], table["total"], "Total", theme.INK, width=3),
         _limit(table["value"], table["total"].min() + RISE, "95% limit"),
@@ -154,14 +129,9 @@ def _profile(run: Run, table: pd.DataFrame) -> Plots:
 
 def _alternatives(_: Run, table: pd.DataFrame) -> Plots:
     place = np.arange(len(table))
-    traces = [
-        theme.line([fold, fold], [-0.5, len(table) - 0.5], "Twofold", theme.FAINT, "dash", 1, showlegend=fold > 1)
-        for fold in (0.5, 2)
-    ]
-    for counted, name, colour, symbol in (
-        (1, "Changed guess", theme.BLUE, "circle"),
-        (0, "For information", theme.ORANGE, "diamond"),
-    ):
+    traces = [theme.guide([fold, fold], [-0.5, len(table) - 0.5], "Twofold", showlegend=fold > 1) for fold in (0.5, 2)]
+    kinds = {1: ("Changed guess", theme.BLUE, "circle"), 0: ("For information", theme.ORANGE, "diamond")}
+    for counted, (name, colour, symbol) in kinds.items():
         rows = (table["counted"] == counted).to_numpy()
         labels = list(map(theme.literal, table["label"][rows]))
         traces.append(theme.points(table["ratio"][rows], place[rows], name, colour, 9, symbol, customdata=labels))
@@ -173,15 +143,13 @@ def _alternatives(_: Run, table: pd.DataFrame) -> Plots:
 def _bootstrap(run: Run, table: pd.DataFrame) -> Plots:
     def one(series: str) -> Figure:
         rows, summary = table[table["name"] == series], run.summary
+        dashed = ("Bootstrap", theme.VERMILION, "dash", 1.5)
         traces = [
-            *theme.band(summary["year"], summary[f"{series}_lo"], summary[f"{series}_hi"], "95% interval"),
-            theme.line(summary["year"], summary[series], "Estimate"),
-            theme.line(rows["year"], rows["lo"], "Bootstrap", theme.VERMILION, "dash", 1.5, meta="lower"),
-            theme.line(
-                rows["year"], rows["hi"], "Bootstrap", theme.VERMILION, "dash", 1.5, meta="upper", showlegend=False
-            ),
+            *estimate_with_band(run, series),
+            theme.line(rows["year"], rows["lo"], *dashed, meta="lower"),
+            theme.line(rows["year"], rows["hi"], *dashed, meta="upper", showlegend=False),
         ]
-        return theme.figure(traces, theme.year_axis(summary["year"]), _axis(run, series, rangemode="tozero"))
+        return theme.figure(traces, theme.year_axis(summary["year"]), _axis(run, series))
 
     return {run.labels[series]: one(series) for series in _COMPARED}
 
@@ -191,11 +159,11 @@ _PLOTS: dict[str, Callable[[Run, pd.DataFrame], Plots]] = {
     "jitter": _jitter,
     "residual_tests": _quantiles,
     "mean_lengths": _mean_lengths,
-    "retrospective": _lines_by("peel", lambda rows: f"To {rows['year'].max():.0f}"),
+    "retrospective": _refits,
     "hindcast": _hindcast,
     "scale_profile": _profile,
     "scale_alternatives": _alternatives,
     "profile": _profile,
-    "francis": _lines_by("label", lambda rows: str(rows["label"].iloc[0])),
+    "francis": _refits,
     "bootstrap": _bootstrap,
 }

@@ -15,6 +15,10 @@ _PANEL_HEIGHT = 92
 _BUBBLE = 7.0  # pixels across a residual of 1
 
 
+def _note(text: str, x: float, y: float, xref: str = "paper", yref: str = "paper") -> dict[str, object]:
+    return {"text": text, "x": x, "y": y, "xref": xref, "yref": yref, "showarrow": False}
+
+
 class FitPlots:
     """Plots of a contract `fitted` table. `word` names the lines: fitted, or predicted."""
 
@@ -54,13 +58,12 @@ class FitPlots:
     def lengths(self, source: str, year: int | None = None) -> Figure:
         """One year, or the mean of all."""
         years, classes, widths, *shares = self._columns(source, "year", "length", "width", "observed", "fitted")
-        shown = (years == year) | (year is None)
+        shown = slice(None) if year is None else years == year
         lengths, which, counts = np.unique(classes[shown], return_inverse=True, return_counts=True)
         seen, fitted = (np.bincount(which, (share / widths)[shown]) / counts for share in shares)
         traces = [theme.points(lengths, seen, "Observed"), theme.line(lengths, fitted, self._word)]
-        return theme.figure(
-            traces, theme.axis(self._title("length")), theme.axis(self._share_title(), rangemode="tozero")
-        )
+        y = theme.axis(self._share_title(), rangemode="tozero")
+        return theme.figure(traces, theme.axis(self._title("length")), y)
 
     def lengths_by_year(self, source: str) -> Figure:
         groups = list(self._densities(source).groupby("year"))
@@ -69,12 +72,7 @@ class FitPlots:
         for place, (year, rows) in enumerate(groups):
             n = str(place + 1) if place else ""
             row, column = divmod(place, _PANELS_ACROSS)
-            shared: theme.Trace = {
-                "xaxis": f"x{n}",
-                "yaxis": f"y{n}",
-                "showlegend": not place,
-                "meta": str(year),
-            }
+            shared: theme.Trace = {"xaxis": f"x{n}", "yaxis": f"y{n}", "showlegend": not place, "meta": str(year)}
             traces += [
                 theme.points(rows["length"], rows["observed"], "Observed", size=3, legendgroup="o", **shared),
                 theme.line(rows["length"], rows["fitted"], self._word, width=1.6, legendgroup="f", **shared),
@@ -82,75 +80,37 @@ class FitPlots:
             lowest = place + _PANELS_ACROSS >= len(groups)
             small = {"showgrid": False, "tickfont": {"size": 10}, "automargin": False}
             left, top = column / _PANELS_ACROSS, 1 - row / down
-            axes[f"xaxis{n}"] = theme.axis(
-                "",
-                domain=[left + 0.025, left + 0.98 / _PANELS_ACROSS],
-                anchor=f"y{n}",
-                showticklabels=lowest,
-                **small,
-            )
-            axes[f"yaxis{n}"] = theme.axis(
-                "",
-                domain=[max(top - 0.86 / down, 0), top],
-                anchor=f"x{n}",
-                rangemode="tozero",
-                nticks=3,
-                **small,
-            )
-            notes.append(
-                {
-                    "text": f"<b>{year}</b>",
-                    "xref": f"x{n} domain",
-                    "yref": f"y{n} domain",
-                    "x": 1,
-                    "y": 1,
-                    "showarrow": False,
-                }
-            )
-        on_paper = {"xref": "paper", "yref": "paper", "showarrow": False}
-        notes += [
-            {"text": self._title("length"), "x": 0.5, "y": 0, "yanchor": "top", "yshift": -8, **on_paper},
-            {
-                "text": self._share_title(),
-                "x": 0,
-                "y": 0.5,
-                "xanchor": "right",
-                "xshift": -8,
-                "textangle": -90,
-                **on_paper,
-            },
-        ]
+            x_domain = [left + 0.025, left + 0.98 / _PANELS_ACROSS]
+            y_domain = [max(top - 0.86 / down, 0), top]
+            axes[f"xaxis{n}"] = theme.axis("", domain=x_domain, anchor=f"y{n}", showticklabels=lowest, **small)
+            axes[f"yaxis{n}"] = theme.axis("", domain=y_domain, anchor=f"x{n}", rangemode="tozero", nticks=3, **small)
+            notes.append(_note(f"<b>{year}</b>", 1, 1, f"x{n} domain", f"y{n} domain"))
+        notes.append(_note(self._title("length"), 0.5, 0) | {"yanchor": "top", "yshift": -8})
+        notes.append(_note(self._share_title(), 0, 0.5) | {"xanchor": "right", "xshift": -8, "textangle": -90})
         meta = {"height": down * _PANEL_HEIGHT + 80, "columns": [self._title("length"), self._share_title()]}
         margin = {"l": 34, "r": 8, "t": 30, "b": 36}
-        return theme.figure(
-            traces, axes.pop("xaxis"), axes.pop("yaxis"), **axes, annotations=notes, margin=margin, meta=meta
-        )
+        x, y = axes.pop("xaxis"), axes.pop("yaxis")
+        return theme.figure(traces, x, y, **axes, annotations=notes, margin=margin, meta=meta)
 
     def residual_bubbles(self, source: str) -> Figure:
         rows = self._of(source)
         traces = []
-        for name, colour, sign in (
-            (f"More than {self._word.lower()}", theme.BLUE, 1),
-            ("Fewer", theme.VERMILION, -1),
-        ):
+        for name, colour, sign in ((f"More than {self._word.lower()}", theme.BLUE, 1), ("Fewer", theme.VERMILION, -1)):
             side = rows[sign * rows["residual"] > 0]
             size = theme.numbers(_BUBBLE * np.sqrt(np.minimum(side["residual"].abs(), 16)))
-            hover: theme.Trace = {
-                "customdata": theme.numbers(side["residual"]),
-                "hovertemplate": "%{x}, %{y}: %{customdata:.2f}",
-            }
-            traces.append(
-                theme.points(side["year"], side["length"], name, theme.translucent(colour, 0.75), size, **hover)
-            )
-        legend = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "itemsizing": "constant"}
+            hover = theme.hover(side["residual"], "%{x}, %{y}: %{customdata:.2f}")
+            pale = theme.translucent(colour, 0.75)
+            traces.append(theme.points(side["year"], side["length"], name, pale, size, **hover))
+        legend = theme.LEGEND_ABOVE | {"itemsizing": "constant"}
         x, y = theme.year_axis(rows["year"]), theme.axis(self._title("length"))
         return theme.figure(traces, x, y, legend=legend, meta={"height": 440, "value": "Residual"})
 
     def annual_residuals(self) -> Figure:
-        symbols = ["circle", "diamond", "square", "triangle-up"]
-        traces = [
-            theme.points(rows["year"], rows["residual"], self.labels[source], theme.PALETTE[i % 6], 7, symbols[i % 4])
-            for i, (source, rows) in enumerate((source, self._of(source)) for source in self.annual)
-        ]
+        traces = []
+        for place, source in enumerate(self.annual):
+            rows = self._of(source)
+            colour = theme.PALETTE[place % 6]
+            symbol = theme.SYMBOLS[place % 4]
+            traces.append(theme.points(rows["year"], rows["residual"], self.labels[source], colour, 7, symbol))
         y = theme.axis("Residual (standard deviations)", zeroline=True, zerolinecolor=theme.FAINT)
         return theme.figure(traces, theme.year_axis(self._of(self.annual[0])["year"]), y)

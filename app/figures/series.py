@@ -11,12 +11,14 @@ from engine.assessment import Twin
 from engine.models import RELATIVE, SERIES
 
 
-def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = None) -> Figure:
+def estimate_with_band(run: Run, name: str) -> list[theme.Trace]:
     summary = run.summary
-    traces = [
-        *theme.band(summary["year"], summary[f"{name}_lo"], summary[f"{name}_hi"], "95% interval"),
-        theme.line(summary["year"], summary[name], "Estimate"),
-    ]
+    band = theme.band(summary["year"], summary[f"{name}_lo"], summary[f"{name}_hi"], "95% interval")
+    return [*band, theme.line(summary["year"], summary[name], "Estimate")]
+
+
+def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = None) -> Figure:
+    summary, traces = run.summary, estimate_with_band(run, name)
     if reference and name in reference[1]:
         source, other = reference
         values = other[name]
@@ -34,14 +36,14 @@ def twin(experiment: Twin, run: Run | None, name: str) -> Figure:
         theme.line(years, experiment.start[name], "Start", theme.VERMILION, "dot"),
     ]
     if run:
-        traces += with_band(run, name)["data"]
-    y = theme.axis(theme.titled(SERIES[name], experiment.units[name]), rangemode="tozero")
-    return theme.figure(traces, theme.year_axis(years), y)
+        traces += estimate_with_band(run, name)
+    return theme.figure(traces, theme.year_axis(years), theme.zero_axis(SERIES[name], experiment.units[name]))
 
 
 def compared(runs: Sequence[tuple[str, Run]], name: str) -> Figure:
     """Relative and absolute runs can share an axis only if each is divided by its own mean."""
-    traces, mixed = [], len({run.units[name] for _, run in runs}) > 1
+    traces = []
+    mixed = len({run.units[name] for _, run in runs}) > 1
     for place, (label, run) in enumerate(runs):
         colour, summary = theme.PALETTE[place % len(theme.PALETTE)], run.summary
         summary = (summary / summary[name].mean()).assign(year=summary["year"]) if mixed else summary
@@ -55,35 +57,24 @@ def compared(runs: Sequence[tuple[str, Run]], name: str) -> Figure:
 def against(run: Run, pairs: pd.DataFrame, name: str) -> Figure:
     """Recruitment against another series, with each point named by its year."""
     years = theme.numbers(pairs["year"])
-    dots = theme.points(pairs["other"], pairs["recruits"], "Estimate", theme.BLUE, 7, customdata=years)
-    dots |= {
-        "mode": "markers+text",
-        "text": years,
-        "textposition": "top center",
-        "textfont": {"size": 9},
-        "cliponaxis": False,
-    }
-    y = theme.axis(theme.titled(run.labels["recruits"], run.units["recruits"]), rangemode="tozero")
-    return theme.figure(
-        [dots], theme.axis(theme.literal(name)), y, meta={"value": "Year"}, margin={"l": 8, "r": 16, "t": 18, "b": 8}
+    dots = theme.points(
+        pairs["other"], pairs["recruits"], "Estimate", theme.BLUE, 7, customdata=years, cliponaxis=False
     )
+    dots |= {"mode": "markers+text", "text": years, "textposition": "top center", "textfont": {"size": 9}}
+    x = theme.axis(theme.literal(name))
+    y = theme.zero_axis(run.labels["recruits"], run.units["recruits"])
+    return theme.figure([dots], x, y, meta={"value": "Year"}, margin={"l": 8, "r": 16, "t": 18, "b": 8})
 
 
 def beside(run: Run, other: pd.Series) -> Figure:
     """Recruitment, and another series on an axis of its own."""
     figure = with_band(run, "recruits")
     figure["data"].append(theme.points(other.index, other, str(other.name), theme.VERMILION, 7, "diamond", yaxis="y2"))
-    figure["layout"]["yaxis2"] = theme.axis(
-        theme.literal(str(other.name)),
-        overlaying="y",
-        side="right",
-        showgrid=False,
-        rangemode="tozero",
-        tickmode="auto",
-    )
+    on_the_right = {"overlaying": "y", "side": "right", "showgrid": False, "tickmode": "auto"}
+    figure["layout"]["yaxis2"] = theme.zero_axis(str(other.name)) | on_the_right
     return figure
 
 
 def _over_years(traces: list[theme.Trace], run: Run, name: str, unit: str = "") -> Figure:
-    y = theme.axis(theme.titled(run.labels[name], unit or run.units[name]), rangemode="tozero")
+    y = theme.zero_axis(run.labels[name], unit or run.units[name])
     return theme.figure(traces, theme.year_axis(run.summary["year"]), y, showlegend=True)

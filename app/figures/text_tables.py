@@ -8,7 +8,7 @@ from engine import Advice, Finding, Run
 from engine.advice import NAMES, SCENARIOS, chance
 from engine.messages import significant
 
-_MEANINGS = {
+_DEFINITIONS = {
     "f01": "Yield per recruit rises at a tenth of its first rate",
     "fmax": "Yield per recruit peaks",
     "f30": "30% of unfished spawning biomass per recruit is left",
@@ -34,35 +34,29 @@ class TextTable(NamedTuple):
 
 
 def with_interval(row: pd.Series, name: str) -> str:
-    value, low, high = significant(row[name]), significant(row[f"{name}_lo"], 2), significant(row[f"{name}_hi"], 2)
+    value = significant(row[name])
+    low = significant(row[f"{name}_lo"], 2)
+    high = significant(row[f"{name}_hi"], 2)
     return f"{value} ({low} to {high or 'undefined'})" if low and low != high else value
 
 
 def finding_tables(run: Run, finding: Finding) -> list[TextTable]:
-    return [
-        TextTable(
-            [_HEADINGS.get(column, run.labels.get(column, column)) for column in table.columns],
-            [
-                [label, *(significant(round(value, 4)) for value in values)]
-                for label, *values in table.itertuples(index=False)
-            ],
-        )
-        for name, table in finding.tables.items()
-        if name in _TABLES_SHOWN
-    ]
+    def as_text(table: pd.DataFrame) -> TextTable:
+        headers = [_HEADINGS.get(column, run.labels.get(column, column)) for column in table.columns]
+        rows = table.itertuples(index=False)
+        return TextTable(headers, [[label, *(significant(round(x, 4)) for x in values)] for label, *values in rows])
+
+    return [as_text(table) for name, table in finding.tables.items() if name in _TABLES_SHOWN]
 
 
 def reference_table(run: Run, advice: Advice) -> TextTable:
     sizes = {"ssb": "SSB"} if run.relative else {"landings": "landings", "ssb": "SSB"}
-    rows = [
-        [
-            NAMES[row["name"]],
-            _MEANINGS[row["name"]],
-            with_interval(row, "fbar") or "Undefined",
-            *(significant(row[name]) for name in sizes),
-        ]
-        for _, row in advice.reference_points.iterrows()
-    ]
+    rows = []
+    for _, row in advice.reference_points.iterrows():
+        amounts = [significant(row[name]) for name in sizes]
+        rows.append(
+            [NAMES[row["name"]], _DEFINITIONS[row["name"]], with_interval(row, "fbar") or "Undefined", *amounts]
+        )
     headers = [f"Equilibrium {label} ({run.units['ssb']})" for label in sizes.values()]
     return TextTable(["Point", "Where", "Mean F (95%)", *headers], rows)
 

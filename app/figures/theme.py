@@ -14,6 +14,8 @@ INK, FAINT, GRID = "#22303c", "#8795a1", "#e9edf1"
 BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY = "#0072b2", "#d55e00", "#009e73", "#e69f00", "#cc79a7", "#56b4e9"
 PALETTE = [BLUE, VERMILION, GREEN, ORANGE, PURPLE, SKY]
 DASHES = ["solid", "dash", "dot", "dashdot"]
+SYMBOLS = ["circle", "diamond", "square", "triangle-up", "star"]
+LEGEND_ABOVE = {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom"}
 
 
 def literal(text: str) -> str:
@@ -53,10 +55,17 @@ def axis(title: str, **more: Any) -> dict[str, Any]:
     }
 
 
+def zero_axis(label: str, unit: str = "") -> dict[str, Any]:
+    """For an amount, whose axis starts at zero."""
+    return axis(titled(label, unit), rangemode="tozero")
+
+
 def year_axis(years: Any, **more: Any) -> dict[str, Any]:
     """Short series would otherwise get ticks between the years."""
-    short = {"dtick": 1 if span < 5 else 2} if (span := np.ptp(np.asarray(years))) < 8 else {}
-    return axis("Year", tickformat="d", **short, **more)
+    span = np.ptp(np.asarray(years))
+    if span < 8:
+        more["dtick"] = 1 if span < 5 else 2
+    return axis("Year", tickformat="d", **more)
 
 
 def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: Any) -> Figure:
@@ -69,7 +78,7 @@ def figure(traces: list[Trace], x: dict[str, Any], y: dict[str, Any], **layout: 
             "plot_bgcolor": "white",
             "hovermode": "closest",
             "hoverlabel": {"namelength": -1},
-            "legend": {"orientation": "h", "x": 0, "y": 1, "yanchor": "bottom", "font": {"size": 11}},
+            "legend": LEGEND_ABOVE | {"font": {"size": 11}},
             "xaxis": x,
             "yaxis": y,
             **layout,
@@ -84,30 +93,27 @@ def with_fixed_margins(drawn: Figure) -> Figure:
     return drawn | {"layout": layout | axes | {"margin": {"l": 56, "r": 10, "t": 28, "b": 40}}}
 
 
+def _scatter(mode: str, x: Any, y: Any, name: str) -> Trace:
+    return {"type": "scatter", "mode": mode, "x": numbers(x), "y": numbers(y), "name": literal(name)}
+
+
 def line(x: Any, y: Any, name: str, colour: str = BLUE, dash: str = "solid", width: float = 2, **more: Any) -> Trace:
-    style = {"color": colour, "dash": dash, "width": width}
-    return {
-        "type": "scatter",
-        "mode": "lines",
-        "x": numbers(x),
-        "y": numbers(y),
-        "name": literal(name),
-        "line": style,
-        **more,
-    }
+    return _scatter("lines", x, y, name) | {"line": {"color": colour, "dash": dash, "width": width}} | more
+
+
+def guide(x: Any, y: Any, name: str, colour: str = FAINT, **more: Any) -> Trace:
+    """A thin dashed line to judge the others by."""
+    return line(x, y, name, colour, "dash", 1, **more)
 
 
 def points(x: Any, y: Any, name: str, colour: str = INK, size: Any = 5, symbol: str = "circle", **more: Any) -> Trace:
     marker = {"color": colour, "size": size, "symbol": symbol, "line": {"width": 0}}
-    return {
-        "type": "scatter",
-        "mode": "markers",
-        "x": numbers(x),
-        "y": numbers(y),
-        "name": literal(name),
-        "marker": marker,
-        **more,
-    }
+    return _scatter("markers", x, y, name) | {"marker": marker} | more
+
+
+def hover(values: Any, template: str) -> Trace:
+    """What a point says under the pointer. The template calls the values customdata."""
+    return {"customdata": numbers(values), "hovertemplate": template}
 
 
 def band(
@@ -124,16 +130,7 @@ def band(
             "showlegend": legend and not traces,
         }
         traces += [
-            line(
-                x[stretch],
-                low[stretch],
-                name,
-                colour,
-                width=0,
-                showlegend=False,
-                legendgroup=name,
-                meta="lower",
-            ),
+            line(x[stretch], low[stretch], name, colour, width=0, showlegend=False, legendgroup=name, meta="lower"),
             line(x[stretch], high[stretch], name, colour, width=0, legendgroup=name, meta="upper", **fill),
         ]
     return traces

@@ -1,5 +1,7 @@
 """The plots that tools describe."""
 
+import math
+
 import numpy as np
 
 from app.figures import theme
@@ -7,7 +9,6 @@ from app.figures.theme import Figure
 from engine.toolbox import Plot
 
 _MOST_POINTS = 4000
-_SYMBOLS = ["circle", "diamond", "square", "triangle-up"]
 
 
 def tool_figure(plot: Plot) -> Figure:
@@ -17,20 +18,17 @@ def tool_figure(plot: Plot) -> Figure:
         lines = sum(layer.kind in ("line", "dashes") for layer in plot.layers[:place])
         dots = sum(layer.kind == "points" for layer in plot.layers[:place])
         if kind == "bars":  # x holds their edges
-            look: theme.Trace = {"type": "bar", "x": theme.numbers((x[1:] + x[:-1]) / 2), "y": theme.numbers(y)}
-            traces.append(
-                look | {"name": theme.literal(name), "width": theme.numbers(np.diff(x)), "marker": {"color": "#cfd7de"}}
-            )
+            bars: theme.Trace = {"type": "bar", "name": theme.literal(name), "marker": {"color": "#cfd7de"}}
+            middles, widths = theme.numbers((x[1:] + x[:-1]) / 2), theme.numbers(np.diff(x))
+            traces.append(bars | {"x": middles, "y": theme.numbers(y), "width": widths})
         elif kind == "points":
-            every = -(-x.size // _MOST_POINTS) or 1
-            label, colour = name + f" (one in {every})" * (every > 1), [theme.INK, *theme.PALETTE[1:]][dots % 6]
-            traces.append(
-                theme.points(x[::every], y[::every], label, colour, 7 if x.size < 200 else 3, _SYMBOLS[dots % 4])
-            )
+            every = math.ceil(x.size / _MOST_POINTS) or 1
+            label = f"{name} (one in {every})" if every > 1 else name
+            colour, size = [theme.INK, *theme.PALETTE[1:]][dots % 6], 7 if x.size < 200 else 3
+            traces.append(theme.points(x[::every], y[::every], label, colour, size, theme.SYMBOLS[dots % 4]))
         else:
-            traces.append(
-                theme.line(x, y, name, theme.PALETTE[lines % 6], *(("dot", 1.5) if kind == "dashes" else ("solid", 2)))
-            )
+            dash, width = ("dot", 1.5) if kind == "dashes" else ("solid", 2)
+            traces.append(theme.line(x, y, name, theme.PALETTE[lines % 6], dash, width))
     years = np.concatenate([np.asarray(layer.x, dtype=float) for layer in plot.layers])
     across = theme.year_axis(years) if plot.x == "Year" else theme.axis(theme.literal(plot.x))
-    return theme.figure(traces, across, theme.axis(theme.literal(plot.y), rangemode="tozero"), meta={"height": 340})
+    return theme.figure(traces, across, theme.zero_axis(plot.y), meta={"height": 340})
