@@ -15,30 +15,15 @@ from app.cli import tools
 from app.cli.console import progress_printer, say, warn
 from app.figures.text_tables import option_table
 from app.jobs.cluster import connect
-from app.jobs.cores import usual_workers
-from engine import InputError, ReadOptions
+from app.jobs.dispatcher import usual_workers
+from engine import InputError, ReadOptions, runs
 from engine.advice import SCENARIOS, advice_files, cautions, saved_options
 from engine.diagnostics import DRAWS
 from engine.examples import EXAMPLES, example_files
 from engine.inputs import MEGABYTE
 from engine.messages import significant
 from engine.models import MODELS
-from engine.runs import (
-    ADVICE,
-    CHECKS,
-    METHODS,
-    REFERENCE,
-    REPORT,
-    WORKBOOK,
-    add_files,
-    check_target,
-    finding_files,
-    overall,
-    read_file,
-    read_findings,
-    to_csv,
-    write_folder,
-)
+from engine.runs import ADVICE, CHECKS, METHODS, REFERENCE, REPORT, WORKBOOK
 from engine.stock import changed
 
 BAD_INPUT, NOT_CONVERGED = 2, 3
@@ -47,8 +32,7 @@ cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_mar
 cli.add_typer(tools.commands, name="tool")
 
 DataDir = Annotated[
-    Path | None,
-    typer.Option(envvar="LENGTHWISE_DATA_DIR", help="Where stocks and runs are kept.", show_default=False),
+    Path | None, typer.Option(envvar="LENGTHWISE_DATA_DIR", help="Where stocks and runs are kept.", show_default=False)
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")]
 Workers = Annotated[int | None, typer.Option(min=1, max=60, help="Fits at once. Default: the cores, up to 4.")]
@@ -58,8 +42,7 @@ Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
 Species = Annotated[str | None, typer.Option(help="The species' code or name, if the survey has several.")]
 Quarter = Annotated[int | None, typer.Option(help="The quarter, if the survey has several.")]
 Area = Annotated[
-    float | None,
-    typer.Option(help="The stock's area in km2: sums DATRAS hauls and gives the swept fraction."),
+    float | None, typer.Option(help="The stock's area in km2: sums DATRAS hauls and gives the swept fraction.")
 ]
 
 
@@ -122,7 +105,7 @@ def fit(
     area: Area = None,
 ) -> None:
     """Fit a model, and write the run to a folder."""
-    check_target(out)
+    runs.check_target(out)
     extras = {}
     if example and (survey or catch or catch_lengths):
         raise InputError("--example brings its own data. Leave it out to use your own files.")
@@ -148,7 +131,7 @@ def fit(
     if chosen.notes:
         say(chosen.notes)
     run = engine.fit(data, changed(chosen, {"model": model or chosen.model}), progress=progress_printer())
-    write_folder(out, run.files() | extras)
+    runs.write_folder(out, run.files() | extras)
     warn(run.warnings)
     last = run.summary.iloc[-1]
     print(f"{'Converged' if run.converged else 'Did not converge'} in {run.seconds:.1f} s. The run is in {out}.")
@@ -172,18 +155,21 @@ def check(
     scheduler: Scheduler = None,
 ) -> None:
     """Run the checklist, and add its results to the run. A failed check is a result, and exits 0."""
-    run, arguments = engine.load_run(folder), {"profile": (profile or "",), "bootstrap": (draws,)}
-    names = list(dict.fromkeys([*(only or []), *["profile"] * bool(profile)])) or list(CHECKS)
-    read = partial(read_file, folder)
+    run, read = engine.load_run(folder), partial(runs.read_file, folder)
+    arguments = {"profile": (profile or "",), "bootstrap": (draws,)}
+    asked = list(only or [])
+    if profile:
+        asked.append("profile")
+    names = list(dict.fromkeys(asked or CHECKS))
 
     spawn = multiprocessing.get_context("spawn")
     with connect(scheduler).executor if scheduler else ProcessPoolExecutor(workers or usual_workers(), spawn) as pool:
         for name in names:
             finding = engine.check(run, name, *arguments.get(name, ()), executor=pool, progress=progress_printer())
-            add_files(folder, finding_files(finding, read))
+            runs.add_files(folder, runs.finding_files(finding, read))
             print(f"{finding.status.upper():8}{name}: {finding.message} {finding.next_step}".strip(), flush=True)
     if set(names) & set(CHECKS):
-        print(overall(read_findings(read).values())[1])
+        print(runs.overall(runs.read_findings(read).values())[1])
 
 
 @cli.command()
@@ -207,17 +193,16 @@ def advise(
     """Add reference points, status, catch options and a projection to the run."""
     options = {"f": f, "quota": quota, "limit": limit, "recruitment": recruitment, "lag": lag, "scenario": scenario}
     errors = {"f_sd": f_sd, "recruitment_sd": recruitment_sd, "start_sd": start_sd, "seed": seed}
+    projection = {"years": years, "start": start, "fcrash": fcrash, "half_ssb": half_ssb}
     run = engine.load_run(folder)
-    advice = engine.advise(
-        run, options | errors | {"years": years, "start": start, "fcrash": fcrash, "half_ssb": half_ssb}
-    )
-    reasons = cautions(run, read_findings(partial(read_file, folder)))
-    add_files(folder, advice_files(advice, reasons))
+    advice = engine.advise(run, options | errors | projection)
+    reasons = cautions(run, runs.read_findings(partial(runs.read_file, folder)))
+    runs.add_files(folder, advice_files(advice, reasons))
     headers, rows = option_table(run, advice, advice.forecast["year"].iloc[0])
     table = pd.DataFrame(rows, columns=headers).to_string(index=False)
-    print(
-        *(f"Caution: {reason}" for reason in reasons), run.settings.notes, advice.status, table, *advice.notes, sep="\n"
-    )
+    for reason in reasons:
+        print(f"Caution: {reason}")
+    print(run.settings.notes, advice.status, table, *advice.notes, sep="\n")
 
 
 @cli.command()
@@ -225,9 +210,9 @@ def report(folder: RunFolder) -> None:
     """Add report.html and report.xlsx to the run, with the options of its latest advice."""
     from app.report.files import report_files
 
-    run, read = engine.load_run(folder), partial(read_file, folder)
+    run, read = engine.load_run(folder), partial(runs.read_file, folder)
     advice = engine.advise(run, saved_options(read(ADVICE)))
-    add_files(folder, report_files(run, run.settings.name or folder.resolve().name, advice, read))
+    runs.add_files(folder, report_files(run, run.settings.name or folder.resolve().name, advice, read))
     print(f"Wrote {folder / REPORT} and {folder / WORKBOOK}.")
 
 
@@ -248,7 +233,8 @@ def read(
     """Print a table as it is understood, as CSV. How it was read goes to standard error."""
     columns: dict[str, Any] = {}
     for mapping in column or []:
-        meaning, equals, columns[meaning] = mapping.partition("=")
+        role, equals, header = mapping.partition("=")
+        columns[role] = header
         if not equals:
             raise InputError(f'--column {mapping} should be MEANING=HEADER, such as --column "year=Survey year".')
     options = ReadOptions(
@@ -265,7 +251,7 @@ def read(
     for note in table.notes:
         say(note)
     warn(table.warnings)
-    sys.stdout.write(to_csv(table.frame))
+    sys.stdout.write(runs.to_csv(table.frame))
 
 
 def main() -> None:

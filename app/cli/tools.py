@@ -11,7 +11,7 @@ from app.cli.console import say, warn
 from engine import InputError, ReadOptions
 from engine.inputs import load_files
 from engine.stock import toml_lines
-from engine.toolbox import TOOLS, Tool, read_for_tool, result_csv, tool_example_files, use_tool
+from engine.toolbox import TOOLS, Tool, read_for_tool, result_csv, use_tool
 
 commands = typer.Typer(help="Stand-alone methods. Each prints CSV.", no_args_is_help=True, rich_markup_mode=None)
 
@@ -29,7 +29,7 @@ def _add(tool: Tool) -> None:
         if example:
             say(tool.example.credit)
         options = dict(tool.example.options if example else {}) | {k: v for k, v in given.items() if v is not None}
-        sources = tool_example_files(tool) if example else load_files(files or [])
+        sources = tool.example.files() if example else load_files(files or [])
         table = read_for_tool(tool, sources, options, ReadOptions(sheet=sheet, decimal=decimal)) if sources else None
         result = use_tool(tool, table, options)
         for note in (*(table.notes if table else ()), f"Assumes: {tool.assumes}", *result.notes):
@@ -47,7 +47,9 @@ def _add(tool: Tool) -> None:
             _parameter("decimal", Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")]),
         ]
     for option in tool.options:
-        usual = "Required." if option.required else "" if option.default is None else f"Default: {option.default}."
+        usual = "" if option.default is None else f"Default: {option.default}."
+        if option.required:
+            usual = "Required."
         flag = typer.Option(
             option.flag, help=f"{option.label}. {option.help} {usual}", metavar="|".join(option.choices) or "NUMBER"
         )

@@ -1,13 +1,14 @@
 """A model's controls as sliders, boxes and menus. assets/controls.js gathers their changes."""
 
 import math
+from collections.abc import Sequence
 from itertools import groupby
 from typing import Any
 
 import dash_mantine_components as dmc
 from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_callback, html
 
-from app.components.typed import number_box, typed_number
+from app.components.fields import aria, menu, number_box, option_list, typed_number
 from engine import InputError
 from engine.models import Choice, Control, Slider, Span
 
@@ -24,13 +25,14 @@ def _rounded(value: float) -> float:
     return float(f"{value:.5g}")
 
 
-def shown_values(controls: list[Control]) -> dict[str, Any]:
+def shown_values(controls: Sequence[Control]) -> dict[str, Any]:
     """What each field holds when drawn, by the key in its id."""
     values: dict[str, Any] = {}
     for control in controls:
         if isinstance(control, Slider):
             values[control.key] = _rounded(control.value)
-            values |= {lock_key(control): control.fixed} if control.parameter else {}
+            if control.parameter:
+                values[lock_key(control)] = control.fixed
         elif isinstance(control, Span):
             values |= {f"{control.key}#{end}": value for end, value in enumerate(control.value)}
         else:
@@ -57,10 +59,13 @@ def with_numbers(edits: dict[str, Any] | None, labels: dict[str, str]) -> dict[s
 
 def outline(controls: list[Control]) -> list[Any]:
     """Changes only when the controls must be drawn again: when there are others, or a menu has moved."""
-    return [
-        [c.key, list(c.value) if isinstance(c.value, tuple) else c.value] if isinstance(c, Choice) else c.key
-        for c in controls
-    ]
+    entries: list[Any] = []
+    for control in controls:
+        if isinstance(control, Choice):
+            entries.append([control.key, list(control.value) if isinstance(control.value, tuple) else control.value])
+        else:
+            entries.append(control.key)
+    return entries
 
 
 def control_panel(controls: list[Control], proposed: list[str], *, unfolded: bool) -> list[Any]:
@@ -71,10 +76,7 @@ def control_panel(controls: list[Control], proposed: list[str], *, unfolded: boo
             for group, members in groupby(chosen, key=lambda control: control.group)
         ]
 
-    return [
-        *groups(False),
-        html.Details([html.Summary("Advanced"), *groups(True)], open=unfolded, id="advanced"),
-    ]
+    return [*groups(False), html.Details([html.Summary("Advanced"), *groups(True)], open=unfolded, id="advanced")]
 
 
 def _field(control: Control, proposed: bool) -> html.Div:
@@ -88,10 +90,7 @@ def _field(control: Control, proposed: bool) -> html.Div:
         body = [html.Div([_label(control.label, control.unit), *ends], className="control-head")]
     else:
         body = [_choice(control)]
-    marks: dict[str, Any] = {
-        "className": "control proposed" if proposed else "control",
-        "data-key": control.key,
-    }
+    marks: dict[str, Any] = {"className": "control proposed" if proposed else "control", "data-key": control.key}
     return html.Div([*body, html.P(control.help, className="hint")], **marks)
 
 
@@ -100,7 +99,7 @@ def _label(text: str, unit: str) -> html.Span:
 
 
 def _box(key: str, value: float | None, label: str, role: str = "value") -> dmc.TextInput:
-    return number_box(part(role, key), value, w=86, **{"aria-label": label})
+    return number_box(part(role, key), value, w=86, **aria(label))
 
 
 def _track(role: str, key: str, label: str, value: float, low: float, high: float) -> dmc.Slider:
@@ -109,26 +108,16 @@ def _track(role: str, key: str, label: str, value: float, low: float, high: floa
     places = 2 - math.floor(math.log10(high - low) - 0.3)
     step = 10.0**-places
     ends = {"min": round(math.ceil(low / step) * step, places), "max": round(high, places)}
-    return dmc.Slider(
-        id=part(role, key),
-        value=value,
-        step=step,
-        precision=max(places, 0),
-        updatemode="mouseup",
-        label=None,
-        thumbLabel=label,
-        size="sm",
-        **ends,
-    )
+    look = {"label": None, "thumbLabel": label, "size": "sm", "precision": max(places, 0)}
+    return dmc.Slider(id=part(role, key), value=value, step=step, updatemode="mouseup", **ends, **look)
 
 
 def lone_slider(key: str, label: str, unit: str, text: str, value: float | None, high: float) -> html.Div:
     """A slider from zero whose box may be empty. It reports on release, as part("amount", key)."""
     track = _track("dial", key, label, value or 0, 0, high)
-    head = [_label(label, unit), _box(key, None if value is None else _rounded(value), label, "amount")]
-    return html.Div(
-        [html.Div(head, className="control-head"), track, html.P(text, className="hint")], className="control"
-    )
+    box = _box(key, None if value is None else _rounded(value), label, "amount")
+    head = html.Div([_label(label, unit), box], className="control-head")
+    return html.Div([head, track, html.P(text, className="hint")], className="control")
 
 
 clientside_callback(
@@ -153,29 +142,15 @@ def _slider(slider: Slider) -> list[Any]:
     track = _track("slider", slider.key, slider.label, value, slider.low, slider.high)
     lock = None
     if slider.parameter:
-        lock = dmc.Checkbox(
-            id=part("lock", lock_key(slider)),
-            label="Fix",
-            checked=slider.fixed,
-            size="xs",
-            **{"aria-label": f"Fix {slider.label}"},
-        )
+        lock_id = part("lock", lock_key(slider))
+        lock = dmc.Checkbox(id=lock_id, label="Fix", checked=slider.fixed, size="xs", **aria(f"Fix {slider.label}"))
     head = [_label(slider.label, slider.unit), lock, _box(slider.key, value, slider.label, "number")]
     return [html.Div(head, className="control-head"), track]
 
 
 def _choice(choice: Choice) -> Any:
-    options = [{"value": value, "label": label} for value, label in choice.options.items()]
+    id = part("value", choice.key)
     if isinstance(choice.value, tuple):
-        boxes = dmc.Group([dmc.Checkbox(size="xs", **option) for option in options], gap="xs", mt=4)
-        return dmc.CheckboxGroup(
-            boxes, id=part("value", choice.key), label=choice.label, value=list(choice.value), size="xs"
-        )
-    return dmc.Select(
-        id=part("value", choice.key),
-        label=choice.label,
-        data=options,
-        value=choice.value,
-        allowDeselect=False,
-        size="xs",
-    )
+        boxes = dmc.Group([dmc.Checkbox(size="xs", **option) for option in option_list(choice.options)], gap="xs", mt=4)
+        return dmc.CheckboxGroup(boxes, id=id, label=choice.label, value=list(choice.value), size="xs")
+    return menu(id, choice.options, choice.value, label=choice.label)

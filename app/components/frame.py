@@ -7,26 +7,17 @@ import dash
 import dash_mantine_components as dmc
 from dash import Input, Output, callback, dcc, html
 
-from app.components.ids import Frame
+from app.components.events import Frame
 from app.components.messages import empty_state
 from app.figures.theme import FONT
 from app.services.session import workspace
 
-_BLUES = [
-    "#e8f3fa",
-    "#d0e5f3",
-    "#a1cbe7",
-    "#6fb0da",
-    "#4498cf",
-    "#1f84c3",
-    "#0072b2",
-    "#00629a",
-    "#005383",
-    "#00446b",
-]
+_LIGHT_BLUES = ["#e8f3fa", "#d0e5f3", "#a1cbe7", "#6fb0da", "#4498cf"]
+_DARK_BLUES = ["#1f84c3", "#0072b2", "#00629a", "#005383", "#00446b"]
+_COLOURS = {"blue": _LIGHT_BLUES + _DARK_BLUES}
 _STEPS = 5  # the pages after these stand apart from the work on a stock
 _RUN_PAGES = ("/diagnostics", "/advice")
-_THEME = {"colors": {"blue": _BLUES}, "primaryColor": "blue", "fontFamily": FONT, "defaultRadius": "sm"}
+_THEME = {"colors": _COLOURS, "primaryColor": "blue", "fontFamily": FONT, "defaultRadius": "sm"}
 
 
 def layout() -> dmc.MantineProvider:
@@ -36,18 +27,15 @@ def layout() -> dmc.MantineProvider:
         html.Nav(id=Frame.STEPS, className="steps"),
         html.Div(id=Frame.CONTEXT, className="context"),
     ]
-    return dmc.MantineProvider(
-        [
-            dcc.Location(id=Frame.URL),
-            dcc.Location(id=Frame.GO, refresh="callback-nav"),
-            dcc.Store(id=Frame.REFRESH),
-            dmc.NotificationContainer(id=Frame.TOASTS, position="bottom-right"),
-            html.Header(header),
-            html.Main(dash.page_container),
-        ],
-        theme=_THEME,
-        forceColorScheme="light",
-    )
+    parts = [
+        dcc.Location(id=Frame.URL),
+        dcc.Location(id=Frame.GO, refresh="callback-nav"),
+        dcc.Store(id=Frame.REFRESH),
+        dmc.NotificationContainer(id=Frame.TOASTS, position="bottom-right"),
+        html.Header(header),
+        html.Main(dash.page_container),
+    ]
+    return dmc.MantineProvider(parts, theme=_THEME, forceColorScheme="light")
 
 
 def not_found(**_: Any) -> html.Div:
@@ -76,8 +64,9 @@ def show_place(pathname: str, search: str | None, _: Any) -> tuple[list[dcc.Link
     stock, run = space.stocks.current(), space.current_run(asked)
     if run and asked:
         stock = next((own for own in space.stocks.all() if own.id == run.stock), None)
-    shown = {
-        "Stock": stock.name if stock else "see the run" if run else "none yet",
-        "Run": run.name if run else "none yet",
-    }
+    shown = {"Stock": "none yet", "Run": "none yet"}
+    if run:
+        shown = {"Stock": "see the run", "Run": run.name}
+    if stock:
+        shown["Stock"] = stock.name
     return steps, [html.Div([html.Span(label), text], title=text) for label, text in shown.items()]

@@ -4,10 +4,10 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+from dash import ALL, Input, Output, State, ctx, dcc, html
 
 from app.components import messages
-from app.components.events import clicked
+from app.components.events import clicked, on_action, refresh
 from app.jobs.queue import Job
 from app.services.session import workspace
 
@@ -30,12 +30,8 @@ def _signature(jobs: list[Job]) -> list[str]:
 def job_watch(jobs: list[Job]) -> html.Div:
     """Moves the progress bars, and refreshes the page when one of the workspace's jobs ends."""
     idle = all(job.status == "failed" for job in jobs)
-    return html.Div(
-        [
-            dcc.Interval(id=Id.TICK, interval=_POLL_MS, disabled=idle),
-            dcc.Store(id=Id.SEEN, data=_signature(jobs)),
-        ]
-    )
+    timer = dcc.Interval(id=Id.TICK, interval=_POLL_MS, disabled=idle)
+    return html.Div([timer, dcc.Store(id=Id.SEEN, data=_signature(jobs))])
 
 
 def _status(job: Job, places: dict[str, int]) -> str:
@@ -60,26 +56,25 @@ def job_list(jobs: list[Job]) -> list[html.Div]:
     return shown
 
 
-@callback(
+@on_action(
     Output(_part("bar", ALL), "value"),
     Output(_part("status", ALL), "children"),
     Input(Id.TICK, "n_intervals"),
     State(Id.SEEN, "data"),
-    prevent_initial_call=True,
 )
 def advance(_: int, seen: list[str]) -> tuple[list[float], list[str]]:
     space = workspace()
     jobs, places = space.queue.unfinished(space.name), space.queue.places()
     if _signature(jobs) != seen:
-        messages.refresh()
+        refresh()
     by_id = {job.id: job for job in jobs}
     bars, lines = ([by_id.get(part["id"]["job"]) for part in parts] for parts in ctx.outputs_list)
     return [100 * job.fraction if job else 100 for job in bars], [_status(job, places) if job else "" for job in lines]
 
 
-@callback(Input(_part("cancel", ALL), "n_clicks"), prevent_initial_call=True)
+@on_action(Input(_part("cancel", ALL), "n_clicks"))
 def cancel(_: Any) -> None:
     if button := clicked():
         space = workspace()
         space.queue.cancel(space.name, button["job"])
-        messages.refresh()
+        refresh()

@@ -6,7 +6,7 @@ from typing import Any
 import dash_mantine_components as dmc
 from dash import dcc, get_relative_path, html, set_props
 
-from app.components.ids import Frame
+from app.components.events import Frame
 from app.store.database import new_id
 from engine.messages import Notice
 
@@ -24,19 +24,18 @@ def toast(text: str, *, error: bool = False) -> None:
     set_props(Frame.TOASTS, {"sendNotifications": [notification]})
 
 
-def refresh() -> None:
-    """From within a callback: redraw whatever shows the stocks and runs."""
-    set_props(Frame.REFRESH, {"data": new_id()})
-
-
-def go_to(path: str) -> None:
-    set_props(Frame.GO, {"href": get_relative_path(path)})
-
-
 def callout(tone: str, *children: Any, title: str = "") -> html.Div:
     """`tone` is good, note, warning or error. A symbol says so too, for those who cannot see the colour."""
     body = html.Div([html.Strong(title, className="callout-title") if title else None, *children])
     return html.Div(body, className=f"callout {tone}", role="alert" if tone == "error" else "status")
+
+
+def error(fault: Exception | str, title: str = "") -> html.Div:
+    return callout("error", str(fault), title=title)
+
+
+def bullets(lines: Iterable[str], **more: Any) -> html.Ul:
+    return html.Ul([html.Li(line) for line in lines], **more)
 
 
 def warnings(notices: Iterable[Notice]) -> list[html.Div]:

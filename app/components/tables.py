@@ -8,12 +8,7 @@ import pandas as pd
 from dash import html
 
 _ROW, _HEADER = 28, 32
-GRID_OPTIONS = {
-    "rowHeight": _ROW,
-    "headerHeight": _HEADER,
-    "enableCellTextSelection": True,
-    "animateRows": False,
-}
+GRID_OPTIONS = {"rowHeight": _ROW, "headerHeight": _HEADER, "enableCellTextSelection": True, "animateRows": False}
 
 
 def grid_height(rows: int, most: int) -> dict[str, int]:
@@ -28,10 +23,7 @@ def data_grid(frame: pd.DataFrame, *, most: int = 10, digits: int = 6) -> dag.Ag
         if not pd.api.types.is_numeric_dtype(frame[name]):
             column |= {"minWidth": 30 + 7 * min(int(frame[name].str.len().max()), 40)}
         elif str(name).lower() not in ("year", "level"):
-            column |= {
-                "type": "rightAligned",
-                "valueFormatter": {"function": f"significant(params.value, {digits})"},
-            }
+            column |= {"type": "rightAligned", "valueFormatter": {"function": f"significant(params.value, {digits})"}}
         definitions.append(column)
     if len(definitions) > 10:
         definitions[0] |= {"pinned": "left", "width": 110}

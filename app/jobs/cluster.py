@@ -9,7 +9,7 @@ from typing import Any
 from engine import Data, InputError, Progress, Run, __version__, fit
 
 _POLL = 0.3  # seconds
-_PATIENCE = 10
+_CONNECT_TIMEOUT = 10
 
 
 class _UnwantedError(Exception):
@@ -23,7 +23,7 @@ class Cluster:
         except ImportError:
             raise InputError('--scheduler needs Dask. In the checkout, run: pip install ".[cluster]"') from None
         try:
-            self.client: Any = Client(address, timeout=_PATIENCE, set_as_default=False)
+            self.client: Any = Client(address, timeout=_CONNECT_TIMEOUT, set_as_default=False)
         except (OSError, ValueError) as error:
             raise InputError(
                 f"The Dask scheduler at {address} cannot be reached ({error}). Start it, or check the address."
@@ -65,11 +65,10 @@ _CONNECTED: dict[str, Cluster] = {}
 
 def connect(address: str) -> Cluster:
     """One connection for each process, renewed if the scheduler has gone meanwhile."""
-    known = _CONNECTED
-    if address not in known or known[address].client.status != "running":
-        known[address] = Cluster(address)
-    known[address].check_workers()
-    return known[address]
+    if address not in _CONNECTED or _CONNECTED[address].client.status != "running":
+        _CONNECTED[address] = Cluster(address)
+    _CONNECTED[address].check_workers()
+    return _CONNECTED[address]
 
 
 def try_connection(address: str) -> None:
@@ -83,7 +82,9 @@ def _version() -> str:
 def _fit_there(data: Data, settings: dict[str, Any], topic: str) -> Run:
     from distributed import Event, get_worker
 
-    worker, unwanted, told = get_worker(), Event(topic), 0.0
+    worker = get_worker()
+    unwanted = Event(topic)
+    told = 0.0
 
     def report(progress: Progress) -> None:
         nonlocal told

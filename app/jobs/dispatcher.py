@@ -31,6 +31,11 @@ class Plan:
     scheduler: str | None = None
 
 
+def usual_workers() -> int:
+    """How many fits to run at once."""
+    return min(os.cpu_count() or 1, 4)
+
+
 def is_alive(root: Path) -> bool:
     try:
         return time.time() - (root / _PULSE).stat().st_mtime < 15 * _HEARTBEAT
@@ -84,7 +89,7 @@ class Dispatcher:
         # One single-process pool for each slot, so that a crash takes down only its own job.
         self._pools = [self._new_pool() for _ in range(plan.workers)]
         self._running: dict[int, tuple[str, Future[None]]] = {}
-        self._vouched = 0.0
+        self._last_heartbeat = 0.0
 
     @staticmethod
     def _new_pool() -> ProcessPoolExecutor:
@@ -118,8 +123,8 @@ class Dispatcher:
                     self._pools[slot] = self._new_pool()
                     future = self._pools[slot].submit(perform, self._queue, job, self._plan.scheduler)
                 self._running[slot] = (job.id, future)
-        if time.monotonic() - self._vouched > _HEARTBEAT:
-            self._vouched = time.monotonic()
+        if time.monotonic() - self._last_heartbeat > _HEARTBEAT:
+            self._last_heartbeat = time.monotonic()
             self._queue.keep_alive([job_id for job_id, _ in self._running.values()])
             (self._queue.database.root / _PULSE).touch()
 

@@ -80,9 +80,7 @@ class Queue:
     def cancel(self, workspace: str, job_id: str) -> None:
         """Stop a job, or dismiss a failed one."""
         self.database.query(
-            "UPDATE jobs SET status = 'cancelled', payload = '' WHERE id = ? AND workspace = ?",
-            job_id,
-            workspace,
+            "UPDATE jobs SET status = 'cancelled', payload = '' WHERE id = ? AND workspace = ?", job_id, workspace
         )
 
     def claim(self, most_checks: int = MAX_WAITING_IN_ALL) -> Job | None:

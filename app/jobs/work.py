@@ -39,7 +39,8 @@ def perform(queue: Queue, job: Job, scheduler: str | None = None) -> None:
 
     try:
         if payload := queue.payload(job):
-            work, cluster = _fit if job.kind == "fit" else _examine, connect(scheduler) if scheduler else None
+            work = _fit if job.kind == "fit" else _check
+            cluster = connect(scheduler) if scheduler else None
             work(job, payload, Runs(queue.database, job.workspace), report, cluster)
             queue.finish(job)
     except _CancelledError:
@@ -62,7 +63,7 @@ def _fit(job: Job, payload: dict[str, Any], runs: Runs, report: Report, cluster:
     runs.add(entry, run.files() | {name: text.encode() for name, text in payload["files"].items()})
 
 
-def _examine(job: Job, payload: dict[str, Any], runs: Runs, report: Report, cluster: Cluster | None) -> None:
+def _check(job: Job, payload: dict[str, Any], runs: Runs, report: Report, cluster: Cluster | None) -> None:
     run, executor = load_run(runs.folder(job.run)), cluster.executor if cluster else None
     finding = check(run, job.kind, *payload["arguments"], executor=executor, progress=report)
     report(Progress(1.0, "Saving"))

@@ -8,13 +8,8 @@ from urllib.parse import urlencode
 import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html
 
-from app.components import messages
-from app.components.events import clicked
-from app.components.ids import Frame
-from app.components.plots import columns, plot
-from app.components.tables import data_grid
-from app.components.typed import number_box, typed_options
-from app.components.uploads import drop_box
+from app import components as ui
+from app.components.fields import typed_options
 from app.figures.tools import tool_figure
 from app.services import tools as tool_service
 from app.services.session import workspace
@@ -37,74 +32,49 @@ class Id(StrEnum):
 def layout(tool: Any = "", **_: Any) -> html.Div:
     chosen = TOOLS.get(str(tool), next(iter(TOOLS.values())))
     stock_id = stock.id if (stock := workspace().stocks.current()) else ""
+    address = get_relative_path(f"{PATH}?tool=")
     links = [
-        dcc.Link(
-            one.title, href=get_relative_path(f"{PATH}?tool={one.name}"), className="current" if one is chosen else ""
-        )
+        dcc.Link(one.title, href=address + one.name, className="current" if one is chosen else "")
         for one in TOOLS.values()
     ]
+    result = html.Div(id=Id.RESULT, className="results")
+    faded = {"visibility": "visible", "opacity": 0.4}
     body = [
         html.Div([html.H1(chosen.title), html.P(f"{chosen.purpose} Assumes: {chosen.assumes}", className="lead")]),
         html.Div(_chooser(chosen, stock_id), id=Id.CHOOSER),
         html.Div(id=Id.FORM),
-        dcc.Loading(
-            html.Div(id=Id.RESULT, className="results"),
-            delay_show=300,
-            overlay_style={"visibility": "visible", "opacity": 0.4},
-            color="#0072b2",
-        ),
+        dcc.Loading(result, delay_show=300, overlay_style=faded, color="#0072b2"),
     ]
-    return html.Div(
-        [
-            dcc.Store(id=Id.TOOL, data=chosen.name),
-            dcc.Store(id=Id.STOCK, data=stock_id),
-            html.Nav(links, className="card tools"),
-            html.Div(body, className="results"),
-        ],
-        className="page toolbox",
-    )
+    stores = [dcc.Store(id=Id.TOOL, data=chosen.name), dcc.Store(id=Id.STOCK, data=stock_id)]
+    shown = [html.Nav(links, className="card tools"), html.Div(body, className="results")]
+    return html.Div([*stores, *shown], className="page toolbox")
 
 
 def _chooser(tool: Tool, stock_id: str, wanted: str = "") -> html.Div:
     sources = tool_service.sources(workspace(), tool, stock_id)
-    choices = [{"value": name, "label": source.label} for name, source in sources.items()]
-    row: list[Any] = [
-        dmc.SegmentedControl(
-            id=Id.SOURCE, data=choices, value=wanted if wanted in sources else next(iter(sources)), size="xs"
-        )
-    ]
+    choices = ui.option_list({name: source.label for name, source in sources.items()})
+    chosen = wanted if wanted in sources else next(iter(sources))
+    row: list[Any] = [dmc.SegmentedControl(id=Id.SOURCE, data=choices, value=chosen, size="xs")]
     if tool.fields:
         row += [
-            drop_box("tool", tool.name, "Upload a file", compact=True),
-            messages.download_link("Example file", f"tool/{tool.name}/example", "quiet"),
+            ui.drop_box("tool", tool.name, "Upload a file", compact=True),
+            ui.download_link("Example file", f"tool/{tool.name}/example", "quiet"),
             html.Span(tool.columns, className="hint spacer"),
         ]
-    return html.Div(row, className="toolbar")
+    return ui.toolbar(*row)
 
 
 def _field(option: Option, value: Value) -> Any:
-    said = {"label": option.label, "description": option.help, "inputWrapperOrder": ["label", "input", "description"]}
+    order = ["label", "input", "description"]
+    said: dict[str, Any] = {"label": option.label, "description": option.help, "inputWrapperOrder": order}
     value = option.default if value is None else value
     if not option.choices:
-        return number_box({"tool": option.name}, None if value is None else float(value), **said)
-    choices = [{"value": key, "label": text} for key, text in option.choices.items()]
-    return dmc.Select(
-        id={"tool": option.name},
-        data=choices,
-        value=value,
-        allowDeselect=False,
-        placeholder="Detect",
-        size="xs",
-        **said,
-    )
+        return ui.number_box({"tool": option.name}, None if value is None else float(value), **said)
+    return ui.menu({"tool": option.name}, option.choices, value, placeholder="Detect", **said)
 
 
-@callback(
-    Output(Id.CHOOSER, "children"),
-    Input(Frame.REFRESH, "data"),
-    State(Id.TOOL, "data"),
-    State(Id.STOCK, "data"),
-    prevent_initial_call=True,
+@ui.on_action(
+    Output(Id.CHOOSER, "children"), Input(ui.Frame.REFRESH, "data"), State(Id.TOOL, "data"), State(Id.STOCK, "data")
 )
 def offer_upload(_: Any, name: str, stock_id: str) -> html.Div:
     return _chooser(find_tool(name), stock_id, tool_service.UPLOAD)
@@ -123,7 +93,7 @@ def fill(source: str, name: str, stock_id: str) -> list[Any]:
 
 
 def _options(tool: Tool, boxes: list[dict[str, Any]]) -> dict[str, Value]:
-    return typed_options(tool, {box["id"]["tool"]: box.get("value") for box in boxes})
+    return typed_options(tool, ui.values_by("tool", boxes))
 
 
 @callback(
@@ -139,42 +109,38 @@ def show(source: str, _: Any, name: str, stock_id: str) -> list[Any]:
         options = _options(tool, ctx.inputs_list[1])
         result, reading = tool_service.result(space, tool, stock_id, source, options)
     except InputError as error:
-        return [
-            messages.callout("error", re.sub(r" \(--[^)]*\)", "", str(error)))  # without the command's flags
-        ]
-    query = urlencode(
-        {"stock": stock_id, "source": source} | {key: value for key, value in options.items() if value is not None}
-    )
+        return [ui.error(re.sub(r" \(--[^)]*\)", "", str(error)))]  # without the command's flags
+    given = {key: value for key, value in options.items() if value is not None}
+    query = urlencode({"stock": stock_id, "source": source} | given)
     actions: list[Any] = [
-        html.Button(f"Carry {label} to the sliders", id={"carry": label}, className="button primary")
+        ui.button(f"Carry {label} to the sliders", {"carry": label}, primary=True)
         for label in result.carries
         if source != tool_service.EXAMPLE  # another stock's biology must not reach the user's by a slip
     ]
-    actions.append(messages.download_link("Download the table", f"tool/{name}/result.csv?{query}"))
+    actions.append(ui.download_link("Download the table", f"tool/{name}/result.csv?{query}"))
     if result.carries and source == tool_service.EXAMPLE:
         actions.append(html.Span("With your own data, one click carries the result to the sliders.", className="hint"))
-    plots = [plot(one.title, tool_figure(one)) for one in result.plots]
+    plots = [ui.plot(one.title, tool_figure(one)) for one in result.plots]
     return [
-        *messages.warnings(result.warnings),
-        columns(2, plots) if len(plots) > 1 else html.Div(plots),
-        html.Div(actions, className="toolbar"),
-        html.Ul([html.Li(note) for note in (*result.notes, *reading)], className="remarks"),
-        data_grid(result.table, most=14, digits=4),
+        *ui.warnings(result.warnings),
+        ui.columns(2, plots) if len(plots) > 1 else html.Div(plots),
+        ui.toolbar(*actions),
+        ui.bullets([*result.notes, *reading], className="remarks"),
+        ui.data_grid(result.table, most=14, digits=4),
     ]
 
 
-@callback(
+@ui.on_action(
     Input({"carry": ALL}, "n_clicks"),
     State({"tool": ALL}, "value"),
     State(Id.DRAWN, "data", allow_optional=True),
     State(Id.TOOL, "data"),
     State(Id.STOCK, "data"),
-    prevent_initial_call=True,
 )
 def carry(_: Any, __: Any, source: str, name: str, stock_id: str) -> None:
-    if button := clicked():
+    if button := ui.clicked():
         space, tool = workspace(), find_tool(name)
         result, _ = tool_service.result(space, tool, stock_id, source, _options(tool, ctx.states_list[0]))
         stock = tool_service.carry(space, stock_id, result, button["carry"])
-        messages.toast(f"Carried {button['carry']} to the sliders of {stock.name}.")
-        messages.go_to("/model")
+        ui.toast(f"Carried {button['carry']} to the sliders of {stock.name}.")
+        ui.go_to("/model")

@@ -27,9 +27,8 @@ _YEARS_ACROSS = 11
 
 def commands(run: Run, advice: Advice) -> list[str]:
     """What repeats the run and its advice, from inside the run's folder."""
-    tables = " ".join(
-        f"--{name.replace('_', '-')} {name}.csv" for name in TABLES if getattr(run.data, name) is not None
-    )
+    given = [name for name in TABLES if getattr(run.data, name) is not None]
+    tables = " ".join(f"--{name.replace('_', '-')} {name}.csv" for name in given)
     chosen = advice.options.model_dump(exclude_defaults=True)
     flags = "".join(f" --{key.replace('_', '-')} {value}" for key, value in chosen.items())
     return [
@@ -87,23 +86,15 @@ def render(
 
 def _summary(run: Run) -> TextTable:
     headers = ["Year", *(f"{run.labels[name]} ({run.units[name]})" for name in SERIES)]
-    return TextTable(
-        headers,
-        [[f"{row['year']:.0f}", *(with_interval(row, name) for name in SERIES)] for _, row in run.summary.iterrows()],
-    )
+    rows = [[f"{row['year']:.0f}", *(with_interval(row, name) for name in SERIES)] for _, row in run.summary.iterrows()]
+    return TextTable(headers, rows)
 
 
 def _parameters(run: Run) -> TextTable:
     constant = run.parameters[~run.parameters["name"].str.contains(r"(?<!_age)_\d+$")]
-    rows = [
-        [
-            row["label"],
-            row["unit"],
-            row["status"],
-            *(significant(row[key]) for key in ("estimate", "lo", "hi", "prior")),
-        ]
-        for _, row in constant.iterrows()
-    ]
+    words = constant[["label", "unit", "status"]]
+    numbers = constant[["estimate", "lo", "hi", "prior"]]
+    rows = words.join(numbers.map(significant)).to_numpy().tolist()
     return TextTable(["Parameter", "Unit", "Status", "Estimate", "Lower 95%", "Upper 95%", "Prior"], rows)
 
 
@@ -120,7 +111,6 @@ def _data(run: Run) -> dict[str, TextTable]:
         for first in range(0, grid.shape[1], _YEARS_ACROSS):
             part = grid.iloc[:, first : first + _YEARS_ACROSS]
             part = part[part.any(axis="columns")].rename_axis(run.settings.data.length_unit)
-            tables[f"{whose.capitalize()} numbers at length, {part.columns[0]}-{part.columns[-1]}"] = text(
-                part.reset_index()
-            )
+            title = f"{whose.capitalize()} numbers at length, {part.columns[0]}-{part.columns[-1]}"
+            tables[title] = text(part.reset_index())
     return tables

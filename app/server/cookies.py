@@ -23,22 +23,14 @@ def install(server: Flask, database: Database, access: Access) -> None:
             key = request.cookies.get(COOKIE, "")
             g.key = key if KEY.fullmatch(key) else secrets.token_hex(16)
         g.public_url = access.public_url
-        g.workspace = Workspace(
-            database, cache, folder_name(g.key) if access.shared else "local", access.workspace_bytes
-        )
+        name = folder_name(g.key) if access.shared else "local"
+        g.workspace = Workspace(database, cache, name, access.workspace_bytes)
 
     @server.after_request
     def remember(response: Response) -> Response:
         # Not on a shared link: a browser withholds its cookie from other sites' frames, and must not lose it for that.
         renewed = response.mimetype == "text/html" or request.cookies.get(COOKIE) != g.get("key")
         if "key" in g and renewed and request.blueprint != "public":
-            response.set_cookie(
-                COOKIE,
-                g.key,
-                _COOKIE_DAYS * 86400,
-                path=access.prefix.rstrip("/") or "/",
-                secure=access.secure,
-                httponly=True,
-                samesite="Lax",
-            )
+            lifetime, path = _COOKIE_DAYS * 86400, access.prefix.rstrip("/") or "/"
+            response.set_cookie(COOKIE, g.key, lifetime, path=path, secure=access.secure, httponly=True, samesite="Lax")
         return response

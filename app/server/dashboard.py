@@ -7,8 +7,7 @@ from pathlib import Path
 import dash
 from flask import Flask
 
-from app.components import frame
-from app.components.messages import toast
+from app.components import frame, toast
 from app.pages import advice, toolbox, twin
 from app.pages.data import page as data
 from app.pages.diagnostics import page as diagnostics
@@ -53,14 +52,8 @@ def create_server(database: Database, access: Access) -> Flask:
         "{%favicon%}", f'<link rel="icon" href="{app.get_asset_url("logo.svg")}">'
     )
     for order, page in enumerate(PAGES):
-        dash.register_page(
-            page.__name__,
-            path=page.PATH,
-            name=page.NAME,
-            order=order,
-            title=f"{page.NAME} · Lengthwise",
-            layout=page.layout,
-        )
+        title = f"{page.NAME} · Lengthwise"
+        dash.register_page(page.__name__, path=page.PATH, name=page.NAME, order=order, title=title, layout=page.layout)
     dash.register_page("not_found_404", title="Lengthwise", layout=frame.not_found)
     app.layout = frame.layout()
     return server
@@ -75,7 +68,4 @@ def _explain(error: Exception) -> None:
     if isinstance(error, OSError | sqlite3.OperationalError):
         toast(f"The server could not save that ({error}). Your earlier work is intact.", error=True)
     else:
-        toast(
-            f"Lengthwise has a fault ({type(error).__name__}). Your work is saved; please report it.",
-            error=True,
-        )
+        toast(f"Lengthwise has a fault ({type(error).__name__}). Your work is saved; please report it.", error=True)

@@ -8,18 +8,18 @@ from pathlib import PurePath, PureWindowsPath
 from flask import Blueprint, Response, jsonify, request, send_file, send_from_directory
 from werkzeug.exceptions import RequestEntityTooLarge
 
-from app.components.typed import typed_options
+from app.components.fields import typed_options
 from app.services import advice as advice_service
 from app.services import tools as tool_service
 from app.services.session import workspace
 from app.services.stocks import KINDS
 from engine import InputError
 from engine.examples import DATA
-from engine.inputs import SMALLER, File, limits, parse_settings, read_covariates, read_series
+from engine.inputs import File, Table, limits, parse_settings, read_covariates, read_series
 from engine.messages import some_of
 from engine.runs import COVARIATES, REFERENCE, REPORT, WORKBOOK, reference_file, with_columns
 from engine.stock import to_toml
-from engine.toolbox import find_tool, result_csv, tool_example_files
+from engine.toolbox import find_tool, result_csv
 
 routes = Blueprint("files", __name__, url_prefix="/files")
 
@@ -32,7 +32,8 @@ def refuse(error: InputError) -> tuple[Response, int]:
 
 @routes.errorhandler(RequestEntityTooLarge)
 def too_large(_: RequestEntityTooLarge) -> tuple[Response, int]:
-    return jsonify(error=f"The upload is over the limit of {limits.MAX_BYTES // limits.MEGABYTE} MB. {SMALLER}"), 413
+    most = limits.MAX_BYTES // limits.MEGABYTE
+    return jsonify(error=f"The upload is over the limit of {most} MB. {limits.SEND_LESS}"), 413
 
 
 @routes.errorhandler(OSError)
@@ -59,27 +60,26 @@ def upload(target: str) -> Response:
     if target == "reference":
         table = read_series(files[0])
         space.runs.attach(owner, lambda: {REFERENCE: reference_file(table.frame, PurePath(files[0].name).stem)})
-        said = [f"Drawing {', '.join(table.frame.columns[1:])}.", *table.notes, *(w.message for w in table.warnings)]
-        return jsonify(message=" ".join(said))
+        return _was_read(f"Drawing {', '.join(table.frame.columns[1:])}.", table)
     if target == "covariates":
         table = read_covariates(files[0])
         space.need_room(len(files[0].content))
         space.runs.attach(owner, lambda: {COVARIATES: with_columns(space.runs.read(owner, COVARIATES), table.frame)})
-        return jsonify(
-            message=" ".join(
-                [f"Read {some_of(table.frame.columns[1:])}.", *table.notes, *(w.message for w in table.warnings)]
-            )
-        )
+        return _was_read(f"Read {some_of(table.frame.columns[1:])}.", table)
     if target == "tool":
-        tool_service.keep(space, find_tool(owner), files)
+        tool_service.save_upload(space, find_tool(owner), files)
         return jsonify(message="")
     if target == "run":
         messages = []
         for file in files:
-            entry, strangers = space.runs.import_archive(file, space.need_room)
-            messages.append(f"Imported {entry.name}" + (f", without {some_of(strangers)}." if strangers else "."))
+            entry, left_out = space.runs.import_archive(file, space.need_room)
+            messages.append(f"Imported {entry.name}" + (f", without {some_of(left_out)}." if left_out else "."))
         return jsonify(message=" ".join(messages))
     raise InputError("There is nowhere to put this file. Reload the page.")
+
+
+def _was_read(summary: str, table: Table) -> Response:
+    return jsonify(message=" ".join([summary, *table.notes, *(notice.message for notice in table.warnings)]))
 
 
 def attachment(content: bytes, name: str, suffix: str) -> Response:
@@ -110,7 +110,7 @@ def settings_file(stock_id: str) -> Response:
 
 @routes.get("/tool/<name>/example")
 def tool_example(name: str) -> Response:
-    for file in tool_example_files(find_tool(name)):
+    for file in find_tool(name).example.files():
         return attachment(file.content, f"{name} example", PurePath(file.name).suffix)
     raise InputError("This tool needs no file.")
 
@@ -118,9 +118,8 @@ def tool_example(name: str) -> Response:
 @routes.get("/tool/<name>/result.csv")
 def tool_result(name: str) -> Response:
     tool, given = find_tool(name), request.args
-    result, _ = tool_service.result(
-        workspace(), tool, given.get("stock", ""), given.get("source", ""), typed_options(tool, given)
-    )
+    options = typed_options(tool, given)
+    result, _ = tool_service.result(workspace(), tool, given.get("stock", ""), given.get("source", ""), options)
     return attachment(result_csv(result).encode(), name, ".csv")
 
 

@@ -48,9 +48,8 @@ def shared_report(token: str) -> Response:
 
     def render() -> bytes:
         advice = advice_service.advice_for(owner, entry.id, advice_service.options_of(owner, entry.id))
-        return report_page(
-            owner.run(entry.id), entry.name, advice, partial(owner.runs.read, entry.id), f"{token}/run.zip"
-        )
+        read = partial(owner.runs.read, entry.id)
+        return report_page(owner.run(entry.id), entry.name, advice, read, f"{token}/run.zip")
 
     page = owner.cached(f"shared {token} {entry.name} {owner.runs.stamp(entry.id, FILE_NAMES)}", render)
     return Response(page, mimetype="text/html", headers={"Cache-Control": "no-store", "X-Robots-Tag": "noindex"})

@@ -16,12 +16,11 @@ from flask import Flask
 from platformdirs import user_data_path
 
 from app.jobs.cluster import try_connection
-from app.jobs.cores import usual_workers
-from app.jobs.dispatcher import Plan, Supervisor
+from app.jobs.dispatcher import Plan, Supervisor, usual_workers
 from app.server.access import Access, is_loopback
 from app.server.dashboard import create_server
 from app.store.database import Database
-from app.store.runs import rebuild_index, sweep
+from app.store.runs import rebuild_index, remove_unfinished
 from engine import InputError
 
 _FIRST_PORT = 8050
@@ -42,7 +41,7 @@ def run_server(
     try:
         database.create()
         rebuild_index(database)
-        sweep(database)
+        remove_unfinished(database)
     except sqlite3.OperationalError as error:
         raise InputError(f"{database.root} cannot be used ({error}). Choose another --data-dir.") from None
     host, workers = access.host, workers or usual_workers()
@@ -50,7 +49,8 @@ def run_server(
     if scheduler:
         _try_cluster(scheduler)
     server = create_server(database, access)
-    jobs = Supervisor(database.root, Plan(workers, max(workers - access.shared, 1), scheduler))
+    most_checks = max(workers - 1, 1) if access.shared else workers
+    jobs = Supervisor(database.root, Plan(workers, most_checks, scheduler))
     address = f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
     url = f"http://{address.replace('0.0.0.0', '127.0.0.1').replace('[::]', '[::1]')}/"
     url = access.public_url or url

@@ -23,6 +23,7 @@ from engine.stock import TO_REVIEW, changed, check_together, flatten, propose, r
 T = TypeVar("T")
 KINDS: tuple[Kind, ...] = ("survey", "catch", "catch_lengths")
 ROWS_SHOWN = 2_000
+_M = "biology.natural_mortality"
 
 
 @dataclass(frozen=True)
@@ -38,13 +39,16 @@ class Attempt:
 
 class StockEditor:
     def __init__(self, database: Database, cache: Cache, name: str, most_bytes: int | None = None) -> None:
-        self.database, self.name, self.most_bytes, self._cache = database, name, most_bytes, cache
+        self.database = database
+        self.name = name
+        self.most_bytes = most_bytes
+        self._cache = cache
         self.folder, self.stocks = database.folder(name), Stocks(database, name)
 
     def used_bytes(self) -> int:
         used = 0
         for path in self.folder.rglob("*"):
-            with suppress(FileNotFoundError):  # a draft that has just been renamed
+            with suppress(FileNotFoundError):  # a temporary file that has just been renamed
                 used += path.stat().st_size
         return used
 
@@ -115,7 +119,7 @@ class StockEditor:
             stock.uploads[kind] = stock.pending.pop(kind)
             # The proposals come from the best lengths that there are.
             if kind == "survey" or not stock.settings or (kind == "catch_lengths" and "survey" not in stock.uploads):
-                _repropose(stock, read_data(**{str(kind): table}))
+                _renew_proposals(stock, read_data(**{str(kind): table}))
             stem = PurePath(upload.files[0][0]).stem
             if kind == "survey" and stock.name == UNNAMED and stem.lower() not in ("survey", "pasted cells"):
                 stock.name = tidy_name(stem, UNNAMED)
@@ -160,10 +164,9 @@ class StockEditor:
         with self.stocks.editing(stock_id) as stock:
             stock.name = stock.name if name is None else tidy_name(name, UNNAMED)
             if stock.settings and (unit or label):
-                stock.settings = changed(
-                    stock.settings, {"data.length_unit": unit} if unit else {"data.length_label": label}
-                )
-                _repropose(stock, data)
+                change = {"data.length_unit": unit} if unit else {"data.length_label": label}
+                stock.settings = changed(stock.settings, change)
+                _renew_proposals(stock, data)
         return stock != before
 
     # Settings
@@ -176,17 +179,17 @@ class StockEditor:
         stock = self.stocks.get(stock_id)
         if stock.settings is None:
             raise InputError("This stock has no data yet. Add them on the Data page.")
-        before, m = stock.settings.biology.natural_mortality, "biology.natural_mortality"
-        constant_m = before if isinstance(before, float) and m not in stock.proposed else stock.constant_m
-        if (edits or {}).get(M_FORM) == "constant" and constant_m:
-            edits = {m: constant_m, **(edits or {})}
-        data, proposed = self.data(stock), [key for key in stock.proposed if key not in (edits or {})]
-        settings = edited(stock.settings, {**(edits or {}), "name": stock.name})
-        if settings.biology.natural_mortality != stock.settings.biology.natural_mortality and m not in (edits or {}):
+        edits, m_before = edits or {}, stock.settings.biology.natural_mortality
+        constant_m = m_before if isinstance(m_before, float) and _M not in stock.proposed else stock.constant_m
+        if edits.get(M_FORM) == "constant" and constant_m:
+            edits = {_M: constant_m, **edits}
+        data, proposed = self.data(stock), [key for key in stock.proposed if key not in edits]
+        settings = edited(stock.settings, {**edits, "name": stock.name})
+        if settings.biology.natural_mortality != m_before and _M not in edits:
             # Its form has changed. A constant M that the user has not typed is only a proposal.
-            proposed = [key for key in proposed if key != m] + [m] * isinstance(
-                settings.biology.natural_mortality, float
-            )
+            proposed = [key for key in proposed if key != _M]
+            if isinstance(settings.biology.natural_mortality, float):
+                proposed.append(_M)
         data = replace(data, warnings=(*unreviewed(proposed), *data.warnings))
         prepared, settings, dropped = prepare_pruned(data, settings)
         if (settings, proposed) != (stock.settings, stock.proposed):
@@ -201,7 +204,8 @@ class StockEditor:
             prepare(data, settings)
         with self.stocks.editing(stock_id) as stock:
             notes = settings.notes or (stock.settings.notes if stock.settings and stock.example else "")
-            stock.settings, stock.proposed = changed(settings, {"notes": notes}), []
+            stock.settings = changed(settings, {"notes": notes})
+            stock.proposed = []
             stock.name = tidy_name(settings.name, stock.name)
 
     def choose_model(self, stock_id: str, model: str) -> bool:
@@ -223,8 +227,8 @@ class StockEditor:
             }
             stock.settings = changed(stock.settings, hidden | dict(changes))
             stock.proposed = [key for key in stock.proposed if key not in changes]
-            if "biology.k" in changes and "biology.natural_mortality" in stock.proposed:
-                stock.settings = changed(stock.settings, {"biology.natural_mortality": usual_m(changes["biology.k"])})
+            if "biology.k" in changes and _M in stock.proposed:
+                stock.settings = changed(stock.settings, {_M: usual_m(changes["biology.k"])})
             check_together(*reconcile(data, stock.settings))
 
     def accept_proposals(self, stock_id: str) -> None:
@@ -238,10 +242,8 @@ class StockEditor:
                 stock.settings = parse_settings(example_files(stock.example)[SETTINGS], SETTINGS)
             elif stock.settings:
                 earlier = stock.settings
-                stock.settings = changed(
-                    propose(data, earlier.data.length_unit, earlier.data.length_label),
-                    {"notes": earlier.notes, "model": earlier.model},
-                )
+                fresh = propose(data, earlier.data.length_unit, earlier.data.length_label)
+                stock.settings = changed(fresh, {"notes": earlier.notes, "model": earlier.model})
                 stock.proposed = _proposed_keys(stock.settings)
 
 
@@ -249,20 +251,14 @@ def _proposed_keys(settings: Settings) -> list[str]:
     return [key for key in flatten(settings) if key.startswith(("biology.", "fishery."))]
 
 
-def _repropose(stock: Stock, data: Data) -> None:
+def _renew_proposals(stock: Stock, data: Data) -> None:
     """Renew the rules of thumb from the lengths, and keep whatever the user has set."""
     if stock.settings is None:
         stock.settings = propose(data)
         stock.proposed = _proposed_keys(stock.settings)
     elif stock.proposed:
         untouched = set(stock.proposed) >= set(TO_REVIEW)
-        earlier = stock.settings.data
-        fresh = flatten(
-            propose(
-                data if untouched else reconcile(data, stock.settings)[0],
-                earlier.length_unit,
-                earlier.length_label,
-            )
-        )
+        data = data if untouched else reconcile(data, stock.settings)[0]
+        fresh = flatten(propose(data, stock.settings.data.length_unit, stock.settings.data.length_label))
         keys = [*stock.proposed, "data.length_unit", "data.length_label"]
         stock.settings = changed(stock.settings, {key: fresh.get(key) for key in keys})

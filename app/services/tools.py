@@ -9,26 +9,17 @@ from pathlib import Path
 
 from app.services.workspace import Workspace
 from app.store.stocks import Stock
-from engine import InputError
+from engine import InputError, toolbox
 from engine.inputs import ChoiceError, File, Table
 from engine.messages import some_of
 from engine.runs import replace_file
-from engine.toolbox import (
-    Result,
-    Tool,
-    Value,
-    carried_settings,
-    read_for_tool,
-    table_from_stock,
-    tool_example_files,
-    use_tool,
-)
+from engine.toolbox import Result, Tool, Value
 
 STOCK, UPLOAD, EXAMPLE = "stock", "upload", "example"
 
 
 @dataclass(frozen=True)
-class Source:
+class DataChoice:
     label: str
     key: str  # changes whenever its table does
     options: dict[str, Value]
@@ -39,18 +30,18 @@ def _path(space: Workspace, tool: Tool) -> Path:
     return space.folder / "tools" / f"{tool.name}.zip"
 
 
-def keep(space: Workspace, tool: Tool, files: list[File]) -> None:
+def save_upload(space: Workspace, tool: Tool, files: list[File]) -> None:
     """A file that cannot be read does not replace the one before it."""
     space.need_room(sum(len(file.content) for file in files))
     with suppress(ChoiceError):  # the page's options answer that
-        read_for_tool(tool, files, {})
+        toolbox.read_for_tool(tool, files, {})
     with zipfile.ZipFile(content := io.BytesIO(), "w") as archive:
         for place, file in enumerate(files):
             archive.writestr(f"{place}/{file.name}", file.content)
     replace_file(_path(space, tool), content.getvalue())
 
 
-def _kept(space: Workspace, tool: Tool) -> list[File]:
+def _uploaded(space: Workspace, tool: Tool) -> list[File]:
     try:
         with zipfile.ZipFile(_path(space, tool)) as archive:
             return [File(name.partition("/")[2], archive.read(name)) for name in archive.namelist()]
@@ -58,22 +49,25 @@ def _kept(space: Workspace, tool: Tool) -> list[File]:
         raise InputError("The file for this tool is no longer on the server. Upload it again.") from None
 
 
-def sources(space: Workspace, tool: Tool, stock_id: str) -> dict[str, Source]:
+def sources(space: Workspace, tool: Tool, stock_id: str) -> dict[str, DataChoice]:
     """The likeliest first. `stock_id` is the stock that the page was opened on, or empty."""
-    found, path, (table, options) = {}, _path(space, tool), _of_stock(space, tool, stock_id)
+    found, path = {}, _path(space, tool)
+    table, options = _of_stock(space, tool, stock_id)
     if table or (options and not tool.fields):
         stock = space.stocks.get(stock_id)
-        found[STOCK] = Source("This stock", stock.model_dump_json(), options, f"From {stock.name}.")
+        found[STOCK] = DataChoice("This stock", stock.model_dump_json(), options, f"From {stock.name}.")
     if path.exists():
         with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
             names = some_of((name.partition("/")[2] for name in archive.namelist()), 3)
-            found[UPLOAD] = Source("Your file", str(path.stat().st_mtime_ns), {}, f"From {names}.")
-    return found | {EXAMPLE: Source("Example", "", dict(tool.example.options), tool.example.credit)}
+            found[UPLOAD] = DataChoice("Your file", str(path.stat().st_mtime_ns), {}, f"From {names}.")
+    return found | {EXAMPLE: DataChoice("Example", "", dict(tool.example.options), tool.example.credit)}
 
 
 def _of_stock(space: Workspace, tool: Tool, stock_id: str) -> tuple[Table | None, dict[str, Value]]:
     stock = space.stocks.get(stock_id) if stock_id else None
-    return table_from_stock(tool, space.data(stock), stock.settings) if stock and stock.settings else (None, {})
+    if stock is None or stock.settings is None:
+        return None, {}
+    return toolbox.table_from_stock(tool, space.data(stock), stock.settings)
 
 
 def result(
@@ -82,9 +76,11 @@ def result(
     """Also returns how the file was read."""
 
     def compute() -> tuple[Result, tuple[str, ...]]:
-        files = _kept(space, tool) if source == UPLOAD else tool_example_files(tool) * (source == EXAMPLE)
-        table = read_for_tool(tool, files, options) if files else _of_stock(space, tool, stock_id)[0]
-        return use_tool(tool, table, options), table.notes if table else ()
+        files = tool.example.files() if source == EXAMPLE else []
+        if source == UPLOAD:
+            files = _uploaded(space, tool)
+        table = toolbox.read_for_tool(tool, files, options) if files else _of_stock(space, tool, stock_id)[0]
+        return toolbox.use_tool(tool, table, options), table.notes if table else ()
 
     available = sources(space, tool, stock_id)
     if source not in available:
@@ -96,6 +92,6 @@ def carry(space: Workspace, stock_id: str, found: Result, label: str) -> Stock:
     stock = space.stocks.get(stock_id) if stock_id else None
     if stock is None or stock.settings is None:
         raise InputError("There is no stock to carry this to. Add data on the Data page first.")
-    space.adopt(stock.id, carried_settings(found, label, stock.settings.data.length_unit))
+    space.adopt(stock.id, toolbox.carried_settings(found, label, stock.settings.data.length_unit))
     space.stocks.select(stock)
     return stock

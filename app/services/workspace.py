@@ -12,20 +12,10 @@ from app.services.stocks import StockEditor
 from app.store.database import Database, new_id
 from app.store.runs import Entry, Runs
 from app.store.stocks import Stock
-from engine import Data, Finding, InputError, Run, Settings, load_run
+from engine import Data, Finding, InputError, Run, Settings, load_run, runs
 from engine.assessment import Twin, check_size, starting_from
 from engine.examples import example_files
-from engine.runs import (
-    ANALYSES_FILE,
-    CHECKS_FILE,
-    COVARIATES,
-    METHODS,
-    REFERENCE,
-    fingerprint,
-    input_files,
-    read_findings,
-    reference_file,
-)
+from engine.runs import ANALYSES_FILE, CHECKS_FILE, COVARIATES, METHODS, REFERENCE
 from engine.stock import reconcile, to_dict, unreviewed_keys
 
 
@@ -51,22 +41,25 @@ class Workspace(StockEditor):
         return self._launch(prepared.data, prepared.settings, stock.id, extras)
 
     def launch_twin(self, twin: Twin) -> Launch:
-        return self._launch(twin.data, twin.settings, "", {REFERENCE: reference_file(twin.truth, "Simulated truth")})
+        return self._launch(
+            twin.data, twin.settings, "", {REFERENCE: runs.reference_file(twin.truth, "Simulated truth")}
+        )
 
     def _launch(self, data: Data, settings: Settings, stock_id: str, extras: Mapping[str, bytes]) -> Launch:
-        key = fingerprint(data, settings)
+        key = runs.fingerprint(data, settings)
         if earlier := self.stored(key):
             return Launch(earlier, stored=True)
         self.need_room()
         taken = {entry.name for entry in self.runs.entries()} | {job.name for job in self.queue.unfinished(self.name)}
-        name = next(name for n in range(1, len(taken) + 2) if (name := f"{settings.name[:100]}, run {n}") not in taken)
+        numbered = (f"{settings.name[:100]}, run {number}" for number in range(1, len(taken) + 2))
+        name = next(name for name in numbered if name not in taken)
         files = {name: content.decode() for name, content in extras.items()}
         payload = {"data": data.to_record(), "settings": to_dict(settings), "stock": stock_id, "files": files}
         run_id = new_id()
         self.queue.submit(self.name, "fit", name, run_id, key, payload)
         return Launch(run_id, stored=False)
 
-    def examine(self, run_id: str, names: list[str], *arguments: str) -> None:
+    def queue_checks(self, run_id: str, names: list[str], *arguments: str) -> None:
         """Queue some checks or analyses of a run, each as a job of its own."""
         entry = self.runs.entry(run_id)
         self.need_room()
@@ -76,9 +69,8 @@ class Workspace(StockEditor):
 
     def findings(self, run_id: str) -> dict[str, Finding]:
         read = partial(self.runs.read, self.runs.entry(run_id).id)
-        return self.cached(
-            f"findings {self.runs.stamp(run_id, (CHECKS_FILE, ANALYSES_FILE))}", lambda: read_findings(read)
-        )
+        stamp = self.runs.stamp(run_id, (CHECKS_FILE, ANALYSES_FILE))
+        return self.cached(f"findings {stamp}", lambda: runs.read_findings(read))
 
     def stored(self, key: str) -> str | None:
         """The id of an intact run with this fingerprint: from the cache, or failing that from the index."""
@@ -115,11 +107,12 @@ class Workspace(StockEditor):
     def copy_to_sliders(self, run_id: str, settings: Settings | None = None) -> Stock:
         """The run's estimates, or `settings`. They go to its own stock if that has the same data, else to a new one."""
         run, origin = self.run(run_id), self.runs.entry(run_id).stock
-        files = input_files(run.data, run.settings)
+        files = runs.input_files(run.data, run.settings)
         stock = next((stock for stock in self.stocks.all() if stock.id == origin), None)
-        if stock is None or input_files(reconcile(self.data(stock), run.settings)[0], run.settings) != files:
+        if stock is None or runs.input_files(reconcile(self.data(stock), run.settings)[0], run.settings) != files:
             stock = self._add_stock(files)
         with self.stocks.editing(stock.id) as stock:
-            stock.settings, stock.proposed = settings or starting_from(run), unreviewed_keys(run.warnings)
+            stock.settings = settings or starting_from(run)
+            stock.proposed = unreviewed_keys(run.warnings)
         self.stocks.select(stock)
         return stock

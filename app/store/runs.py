@@ -52,11 +52,11 @@ def find_shared(database: Database, token: str) -> tuple[str, Entry] | None:
     return None
 
 
-def sweep(database: Database) -> None:
-    """Remove the hidden drafts of runs that a killed server was writing or deleting."""
-    for draft in database.root.glob("workspaces/*/runs/.*"):
-        if time.time() - draft.stat().st_mtime > 600:  # another server on this folder may be writing a newer one
-            shutil.rmtree(draft, ignore_errors=True)
+def remove_unfinished(database: Database) -> None:
+    """Remove the hidden folders of runs that a killed server was writing or deleting."""
+    for hidden in database.root.glob("workspaces/*/runs/.*"):
+        if time.time() - hidden.stat().st_mtime > 600:  # another server on this folder may be writing a newer one
+            shutil.rmtree(hidden, ignore_errors=True)
 
 
 def rebuild_index(database: Database) -> None:

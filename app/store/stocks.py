@@ -35,7 +35,7 @@ class Upload(BaseModel):
     def answered(self, answers: Mapping[str, Any]) -> "Upload":
         """With more answers. Column mappings and corrections add to those given before."""
         base = self if answers.get("sheet", self.sheet) == self.sheet else Upload(files=self.files)
-        columns = {meaning: column for meaning, column in (base.columns | answers.get("columns", {})).items() if column}
+        columns = {role: column for role, column in (base.columns | answers.get("columns", {})).items() if column}
         edits = [*base.edits, *answers.get("edits", [])]
         return Upload.model_validate(base.model_dump() | dict(answers) | {"columns": columns, "edits": edits})
 

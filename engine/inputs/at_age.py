@@ -16,12 +16,12 @@ from engine.inputs.files.reading import Reading, Table
 from engine.inputs.files.text import File
 from engine.inputs.formats.lowestoft import is_lowestoft, lowestoft_table
 from engine.inputs.readers import one_sheet, unzipped
-from engine.inputs.tables.named_columns import Field, named_table
+from engine.inputs.tables.named_columns import Field, read_fields
 from engine.inputs.tables.sheet import Sheet
 from engine.messages import InputError
 
-AT_AGE = (Field("year"), Field("age"), Field("number", "catch catchnumber catchnumbers canum", gaps=True))
-ALSO_READS = "Or a grid of years and ages, or a set of Lowestoft files."
+AGE_FIELDS = (Field("year"), Field("age"), Field("number", "catch catchnumber catchnumbers canum", gaps=True))
+AGE_LAYOUTS = "Or a grid of years and ages, or a set of Lowestoft files."
 
 
 def _ages(labels: Sequence[Cell]) -> list[int | None]:
@@ -30,7 +30,7 @@ def _ages(labels: Sequence[Cell]) -> list[int | None]:
     for label in labels:
         text = text_of(label).lower()
         if found := re.fullmatch(r"(?:age|a|x)?[ _.]?(>=|≥|>)? ?(\d{1,2}) ?(?:\+|\.|plus)?", text, re.ASCII):
-            ages.append(int(found[2]) + (found[1] == ">"))
+            ages.append(int(found[2]) + 1 if found[1] == ">" else int(found[2]))
         else:
             before = ages[-1] if ages and re.fullmatch(r"(\+|plus)[ _-]?(gp|group)?", text) else None
             ages.append(None if before is None else before + 1)
@@ -44,15 +44,14 @@ def read_at_age(fields: Sequence[Field], files: list[File], reading: Reading) ->
     sheet = one_sheet(files, reading)
 
     def ages_across(row: list[Cell]) -> bool:
-        return sum(age is not None for age in _ages(row)) > 2 and any(
-            interpret(text_of(c)).meaning == "year" for c in row
-        )
+        ages = [age for age in _ages(row) if age is not None]
+        return len(ages) > 2 and any(interpret(text_of(cell)).role == "year" for cell in row)
 
     if header := sheet.find_header(ages_across):
         return _grid(sheet, header, by_year=False)
     if header := sheet.find_header(lambda row: sum(map(is_year, row)) > 2 and not is_numeric(row[0])):
         return _grid(sheet, header, by_year=True)
-    return named_table(sheet, fields)
+    return read_fields(sheet, fields)
 
 
 def _grid(sheet: Sheet, header: int, *, by_year: bool) -> Table:
@@ -60,12 +59,13 @@ def _grid(sheet: Sheet, header: int, *, by_year: bool) -> Table:
     columns, reading = sheet.columns(header), sheet.reading
     titles = Column(reading, "", header, [c.title for c in columns], [c.number for c in columns], across=True)
     if by_year:
-        key, picks = columns[0], [place for place, column in enumerate(columns) if is_year(column.title)]
+        key = columns[0]
+        picks = [place for place, column in enumerate(columns) if is_year(column.title)]
         labels = dict(zip(key.cells, _ages(key.cells), strict=True))
         places = sheet.data_rows(columns, [key], lambda cell: labels[cell] is not None)
         years, ages = titles.only(picks), key.only(places)
     else:
-        key = next(column for column in columns if column.header.meaning == "year")
+        key = next(column for column in columns if column.header.role == "year")
         picks = [place for place, age in enumerate(_ages(titles.cells)) if age is not None]
         places = sheet.data_rows(columns, [key], is_year_or_step)
         years, ages = key.only(places), titles.only(picks)
@@ -74,9 +74,8 @@ def _grid(sheet: Sheet, header: int, *, by_year: bool) -> Table:
     across = [columns[place].only(places) for place in picks]
     for column in column_roles.leftovers(columns, [key, *across]):
         if not is_total(column.title) and is_numeric(column.cells[places[0]]):
-            reading.warn(
-                "unused_column", f"column {column.label} holds numbers and is not used. Rename it if it is data."
-            )
+            message = f"column {column.label} holds numbers and is not used. Rename it if it is data."
+            reading.warn("unused_column", message)
     reading.note(f"Read as a grid, with {'years across and ages' if by_year else 'ages across and years'} down.")
     numbers = Numerals(across, sheet.separator).read(across)
     cells = {
@@ -84,7 +83,7 @@ def _grid(sheet: Sheet, header: int, *, by_year: bool) -> Table:
         "age": np.tile(np.array(found, dtype=float), len(years.cells)),
         "number": (numbers if by_year else numbers.T).ravel(),
     }
-    return Table(pd.DataFrame(cells), tuple(reading.notes), tuple(reading.warnings))
+    return reading.table(pd.DataFrame(cells))
 
 
 def total_catch(frame: pd.DataFrame) -> pd.DataFrame:
@@ -107,12 +106,11 @@ def by_year_and_age(rows: pd.DataFrame, column: str = "number") -> pd.DataFrame:
         raise InputError("Ages must be whole years, up to 100. Check the age column.")
     years, ages = (range(int(rows[key].min()), int(rows[key].max()) + 1) for key in ("year", "age"))
     limits.refuse_over("The table", len(years), limits.MAX_YEARS, "years", "Look for a mistyped year.")
-    return (
-        rows.astype({"age": int}).pivot(index="year", columns="age", values=column).reindex(index=years, columns=ages)
-    )
+    grid = rows.astype({"age": int}).pivot(index="year", columns="age", values=column)
+    return grid.reindex(index=years, columns=ages)
 
 
-def complete(grid: pd.DataFrame, what: str) -> pd.DataFrame:
+def without_gaps(grid: pd.DataFrame, what: str) -> pd.DataFrame:
     if grid.isna().any(axis=None):
         row, column = np.argwhere(grid.isna().to_numpy())[0]
         raise InputError(f"The {what} at age {grid.columns[column]} in {grid.index[row]} is missing. Give a number.")

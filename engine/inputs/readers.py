@@ -5,12 +5,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Literal, TypeAlias
 
-import pandas as pd
-
-from engine.inputs.cells.headers import interpret
 from engine.inputs.files import archives, limits, workbook
-from engine.inputs.files.reading import Reading, ReadOptions, Table
-from engine.inputs.files.text import SMALLER, File, read_bytes
+from engine.inputs.files.reading import Reading, Table
+from engine.inputs.files.text import File, read_bytes
 from engine.inputs.formats.datras import datras_table
 from engine.inputs.formats.datras_records import is_datras
 from engine.inputs.tables import catch, survey
@@ -18,43 +15,17 @@ from engine.inputs.tables.checks import check_table
 from engine.inputs.tables.sheet import Sheet, open_sheet
 
 Kind: TypeAlias = Literal["survey", "catch", "catch_lengths"]
-Source: TypeAlias = str | Path | pd.DataFrame | Sequence[str | Path]
-MEANINGS = {
-    "survey": survey.MEANINGS,
-    "catch": catch.MEANINGS,
-    "catch_lengths": tuple(meaning for meaning in survey.MEANINGS if meaning != "swept_fraction"),
+ROLES = {
+    "survey": survey.ROLES,
+    "catch": catch.ROLES,
+    "catch_lengths": tuple(role for role in survey.ROLES if role != "swept_fraction"),
 }
 _TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
 
 
-def read_survey(source: Source, options: ReadOptions | None = None) -> Table:
-    """Survey numbers at length, from a file, several DATRAS files, or a DataFrame."""
-    return _read("survey", source, options)
-
-
-def read_catch(source: Source, options: ReadOptions | None = None) -> Table:
-    """Annual landings, and any discards, swept fraction and biomass index, from a file or a DataFrame."""
-    return _read("catch", source, options)
-
-
-def read_catch_lengths(source: Source, options: ReadOptions | None = None) -> Table:
-    """The catch's numbers or proportions at length, in any layout that a survey may have."""
-    return _read("catch_lengths", source, options)
-
-
-def _read(kind: Kind, source: Source, options: ReadOptions | None) -> Table:
-    if isinstance(source, pd.DataFrame):
-        has_keys = any(interpret(str(title)).meaning in ("year", "length") for title in source.columns)
-        keep_index = any(source.index.names) or not has_keys
-        files = [File(f"The {kind.replace('_', ' ')} table", source.to_csv(index=keep_index).encode())]
-    else:
-        files = load_files([Path(source)] if isinstance(source, str | Path) else [Path(path) for path in source])
-    return read_table(kind, files, Reading(name_of(files), options or ReadOptions()))
-
-
 def load_files(paths: Sequence[Path]) -> list[File]:
     size = sum(path.stat().st_size for path in paths if path.is_file())
-    limits.refuse_over(name_of(paths), size, limits.MAX_BYTES, "bytes", SMALLER)
+    limits.refuse_over(name_of(paths), size, limits.MAX_BYTES, "bytes")
     return [File(path.name, read_bytes(path)) for path in paths]
 
 
@@ -64,7 +35,7 @@ def name_of(files: Sequence[File | Path]) -> str:
 
 def read_table(kind: Kind, files: list[File], reading: Reading) -> Table:
     """Raises InputError, and then `reading` holds what is needed to put things right."""
-    limits.refuse_over(reading.name, sum(len(file.content) for file in files), limits.MAX_BYTES, "bytes", SMALLER)
+    limits.refuse_over(reading.name, sum(len(file.content) for file in files), limits.MAX_BYTES, "bytes")
     files = unzipped(files, reading)
     datras = [file for file in files if is_datras(file)]
     if datras and kind != "survey":

@@ -3,10 +3,9 @@
 import pandas as pd
 
 from engine.inputs.cells import column_roles
-from engine.inputs.cells.columns import Cell, text_of
-from engine.inputs.cells.headers import interpret
+from engine.inputs.cells.columns import Cell, roles_in
 from engine.inputs.cells.numerals import Numerals
-from engine.inputs.cells.years import is_year_or_step, read_years
+from engine.inputs.cells.years import is_year_or_step, read_distinct_years
 from engine.inputs.files.reading import Reading, ReadOptions, Table
 from engine.inputs.files.text import File
 from engine.inputs.tables.named_columns import annual_series
@@ -26,8 +25,7 @@ def read_covariates(file: File) -> Table:
 
 def read_series(file: File) -> Table:
     def is_header(row: list[Cell]) -> bool:
-        named = {interpret(text_of(cell)).meaning for cell in row[:200]}
-        return "year" in named and bool(named & _UNITS.keys())
+        return "year" in roles_in(row) and not roles_in(row).isdisjoint(_UNITS)
 
     reading = Reading(file.name, ReadOptions())
     sheet = open_sheet(file, reading, ("summary", "assessment"))
@@ -39,10 +37,8 @@ def read_series(file: File) -> Table:
     column_roles.leftovers(columns, list(found.values()))
     places = sheet.data_rows(columns, [found["year"]], is_year_or_step)
     years, *others = (column.only(places) for column in found.values())
-    frame = pd.DataFrame({"year": read_years(years)})
-    if frame["year"].duplicated().any():
-        raise years.error(int(frame["year"].duplicated().argmax()), "is duplicated. Give one row for each year.")
+    frame = pd.DataFrame({"year": read_distinct_years(years)})
     numerals = Numerals(others, sheet.separator)
     for name, column in zip(list(found)[1:], others, strict=True):
         frame[name] = numerals.read([column])[0] * column_roles.unit_factor(column, *_UNITS[name])
-    return Table(frame.sort_values("year"), tuple(reading.notes), tuple(reading.warnings))
+    return reading.table(frame.sort_values("year"))

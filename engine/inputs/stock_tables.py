@@ -1,19 +1,51 @@
-"""Reading a stock's tables together, and what they say about one another."""
+"""Reading a stock's tables from paths or DataFrames, and what they say about one another."""
 
+from collections.abc import Sequence
 from dataclasses import replace
+from pathlib import Path
+from typing import TypeAlias
 
 import pandas as pd
 
-from engine.inputs.files.reading import Table
-from engine.inputs.readers import Source, read_catch, read_catch_lengths, read_survey
+from engine.inputs.cells.headers import interpret
+from engine.inputs.files.reading import Reading, ReadOptions, Table
+from engine.inputs.files.text import File
+from engine.inputs.readers import Kind, load_files, name_of, read_table
 from engine.messages import InputError, Notice, year_list
 from engine.stock import Data
 
+TableSource: TypeAlias = str | Path | pd.DataFrame | Sequence[str | Path]
+
+
+def read_survey(source: TableSource, options: ReadOptions | None = None) -> Table:
+    """Survey numbers at length, from a file, several DATRAS files, or a DataFrame."""
+    return _read("survey", source, options)
+
+
+def read_catch(source: TableSource, options: ReadOptions | None = None) -> Table:
+    """Annual landings, and any discards, swept fraction and biomass index, from a file or a DataFrame."""
+    return _read("catch", source, options)
+
+
+def read_catch_lengths(source: TableSource, options: ReadOptions | None = None) -> Table:
+    """The catch's numbers or proportions at length, in any layout that a survey may have."""
+    return _read("catch_lengths", source, options)
+
+
+def _read(kind: Kind, source: TableSource, options: ReadOptions | None) -> Table:
+    if isinstance(source, pd.DataFrame):
+        has_keys = any(interpret(str(title)).role in ("year", "length") for title in source.columns)
+        keep_index = any(source.index.names) or not has_keys
+        files = [File(f"The {kind.replace('_', ' ')} table", source.to_csv(index=keep_index).encode())]
+    else:
+        files = load_files([Path(source)] if isinstance(source, str | Path) else [Path(path) for path in source])
+    return read_table(kind, files, Reading(name_of(files), options or ReadOptions()))
+
 
 def read_data(
-    survey: Source | Table | None = None,
-    catch: Source | Table | None = None,
-    catch_lengths: Source | Table | None = None,
+    survey: TableSource | Table | None = None,
+    catch: TableSource | Table | None = None,
+    catch_lengths: TableSource | Table | None = None,
 ) -> Data:
     """Read a stock's tables. Each is a path, a DataFrame, or a table already read with options."""
     lengths, annual, caught = (
@@ -44,7 +76,8 @@ def _with_swept_fraction(catch: pd.DataFrame, survey: pd.DataFrame) -> pd.DataFr
 
 
 def _mismatches(survey: Table, catch: pd.DataFrame | None) -> list[Notice]:
-    notices, catch = [], pd.DataFrame(columns=["year", "landings"]) if catch is None else catch
+    notices = []
+    catch = pd.DataFrame(columns=["year", "landings"]) if catch is None else catch
     totals = survey.frame.groupby("year")["number"].sum()
     totals, landed = totals[totals > 0], catch["year"][catch["landings"].notna()]
     if len(landed) and not landed.between(totals.index.min(), totals.index.max()).any():

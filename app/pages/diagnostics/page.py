@@ -6,13 +6,7 @@ from typing import Any
 import pandas as pd
 from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
-from app.components import messages
-from app.components.ids import Frame
-from app.components.plots import columns, plot, section
-from app.components.run_header import RUN, no_run, run_header
-from app.components.tables import data_grid
-from app.components.uploads import drop_box
-from app.components.verdict import headline_figures, verdict
+from app import components as ui
 from app.figures import curves, series
 from app.figures.fits import FitPlots
 from app.pages.diagnostics.checklist import checklist, part
@@ -48,25 +42,22 @@ def layout(run: Any = "", **_: Any) -> html.Div:
     space = workspace()
     entry = space.current_run(str(run))
     if entry is None:
-        return no_run(str(run))
-    onwards = messages.link_button("Next: advice", f"/advice?run={entry.id}")
-    top = [run_header(NAME, PATH, entry, messages.download_link("Download the run", f"run/{entry.id}.zip"), onwards)]
+        return ui.no_run(str(run))
+    onwards = ui.link_button("Next: advice", f"/advice?run={entry.id}")
+    top = [ui.run_header(NAME, PATH, entry, ui.download_link("Download the run", f"run/{entry.id}.zip"), onwards)]
     try:
         result = space.run(entry.id)
     except InputError as error:
-        return html.Div([*top, messages.callout("error", str(error))], className="page")
-    return html.Div(
-        [
-            *top,
-            html.Div(_standing(entry.id, []), id=Id.STANDING),
-            messages.callout("note", result.settings.notes) if result.settings.notes else None,
-            headline_figures(result),
-            html.Div(_series(entry.id), id=Id.SERIES),
-            html.Div(id=Id.DETAILS),
-            html.Div(covariate_section(entry.id), id=Id.COVARIATE),
-        ],
-        className="page",
-    )
+        return html.Div([*top, ui.error(error)], className="page")
+    body = [
+        html.Div(_standing(entry.id, []), id=Id.STANDING),
+        ui.callout("note", result.settings.notes) if result.settings.notes else None,
+        ui.headline_figures(result),
+        html.Div(_series(entry.id), id=Id.SERIES),
+        html.Div(id=Id.DETAILS),
+        html.Div(covariate_section(entry.id), id=Id.COVARIATE),
+    ]
+    return html.Div([*top, *body], className="page")
 
 
 def _standing(run_id: str, opened: list[str]) -> list[Any]:
@@ -74,8 +65,8 @@ def _standing(run_id: str, opened: list[str]) -> list[Any]:
     try:
         findings = space.findings(run_id)
     except InputError as error:
-        findings, faults = {}, [messages.callout("error", str(error))]
-    return [verdict(space.run(run_id), findings), *faults, *checklist(run_id, space.run(run_id), findings, opened)]
+        findings, faults = {}, [ui.error(error)]
+    return [ui.verdict(space.run(run_id), findings), *faults, *checklist(run_id, space.run(run_id), findings, opened)]
 
 
 def _reference_stamp(run_id: str) -> str:
@@ -88,26 +79,22 @@ def _series(run_id: str) -> list[Any]:
     try:
         reference = parse_reference(stored) if stored else None
     except InputError as error:
-        reference, faults = None, [messages.callout("error", str(error))]
-    plots = [plot(run.labels[name], series.with_band(run, name, reference)) for name in SERIES]
-    hint = html.Span(
-        "A table with year and any of ssb, biomass (tonnes), fbar and recruits (individuals).", className="hint"
-    )
-    overlay = html.Div(
-        [drop_box("reference", run_id, "Overlay another assessment", compact=True), hint], className="toolbar"
-    )
-    return [dcc.Store(id=Id.REFERENCE, data=_reference_stamp(run_id)), *faults, columns(2, plots), overlay]
+        reference, faults = None, [ui.error(error)]
+    plots = [ui.plot(run.labels[name], series.with_band(run, name, reference)) for name in SERIES]
+    hint = "A table with year and any of ssb, biomass (tonnes), fbar and recruits (individuals)."
+    upload = ui.drop_box("reference", run_id, "Overlay another assessment", compact=True)
+    overlay = ui.toolbar(upload, html.Span(hint, className="hint"))
+    return [dcc.Store(id=Id.REFERENCE, data=_reference_stamp(run_id)), *faults, ui.columns(2, plots), overlay]
 
 
-@callback(
+@ui.on_action(
     Output(Id.STANDING, "children"),
     Output(Id.SERIES, "children"),
     Output(Id.COVARIATE, "children"),
-    Input(Frame.REFRESH, "data"),
-    State(RUN, "data"),
+    Input(ui.Frame.REFRESH, "data"),
+    State(ui.RUN, "data"),
     State(Id.REFERENCE, "data"),
     State(part("lines", ALL), "value"),
-    prevent_initial_call=True,
 )
 def redraw(_: Any, run_id: str, stamp: str, opened: list[list[str] | None]) -> tuple[list[Any], Any, Any]:
     standing = _standing(run_id, [name for names in opened for name in names or []])
@@ -118,35 +105,31 @@ def redraw(_: Any, run_id: str, stamp: str, opened: list[list[str] | None]) -> t
 
 def _details(run: Run) -> list[Any]:
     fits = FitPlots(run.fitted, run.labels, run.units)
-    annual = [plot(run.labels[source], fits.over_years(source)) for source in fits.annual]
-    annual.append(plot("Residuals by year", fits.annual_residuals()))
+    annual = [ui.plot(run.labels[source], fits.over_years(source)) for source in fits.annual]
+    annual.append(ui.plot("Residuals by year", fits.annual_residuals()))
     lengths = []
     for source in fits.by_length:
         caption = "Area shows size. A patch of one colour is a pattern that the model misses, such as a year class."
         lengths += [
-            plot(f"{run.labels[source]} by year", fits.lengths_by_year(source)),
-            plot(f"{run.labels[source]}: residuals", fits.residual_bubbles(source), caption=caption),
+            ui.plot(f"{run.labels[source]} by year", fits.lengths_by_year(source)),
+            ui.plot(f"{run.labels[source]}: residuals", fits.residual_bubbles(source), caption=caption),
         ]
-    shapes = [plot(title, figure) for title, figure in curves.curve_groups(run.curves, run.labels, run.units).items()]
+    shapes = ui.plots(curves.curve_groups(run.curves, run.labels, run.units))
     stage = "age" if "age" in run.at_length else "length"
     surfaces = [
-        plot("Numbers at the start of the year", curves.surface(run, "numbers")),
-        plot(f"Fishing mortality at {stage}", curves.surface(run, "f")),
+        ui.plot("Numbers at the start of the year", curves.surface(run, "numbers")),
+        ui.plot(f"Fishing mortality at {stage}", curves.surface(run, "f")),
     ]
     search = (
         f"Objective {run.objective:.6g} and largest gradient {run.max_gradient:.1g} after {run.iterations} iterations, "
         f"in {run.seconds:.1f} s with Lengthwise {run.version}."
     )
     return [
-        section("Fit to the data", "Points are observed and lines are fitted.", columns(2, annual), *lengths),
-        section("Curves", "", columns(2, shapes)),
-        section(f"By {stage} and year", "", columns(2, surfaces)),
-        section(
-            "Parameters",
-            search,
-            data_grid(_parameters(run), most=16, digits=4),
-        ),
-        section("Results by year", "", data_grid(_summary(run), most=12, digits=3)),
+        ui.section("Fit to the data", "Points are observed and lines are fitted.", ui.columns(2, annual), *lengths),
+        ui.section("Curves", "", ui.columns(2, shapes)),
+        ui.section(f"By {stage} and year", "", ui.columns(2, surfaces)),
+        ui.section("Parameters", search, ui.data_grid(_parameters(run), most=16, digits=4)),
+        ui.section("Results by year", "", ui.data_grid(_summary(run), most=12, digits=3)),
     ]
 
 
@@ -159,16 +142,12 @@ def _parameters(run: Run) -> pd.DataFrame:
 def _summary(run: Run) -> pd.DataFrame:
     names = {"year": "Year"}
     for name, short in zip(SERIES, ("Biomass", "SSB", "F", "Recruits"), strict=True):
-        names |= {
-            name: f"{short} ({run.units[name]})",
-            f"{name}_lo": f"{short} low",
-            f"{name}_hi": f"{short} high",
-        }
+        names |= {name: f"{short} ({run.units[name]})", f"{name}_lo": f"{short} low", f"{name}_hi": f"{short} high"}
     return run.summary[list(names)].rename(columns=names)
 
 
 # The verdict and the series are shown first; the many plots below them follow.
-@callback(Output(Id.DETAILS, "children"), Input(Id.DETAILS, "id"), State(RUN, "data"))
+@callback(Output(Id.DETAILS, "children"), Input(Id.DETAILS, "id"), State(ui.RUN, "data"))
 def show_details(_: str, run_id: str) -> list[Any]:
     space = workspace()
     run = space.run(run_id)

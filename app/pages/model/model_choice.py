@@ -3,10 +3,9 @@
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, State, callback, html
+from dash import ALL, Input, State, html
 
-from app.components import messages
-from app.components.events import clicked
+from app import components as ui
 from app.pages.model.settings_editor import STOCK
 from app.services.session import workspace
 from engine.models import MODELS
@@ -28,7 +27,7 @@ def model_choice(chosen: str, needs: dict[str, str], *, unfolded: bool) -> html.
     return html.Details([html.Summary(f"Model: {chosen}"), group], open=unfolded, className="model-choice")
 
 
-@callback(Input({"model": ALL}, "value"), State(STOCK, "data"), prevent_initial_call=True)
+@ui.on_action(Input({"model": ALL}, "value"), State(STOCK, "data"))
 def choose(chosen: list[Any], stock_id: str) -> None:
-    if clicked() and workspace().choose_model(stock_id, chosen[0]):
-        messages.refresh()
+    if ui.clicked() and workspace().choose_model(stock_id, chosen[0]):
+        ui.refresh()

@@ -3,13 +3,10 @@
 from enum import StrEnum
 from typing import Any
 
-import dash_mantine_components as dmc
-from dash import ALL, ClientsideFunction, Input, Output, State, callback, clientside_callback, dcc, html
+from dash import ALL, ClientsideFunction, Input, Output, State, clientside_callback, dcc, html
 
-from app.components import messages
+from app import components as ui
 from app.components.controls import part, with_numbers
-from app.components.ids import Frame
-from app.components.plots import plot
 from app.pages.model import preview
 from app.pages.model.model_choice import model_choice
 from app.pages.model.settings_editor import STOCK, settings_buttons, settings_editor
@@ -35,34 +32,24 @@ def _body() -> Any:
     stock = space.stocks.current()
     if stock is None or stock.settings is None:
         text = "Upload survey numbers at length and annual landings, or whatever you have. Or pick an example."
-        return messages.empty_state("First, the data", text, "Go to Data", "/")
+        return ui.empty_state("First, the data", text, "Go to Data", "/")
     frame = [dcc.Store(id=STOCK, data=stock.id), settings_editor(stock)]
     model, needs = stock.settings.model, dict.fromkeys(MODELS, "")
     try:
         needs = lacking(space.data(stock))
         stock, prepared, dropped = space.prepare(stock.id)
     except InputError as error:
-        fault = messages.callout("error", str(error), title="These data and settings do not make a model")
-        ways = html.Div(
-            [messages.link_button("Back to Data", "/", primary=False), *settings_buttons()],
-            className="toolbar",
-        )
+        fault = ui.error(error, title="These data and settings do not make a model")
+        ways = ui.toolbar(ui.link_button("Back to Data", "/", primary=False), *settings_buttons())
         if needs.get(model):
-            fault = messages.callout("note", str(error), title="Choose a model, or add data")
+            fault = ui.callout("note", str(error), title="Choose a model, or add data")
         choice = html.Div(model_choice(model, needs, unfolded=True), className="card")
         return html.Div([*frame, html.H1("Model"), fault, choice, ways], className="page")
     figures, years = preview.figures_of(prepared, preview.ALL_YEARS)
-    year = dmc.Select(
-        id=preview.Id.YEAR,
-        data=preview.year_options(years),
-        value=preview.ALL_YEARS,
-        allowDeselect=False,
-        size="xs",
-        w=96,
-        **{"aria-label": "Year of the lengths shown"},
-    )
+    label = ui.aria("Year of the lengths shown")
+    year = ui.menu(preview.Id.YEAR, preview.year_labels(years), preview.ALL_YEARS, w=96, **label)
     plots = [
-        plot(title, figure, extra=year if place == 0 and years else None, height=0)
+        ui.plot(title, figure, extra=year if place == 0 and years else None, height=0)
         for place, (title, figure) in enumerate(figures)
     ]
     actions = [html.Button("Fit", id=Id.FIT, className="button primary large"), *settings_buttons()]
@@ -77,10 +64,8 @@ def _body() -> Any:
         html.Div(preview.notices_of(prepared, dropped), id=preview.Id.NOTICES),
         html.Div(plots, className="previews"),
     ]
-    return html.Div(
-        [*frame, dcc.Store(id=Id.LAUNCH), html.Aside(side), html.Div(main, className="workbench-main")],
-        className="workbench",
-    )
+    body = [dcc.Store(id=Id.LAUNCH), html.Aside(side), html.Div(main, className="workbench-main")]
+    return html.Div([*frame, *body], className="workbench")
 
 
 clientside_callback(
@@ -101,28 +86,23 @@ clientside_callback(
 )
 
 
-@callback(Output(Id.BODY, "children"), Input(Frame.REFRESH, "data"), prevent_initial_call=True)
+@ui.on_action(Output(Id.BODY, "children"), Input(ui.Frame.REFRESH, "data"))
 def redraw(_: Any) -> Any:
     return _body()
 
 
-@callback(
-    Input(Id.LAUNCH, "data"),
-    State(STOCK, "data"),
-    running=[(Output(Id.FIT, "disabled"), True, False)],
-    prevent_initial_call=True,
-)
+@ui.on_action(Input(Id.LAUNCH, "data"), State(STOCK, "data"), running=[(Output(Id.FIT, "disabled"), True, False)])
 def fit(pressed: dict[str, Any] | None, stock_id: str) -> None:
     if not pressed:
         return
     launch = workspace().launch(stock_id, with_numbers(pressed["edits"], pressed["labels"]))
     if launch.stored:
-        messages.toast("These data and settings have been fitted before, so here is the stored run.")
-    messages.go_to(f"/diagnostics?run={launch.run}" if launch.stored else "/runs")
+        ui.toast("These data and settings have been fitted before, so here is the stored run.")
+    ui.go_to(f"/diagnostics?run={launch.run}" if launch.stored else "/runs")
 
 
-@callback(Input({"button": ALL}, "n_clicks"), State(STOCK, "data"), prevent_initial_call=True)
+@ui.on_action(Input({"button": ALL}, "n_clicks"), State(STOCK, "data"))
 def accept(clicks: list[int | None], stock_id: str) -> None:
     if any(clicks):
         workspace().accept_proposals(stock_id)
-        messages.refresh()
+        ui.refresh()

@@ -10,7 +10,7 @@ from dash import dcc, get_relative_path, html
 from flask import Blueprint, Response, request, stream_with_context
 from plotly.io.json import to_json_plotly
 
-from app.components import messages
+from app import components as ui
 from app.components.controls import control_panel, number_labels, outline, part, shown_values, with_numbers
 from app.figures import theme
 from app.figures.curves import curve_groups
@@ -72,36 +72,34 @@ def figures_of(prepared: Prepared, year: str) -> tuple[Iterator[tuple[str, Figur
     return ((title, theme.with_fixed_margins(figure)) for title, figure in figures()), years
 
 
-def year_options(years: list[int]) -> list[dict[str, str]]:
-    return [{"value": ALL_YEARS, "label": "All years"}, *({"value": str(y), "label": str(y)} for y in years)]
+def year_labels(years: list[int]) -> dict[str, str]:
+    return {ALL_YEARS: "All years"} | {str(year): str(year) for year in years}
 
 
 def notices_of(prepared: Prepared, dropped: list[str]) -> list[Any]:
-    shown: list[Any] = (
-        [messages.callout("note", f"Dropped the settings of {some_of(dropped)}, which this model no longer has.")]
-        if dropped
-        else []
-    )
+    shown: list[Any] = []
+    if dropped:
+        text = f"Dropped the settings of {some_of(dropped)}, which this model no longer has."
+        shown.append(ui.callout("note", text))
     others = [notice for notice in prepared.warnings if notice.code != "unreviewed"]
     for notice in prepared.warnings:
         if notice not in others:
             accept = html.Button("They suit my stock", id={"button": Id.ACCEPT}, className="quiet")
             estimate = dcc.Link("Estimate them", href=get_relative_path("/toolbox"), className="quiet")
             text = notice.message.replace(" on the Model page", "")
-            shown.append(messages.callout("warning", text, " ", estimate, " · ", accept))
+            shown.append(ui.callout("warning", text, " ", estimate, " · ", accept))
     # What the Data page has said already is folded away, to leave room for the plots.
-    old = [
-        notice
-        for notice in others
-        if notice in prepared.data.warnings or notice.code in ("years_left_out", "data_unused")
-    ]
-    shown += messages.warnings(notice for notice in others if notice not in old)
-    if prepared.settings.notes or old:
-        title = "About these data" + (f" ({len(old)} warning{'s' * (len(old) > 1)})" if old else "")
+    routine = ("years_left_out", "data_unused")
+    said_before = [notice for notice in others if notice in prepared.data.warnings or notice.code in routine]
+    shown += ui.warnings(notice for notice in others if notice not in said_before)
+    if prepared.settings.notes or said_before:
+        title = "About these data"
+        if said_before:
+            title += f" ({len(said_before)} {'warnings' if len(said_before) > 1 else 'warning'})"
         first = prepared.settings.notes.partition(". ")[0]
-        lines = [prepared.settings.notes, *(notice.message for notice in old)]
+        lines = [prepared.settings.notes, *(notice.message for notice in said_before)]
         summary = html.Summary(f"{title}: {first}" if first else title)
-        shown.append(html.Details([summary, html.Ul([html.Li(line) for line in lines if line])], className="about"))
+        shown.append(html.Details([summary, ui.bullets(line for line in lines if line)], className="about"))
     return shown
 
 
@@ -119,9 +117,9 @@ def _lines(parts: Iterator[dict[str, Any]]) -> Iterator[str]:
             yield to_json_plotly(answer) + "\n"
         return
     except InputError as error:
-        fault = messages.callout("error", str(error), title="Nothing more is saved or drawn until this is corrected")
+        fault = ui.error(error, title="Nothing more is saved or drawn until this is corrected")
     except (OSError, sqlite3.OperationalError) as error:
-        fault = messages.callout("error", f"The server could not save that ({error}). Your earlier work is intact.")
+        fault = ui.callout("error", f"The server could not save that ({error}). Your earlier work is intact.")
     yield to_json_plotly({"notices": [fault]}) + "\n"
 
 
@@ -138,19 +136,17 @@ def _answer(stock_id: str, edits: dict[str, Any], drawn: dict[str, Any], year: s
         advanced = any(control.advanced and control.key in edits for control in controls)
         props = [(Id.CONTROLS, {"children": controls_of(stock, prepared, unfolded=advanced)})]
     if "fit.years" in edits and years:
-        props.append((Id.YEAR, {"data": year_options(years), "value": year if year in map(str, years) else ALL_YEARS}))
+        labels = year_labels(years)
+        props.append((Id.YEAR, {"data": ui.option_list(labels), "value": year if year in labels else ALL_YEARS}))
     rest = [figure for _, figure in figures]
     yield {"figures": [first, *rest], "notices": notices_of(prepared, dropped), "props": props}
 
 
 def _follow(controls: list[Control], drawn: dict[str, Any], edits: dict[str, Any]) -> Props:
     """Move the numbers whose defaults depend on what was edited, so that none shows a value that is not used."""
-    values = shown_values(
-        [control for control in controls if not isinstance(control, Choice) and control.key not in edits]
-    )
-    moved = {
-        key: value for key, value in values.items() if not isinstance(value, bool) and value != drawn["values"][key]
-    }
+    unedited = [control for control in controls if not isinstance(control, Choice) and control.key not in edits]
+    numbers = {key: value for key, value in shown_values(unedited).items() if not isinstance(value, bool)}
+    moved = {key: value for key, value in numbers.items() if value != drawn["values"][key]}
     boxes = [
         (part("value" if "#" in key else "number", key), {"value": f"{value:.12g}"}) for key, value in moved.items()
     ]

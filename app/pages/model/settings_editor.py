@@ -4,10 +4,9 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import Input, State, callback, dcc, html, set_props
+from dash import Input, State, set_props
 
-from app.components import messages
-from app.components.uploads import drop_box
+from app import components as ui
 from app.services.session import workspace
 from app.store.stocks import Stock
 from engine import InputError
@@ -26,19 +25,15 @@ class Id(StrEnum):
 
 
 def settings_buttons() -> list[Any]:
-    reset = dcc.ConfirmDialogProvider(
-        html.Button("Reset", className="button"),
-        id=Id.RESET,
-        message="Put every setting of this stock back to its first value?",
-    )
-    return [html.Button("Settings file", id=Id.EDIT, className="button"), reset]
+    reset = ui.confirm_button("Reset", Id.RESET, "Put every setting of this stock back to its first value?")
+    return [ui.button("Settings file", Id.EDIT), reset]
 
 
 def settings_editor(stock: Stock) -> dmc.Modal:
     buttons = [
-        html.Button("Apply", id=Id.APPLY, className="button primary"),
-        drop_box("settings", stock.id, "Load a file", compact=True),
-        messages.download_link("Download", f"settings/{stock.id}.toml"),
+        ui.button("Apply", Id.APPLY, primary=True),
+        ui.drop_box("settings", stock.id, "Load a file", compact=True),
+        ui.download_link("Download", f"settings/{stock.id}.toml"),
     ]
     text = dmc.Textarea(
         id=Id.TEXT,
@@ -50,23 +45,18 @@ def settings_editor(stock: Stock) -> dmc.Modal:
         spellCheck=False,
         className="code",
     )
-    return dmc.Modal(
-        [text, html.Div(buttons, className="toolbar")],
-        id=Id.EDITOR,
-        title="Settings file",
-        size="lg",
-        closeButtonProps={"aria-label": "Close"},
-    )
+    body = [text, ui.toolbar(*buttons)]
+    return dmc.Modal(body, id=Id.EDITOR, title="Settings file", size="lg", closeButtonProps=ui.aria("Close"))
 
 
-@callback(Input(Id.RESET, "submit_n_clicks"), State(STOCK, "data"), prevent_initial_call=True)
+@ui.on_action(Input(Id.RESET, "submit_n_clicks"), State(STOCK, "data"))
 def reset(clicks: int | None, stock_id: str) -> None:
     if clicks:
         workspace().reset_settings(stock_id)
-        messages.refresh()
+        ui.refresh()
 
 
-@callback(Input(Id.EDIT, "n_clicks"), State(STOCK, "data"), prevent_initial_call=True)
+@ui.on_action(Input(Id.EDIT, "n_clicks"), State(STOCK, "data"))
 def open_editor(clicks: int | None, stock_id: str) -> None:
     settings = workspace().stocks.get(stock_id).settings
     if clicks and settings:
@@ -74,7 +64,7 @@ def open_editor(clicks: int | None, stock_id: str) -> None:
         set_props(Id.EDITOR, {"opened": True})
 
 
-@callback(Input(Id.APPLY, "n_clicks"), State(Id.TEXT, "value"), State(STOCK, "data"), prevent_initial_call=True)
+@ui.on_action(Input(Id.APPLY, "n_clicks"), State(Id.TEXT, "value"), State(STOCK, "data"))
 def apply_text(clicks: int | None, text: str, stock_id: str) -> None:
     if not clicks:
         return
@@ -84,4 +74,4 @@ def apply_text(clicks: int | None, text: str, stock_id: str) -> None:
         set_props(Id.TEXT, {"error": str(error)})
     else:
         set_props(Id.EDITOR, {"opened": False})
-        messages.refresh()
+        ui.refresh()

@@ -10,44 +10,47 @@ from engine.inputs.cells.headers import is_total, plain
 from engine.inputs.files.reading import NO_COLUMN, CellError, Reading
 from engine.messages import InputError, some_of, suggest
 
-MAP_IT = "Rename it, or say which it is (on the Data page, or with --column {meaning}=HEADER)."
+_HOW_TO_MAP = "Rename it, or say which it is (on the Data page, or with --column {}=HEADER)."
 _MULTIPLES = {"thousands": 1e3, "millions": 1e6}
 TONNES = {"t": 1.0, "kt": 1e3, "kg": 1e-3, "g": 1e-6, "lb": 0.45359237e-3, **_MULTIPLES}
 COUNTS = {"%": 1.0, **_MULTIPLES}
 FRACTION = {"%": 0.01}
 
 
-def assign(columns: list[Column], meanings: Sequence[str], reading: Reading) -> dict[str, Column]:
-    """The columns found for some of `meanings`."""
+def assign(columns: list[Column], roles: Sequence[str], reading: Reading) -> dict[str, Column]:
+    """The columns found for some of `roles`."""
     reading.choices["columns"] = {str(column.number): column.title or f"Column {column.number}" for column in columns}
     found: dict[str, Column] = {}
-    for meaning, wanted in reading.options.columns.items():
-        if meaning not in meanings:
-            raise reading.error(f'a column cannot be mapped to "{meaning}". {suggest(meaning, meanings)}')
+    for role, wanted in reading.options.columns.items():
+        if role not in roles:
+            raise reading.error(f'a column cannot be mapped to "{role}". {suggest(role, roles)}')
         if wanted != NO_COLUMN:
-            column = _named(columns, wanted, reading)
+            column = _find_column(columns, wanted, reading)
             if any(column is other for other in found.values()):
                 raise reading.error(f"column {column.label} is mapped twice. Give each meaning its own column.")
-            found[meaning] = column
+            found[role] = column
     spare = [column for column in columns if not any(column is taken for taken in found.values())]
-    for meaning in meanings:
-        fitting = [column for column in spare if column.header.meaning == meaning]
-        if meaning not in reading.options.columns and fitting:
+    for role in roles:
+        fitting = [column for column in spare if column.header.role == role]
+        if role not in reading.options.columns and fitting:
             best = [column for column in fitting if column.header.tier == min(c.header.tier for c in fitting)]
-            if len(best) > 1 and meaning != "species":
+            if len(best) > 1 and role != "species":
                 raise reading.error(
-                    f"columns {' and '.join(column.label for column in best[:4])} could each be the {meaning}. "
-                    f"Remove all but one. Or keep the right one: {MAP_IT.format(meaning=meaning).lower()}"
+                    f"columns {' and '.join(column.label for column in best[:4])} could each be the {role}. "
+                    f"Remove all but one. Or keep the right one: {_HOW_TO_MAP.format(role).lower()}"
                 )
-            found[meaning] = best[0]
-    reading.meanings = {meaning: str(column.number) for meaning, column in found.items()}
-    renamed = [f"{c.label} as {meaning}" for meaning, c in found.items() if plain(c.title) != meaning]
-    if renamed:
-        reading.note(f"Took column {', '.join(renamed)}.")
+            found[role] = best[0]
+    reading.roles = {role: str(column.number) for role, column in found.items()}
+    note_renamed(found, reading)
     return found
 
 
-def _named(columns: list[Column], wanted: str, reading: Reading) -> Column:
+def note_renamed(found: Mapping[str, Column], reading: Reading) -> None:
+    if renamed := [f"{column.label} as {role}" for role, column in found.items() if plain(column.title) != role]:
+        reading.note(f"Took column {', '.join(renamed)}.")
+
+
+def _find_column(columns: list[Column], wanted: str, reading: Reading) -> Column:
     for matches in (lambda c: str(c.number) == wanted, lambda c: plain(c.title) == plain(wanted)):
         if column := next(filter(matches, columns), None):
             return column
@@ -55,15 +58,15 @@ def _named(columns: list[Column], wanted: str, reading: Reading) -> Column:
 
 
 class MissingColumnError(InputError):
-    def __init__(self, message: str, meaning: str = "") -> None:
+    def __init__(self, message: str, role: str = "") -> None:
         super().__init__(message)
-        self.meaning = meaning
+        self.role = role
 
 
-def not_found(meaning: str, columns: list[Column], reading: Reading) -> MissingColumnError:
+def not_found(role: str, columns: list[Column], reading: Reading) -> MissingColumnError:
     listed = some_of((column.label for column in columns), 10)
-    text = f"no column is recognised as the {meaning}. The columns are {listed}. {MAP_IT.format(meaning=meaning)}"
-    return MissingColumnError(f"{reading.name}: {text}", meaning)
+    text = f"no column is recognised as the {role}. The columns are {listed}. {_HOW_TO_MAP.format(role)}"
+    return MissingColumnError(f"{reading.name}: {text}", role)
 
 
 def leftovers(columns: list[Column], used: Sequence[Column]) -> list[Column]:
@@ -90,10 +93,8 @@ def unit_factor(column: Column, known: Mapping[str, float], target: str) -> floa
             "Convert it, or correct the header."
         )
     if header.remark and target == "tonnes":
-        reading.warn(
-            "unknown_unit",
-            f'"{header.remark}" in header {column.label} was not understood. Check that it is in tonnes.',
-        )
+        message = f'"{header.remark}" in header {column.label} was not understood. Check that it is in tonnes.'
+        reading.warn("unknown_unit", message)
     factor = float(np.prod([known[unit] for unit in dict.fromkeys(header.units)]))
     if factor != 1:
         reading.note(f"Converted column {column.label} to {target}, multiplying by {factor:g}.")

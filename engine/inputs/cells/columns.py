@@ -7,29 +7,18 @@ from engine.inputs.cells.headers import Header, interpret
 from engine.inputs.files.reading import CellError, Reading
 
 Cell = str | float
-_MISSING = {
-    "",
-    "na",
-    "n/a",
-    "n.a.",
-    "#n/a",
-    "<na>",
-    "nan",
-    "null",
-    "none",
-    "nd",
-    "-",
-    "--",
-    "–",
-    "—",
-    ".",
-    "..",
-}
+_MISSING_WORDS = {"na", "n/a", "n.a.", "#n/a", "<na>", "nan", "null", "none", "nd"}
+_MISSING_MARKS = {"", "-", "--", "–", "—", ".", ".."}
 _MISSING_CODES = (-9.0, -99.0, -999.0, -9999.0)
 
 
 def text_of(cell: Cell) -> str:
     return cell if isinstance(cell, str) else f"{cell:.15g}"
+
+
+def roles_in(row: Sequence[Cell]) -> set[str | None]:
+    """What a row's cells would name, if it were the header."""
+    return {interpret(text_of(cell)).role for cell in row[:200]}
 
 
 def is_missing(cell: Cell) -> bool:
@@ -38,7 +27,7 @@ def is_missing(cell: Cell) -> bool:
     if cell.startswith("-9"):
         whole, _, fraction = cell.replace(",", ".").partition(".")
         return whole in ("-9", "-99", "-999", "-9999") and not fraction.strip("0")
-    return cell.lower() in _MISSING
+    return cell in _MISSING_MARKS or cell.lower() in _MISSING_WORDS
 
 
 @dataclass(frozen=True)

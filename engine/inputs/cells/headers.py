@@ -1,4 +1,4 @@
-"""What a column's header says: its meaning and its unit."""
+"""What a header says: the role of its column, such as year or landings, and its unit."""
 
 import re
 import unicodedata
@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from functools import lru_cache
 
 # Each header is lower-cased and stripped of accents, units and punctuation before it is looked up.
-# Where two columns could serve, the one in the earlier tier of a meaning is taken.
+# Where two columns could serve, the one in the earlier tier of a role is taken.
 _SYNONYMS = {
     "year": (
         "year years yr surveyyear fishingyear catchyear calendaryear annee ano anno jahr jaar ar aar",
@@ -48,9 +48,9 @@ _SYNONYMS = {
         "longitude vessel ship gear country survey cruise trip",
     ),
 }
-_MEANINGS = {
-    word: (meaning, tier)
-    for meaning, tiers in _SYNONYMS.items()
+_ROLE_OF = {
+    word: (role, tier)
+    for role, tiers in _SYNONYMS.items()
     for tier, words in enumerate(tiers)
     for word in words.split()
 }
@@ -74,7 +74,7 @@ _TOTALS = re.compile(r"(grand |sub ?|row |column )?(totals?|sums?|summe|all|mean
 
 @dataclass(frozen=True)
 class Header:
-    meaning: str | None
+    role: str | None
     tier: int
     units: tuple[str, ...]
     remark: str  # whatever else stood in brackets
@@ -101,9 +101,9 @@ def interpret(text: str) -> Header:
     units = tuple(_UNIT_OF[word] for word in words + extra if word in _UNIT_OF)
     core = "".join(word for word in words if word not in _UNIT_OF and word not in ("in", "metric"))
     glued = re.fullmatch(r"(.{3,}?)(mm|cm|kg|tonnes|tons|t)", core)
-    if core not in _MEANINGS and glued and glued[1] in _MEANINGS:
+    if core not in _ROLE_OF and glued and glued[1] in _ROLE_OF:
         core, units = glued[1], (_UNIT_OF[glued[2]], *units)
     if not core and units in (("cm",), ("mm",), ("t",)):
         core = "catch" if units == ("t",) else "class"
-    meaning, tier = _MEANINGS.get(core, (None, 0))
-    return Header(meaning, tier, units, " ".join(w for w in extra if w not in _UNIT_OF and w not in ("in", "x")))
+    role, tier = _ROLE_OF.get(core, (None, 0))
+    return Header(role, tier, units, " ".join(w for w in extra if w not in _UNIT_OF and w not in ("in", "x")))

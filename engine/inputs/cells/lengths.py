@@ -46,10 +46,8 @@ def read_lengths(column: Column, numerals: Numerals, unit_hints: tuple[str, ...]
     for place, cell in enumerate(distinct.cells):
         match = _match(cell)
         if match is None and re.search(r"\d{4}-\d\d-\d\d|\d-[a-z]{3}$|^[a-z]{3}-\d", text_of(cell).lower()):
-            raise distinct.error(
-                place,
-                "is a date: a spreadsheet has probably converted a class such as 10-12. Write its lower edge.",
-            )
+            fault = "is a date: a spreadsheet has probably converted a class such as 10-12. Write its lower edge."
+            raise distinct.error(place, fault)
         if match is None:
             raise distinct.error(place, "is not a length. Write a number, a range such as 10-12, or 60+.")
         found.append(match)

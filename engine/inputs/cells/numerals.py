@@ -23,7 +23,7 @@ _FORMS = {
 }
 
 
-def parse(text: str, mark: str) -> float | None:
+def parse_number(text: str, mark: str) -> float | None:
     """The number, if `text` is one with this decimal mark."""
     if len(text) > 60 or not _FORMS[mark].fullmatch(text):
         return None
@@ -31,7 +31,7 @@ def parse(text: str, mark: str) -> float | None:
 
 
 def is_numeric(cell: Cell) -> bool:
-    return not isinstance(cell, str) or any(parse(cell.rstrip("*"), mark) is not None for mark in _OTHER)
+    return not isinstance(cell, str) or any(parse_number(cell.rstrip("*"), mark) is not None for mark in _OTHER)
 
 
 def _evidence(columns: Sequence[Column]) -> Counter[str]:
@@ -39,7 +39,7 @@ def _evidence(columns: Sequence[Column]) -> Counter[str]:
     votes: Counter[str] = Counter()
     for text in {cell for column in columns for cell in column.cells if isinstance(cell, str)}:
         if not text.isdigit() and not is_missing(text):
-            marks = [mark for mark in _OTHER if parse(text.rstrip("*"), mark) is not None]
+            marks = [mark for mark in _OTHER if parse_number(text.rstrip("*"), mark) is not None]
             votes.update(marks if len(marks) == 1 else [])
     return votes
 
@@ -73,12 +73,8 @@ class Numerals:
         """Decide whether 1,234 is one or a thousand, when no other cell has a telling mark."""
         text = str(column.cells[place]).rstrip("*")
         seen = text[-4]
-        whole = [
-            int(cell)
-            for other in columns
-            for cell in other.cells
-            if isinstance(cell, str) and re.fullmatch(r"[1-9][0-9]{0,20}", cell)
-        ]
+        texts = [cell for other in columns for cell in other.cells if isinstance(cell, str)]
+        whole = [int(cell) for cell in texts if re.fullmatch(r"[1-9][0-9]{0,20}", cell)]
         if (seen == "." and self._separator == ",") or max(whole, default=0) >= 1000:
             return seen
         usual = "," if self._separator == ";" else "."
@@ -86,14 +82,14 @@ class Numerals:
         if self._separator == "," or (seen == usual and not whole):
             column.reading.warn(
                 "ambiguous_number",
-                f'"{text}" in column {column.label} was read as {parse(text, usual):g}, and the rest likewise. '
-                f"If it means {parse(text, _OTHER[usual]):g}, {advice}.",
+                f'"{text}" in column {column.label} was read as {parse_number(text, usual):g}, and the rest likewise. '
+                f"If it means {parse_number(text, _OTHER[usual]):g}, {advice}.",
             )
             return usual
         raise column.error(
             place,
-            f"is ambiguous: with a decimal {_NAMES[seen]} it is {parse(text, seen):g}, and with a thousands "
-            f"separator {parse(text, _OTHER[seen]):g}. Remove the thousands separators, or {advice}.",
+            f"is ambiguous: with a decimal {_NAMES[seen]} it is {parse_number(text, seen):g}, and with a thousands "
+            f"separator {parse_number(text, _OTHER[seen]):g}. Remove the thousands separators, or {advice}.",
         )
 
     def _read(self, column: Column, mark: str, signed: bool) -> list[float]:
@@ -110,7 +106,7 @@ def _value(column: Column, place: int, mark: str, signed: bool) -> float:
         if cell != "":
             reading.note(f'Read "{cell if isinstance(cell, str) else format(cell, "g")}" as a missing value.')
         return np.nan
-    value = parse(cell.rstrip("*"), mark) if isinstance(cell, str) else cell
+    value = parse_number(cell.rstrip("*"), mark) if isinstance(cell, str) else cell
     if cell == UNCALCULATED:
         raise column.error(place, "has never been calculated. Open the workbook in a spreadsheet and save it.")
     if value is None and is_numeric(cell):

@@ -3,6 +3,7 @@
 import re
 
 import numpy as np
+import pandas as pd
 
 from engine.autodiff import Array
 from engine.inputs.cells.columns import Cell, Column, text_of
@@ -48,6 +49,14 @@ def is_year_or_step(cell: Cell) -> bool:
     return is_year(cell) or text_of(cell).isdigit()
 
 
+def read_distinct_years(column: Column) -> Array:
+    years = read_years(column)
+    repeated = pd.Series(years).duplicated()
+    if repeated.any():
+        raise column.error(int(repeated.argmax()), "is duplicated. Give one row for each year.")
+    return years
+
+
 def read_years(column: Column) -> Array:
     texts = {cell: text_of(cell) for cell in column.cells}
     if all(re.fullmatch(r"[1-9][0-9]{0,2}", text) for text in texts.values()):
@@ -61,10 +70,8 @@ def read_years(column: Column) -> Array:
             continue
         understood = _understand(cell)
         if understood is None:
-            raise column.error(
-                place,
-                "is not a year. Give every row a four-digit year, a season such as 1998/99, or a full date.",
-            )
+            fault = "is not a year. Give every row a four-digit year, a season such as 1998/99, or a full date."
+            raise column.error(place, fault)
         known[cell], note = understood
         if note:
             column.reading.note(note)

@@ -8,7 +8,7 @@ from collections.abc import Callable
 from pathlib import PurePosixPath
 
 from engine.inputs.files import limits
-from engine.inputs.files.text import SMALLER, File
+from engine.inputs.files.text import File
 from engine.messages import InputError
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, ValueError, RuntimeError)
@@ -24,7 +24,7 @@ def _damaged(file: File) -> InputError:
 
 
 def listing(file: File) -> list[zipfile.ZipInfo]:
-    limits.refuse_over(file.name, file.content.count(b"PK\x01\x02"), _MOST_MEMBERS, "files in a zip", SMALLER)
+    limits.refuse_over(file.name, file.content.count(b"PK\x01\x02"), _MOST_MEMBERS, "files in a zip")
     try:
         return zipfile.ZipFile(io.BytesIO(file.content)).infolist()
     except _DAMAGE:
@@ -40,7 +40,7 @@ def unpack(file: File, wanted: Callable[[str], bool], most: int) -> list[File]:
         and not (member.is_dir() or name.startswith("."))
     ]
     size = sum(member.file_size for _, member in members)
-    limits.refuse_over(file.name, size, most, "bytes when unpacked", SMALLER)
+    limits.refuse_over(file.name, size, most, "bytes when unpacked")
     if any(member.compress_type not in (zipfile.ZIP_STORED, zipfile.ZIP_DEFLATED) for _, member in members):
         raise InputError(f"{file.name} uses an unusual compression. Unzip it and use the files inside.")
     try:

@@ -6,7 +6,6 @@ import re
 
 from engine.inputs.files import limits
 from engine.inputs.files.reading import Reading
-from engine.inputs.files.text import SMALLER
 
 SEPARATORS = {"\t": "tabs", ";": "semicolons", ",": "commas", "|": "bars", " ": "spaces"}
 _VALUE = re.compile(r"[-+]?(\d+|\d{1,3}([ \u00a0\u202f.,']\d{3})+)([.,]\d*)?([eE][-+]?\d+)?|[\d./+-]+|NA")
@@ -15,14 +14,14 @@ _WORD = re.compile(r'"([^"]*)"|([^ \t]+(?: +[(\[][^)\]]*[)\]])?)')  # "Length (m
 
 def split(text: str, reading: Reading) -> tuple[list[list[str]], str]:
     """One row for each row that a spreadsheet would show, and the separator."""
-    limits.refuse_over(reading.name, text.count("\n"), limits.MAX_ROWS, "rows", SMALLER)
+    limits.refuse_over(reading.name, text.count("\n"), limits.MAX_ROWS, "rows")
     declared = re.match(r'"?sep=(.)"?[,;\t ]*\n', text, re.IGNORECASE)
     if declared and declared[1] != '"':
         separator, text = declared[1], "\n" + text[declared.end() :]
     else:
         lines = text[:200_000].split("\n")[:300]
         separator = max(SEPARATORS, key=lambda candidate: _score(lines, candidate))
-    limits.refuse_over(reading.name, text.count(separator), limits.MAX_CELLS, "cells", SMALLER)
+    limits.refuse_over(reading.name, text.count(separator), limits.MAX_CELLS, "cells")
     if separator == " ":
         return [_words(line) for line in text.split("\n")], separator
     rows: list[list[str]] = []

@@ -12,9 +12,10 @@ MAX_DATRAS_ROWS = 5_000_000
 MAX_YEARS = 300
 MAX_LENGTH_CLASSES = 2_000
 MAX_FIT_SIZE = 30_000_000  # parameters times years times the model's classes
+SEND_LESS = "Keep only the species, years and columns that you need."
 
 
-def refuse_over(name: str, amount: float, limit: int, what: str, advice: str) -> None:
+def refuse_over(name: str, amount: float, limit: int, what: str, advice: str = SEND_LESS) -> None:
     """`what` is the thing counted; "bytes" are shown in MB."""
     if amount > limit:
         shown = f"{limit // MEGABYTE} MB{what[5:]}" if what.startswith("bytes") else f"{limit:,} {what}"

@@ -16,7 +16,7 @@ class ReadOptions:
     """Answers to what a file does not say for itself. docs/input.md describes each."""
 
     sheet: str | None = None
-    columns: Mapping[str, str] = field(default_factory=dict)  # a header or column number, by meaning
+    columns: Mapping[str, str] = field(default_factory=dict)  # a header or column number, by role
     decimal: Literal[".", ","] | None = None
     sum_repeats: bool = False
     species: str | None = None
@@ -35,7 +35,7 @@ class Reading:
     warnings: list[Notice] = field(default_factory=list)
     choices: dict[str, dict[str, str]] = field(default_factory=dict)  # by option: labels by value
     rows: list[list[str | float]] = field(default_factory=list)  # the cells as found, for correcting
-    meanings: dict[str, str] = field(default_factory=dict)  # the column number taken for each meaning
+    roles: dict[str, str] = field(default_factory=dict)  # the column number taken for each role
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -48,6 +48,10 @@ class Reading:
 
     def error(self, text: str) -> InputError:
         return InputError(f"{self.name}: {text}")
+
+    def table(self, frame: pd.DataFrame) -> "Table":
+        """What was read, with the notes and warnings so far."""
+        return Table(frame, tuple(self.notes), tuple(self.warnings))
 
     def choose(self, option: str, available: dict[str, str], wanted: str | None) -> str:
         """The one value of an option that the file and the user's choice leave."""

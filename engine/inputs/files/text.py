@@ -24,7 +24,6 @@ _FOREIGN = {
     b"\xff\xd8\xff": "a picture",
     b"\x1f\x8b": "a gzip or R data file",
 }
-SMALLER = "Keep only the species, years and columns that you need."
 
 
 class File(NamedTuple):
@@ -32,14 +31,9 @@ class File(NamedTuple):
     content: bytes
 
 
-class Decoded(NamedTuple):
-    text: str
-    encoding: str
-
-
 def read_bytes(path: Path) -> bytes:
     try:
-        limits.refuse_over(path.name, path.stat().st_size, limits.MAX_BYTES, "bytes", SMALLER)
+        limits.refuse_over(path.name, path.stat().st_size, limits.MAX_BYTES, "bytes")
         with path.open("rb") as stream:
             content = stream.read() if path.is_file() else stream.read(limits.MAX_BYTES + 1)
     except OSError as error:
@@ -47,8 +41,8 @@ def read_bytes(path: Path) -> bytes:
     return content
 
 
-def decode(content: bytes, name: str) -> Decoded:
-    """Text with \\n line ends. A code page has to be guessed, but digits are the same in all of them."""
+def decode(content: bytes, name: str) -> tuple[str, str]:
+    """Text with \\n line ends, and its encoding. A code page has to be guessed, but digits are the same in all."""
     kind = next((kind for mark, kind in _FOREIGN.items() if content.startswith(mark)), None)
     if kind:
         raise InputError(f"{name} is {kind}. Save the table as CSV or as a plain .xlsx workbook.")
@@ -56,7 +50,7 @@ def decode(content: bytes, name: str) -> Decoded:
     text = content.decode(encoding, errors="replace").lstrip("\ufeff").rstrip("\x1a")
     if "\x00" in text:
         raise InputError(f"{name} is not a text file. Save the table as CSV or as an .xlsx workbook.")
-    return Decoded(text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding)
+    return text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n"), encoding
 
 
 def _encoding(content: bytes) -> str:

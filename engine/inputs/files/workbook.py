@@ -8,7 +8,7 @@ from typing import Any
 
 from engine.inputs.files import archives, limits
 from engine.inputs.files.reading import Reading
-from engine.inputs.files.text import SMALLER, File
+from engine.inputs.files.text import File
 from engine.messages import InputError
 
 UNCALCULATED = "=formula"
@@ -40,8 +40,8 @@ def _read(file: File, reading: Reading, hints: tuple[str, ...]) -> list[list[str
     if not filled:
         raise reading.error("every sheet is empty.")
     tables = [title for title in filled if _has_table(book[title], reading)]
-    named = [title for title in tables if any(hint in title.lower() for hint in hints)]
-    wanted = reading.options.sheet or next((titles[0] for titles in (tables, named) if len(titles) == 1), None)
+    hinted = [title for title in tables if any(hint in title.lower() for hint in hints)]
+    wanted = reading.options.sheet or next((titles[0] for titles in (tables, hinted) if len(titles) == 1), None)
     title = reading.choose("sheet", {title: title for title in filled}, wanted)
     others = ", ".join(f'"{other}"' for other in filled if other != title)
     reading.note(f'Read the sheet "{title}" of a workbook' + (f", and not {others}." if others else "."))
@@ -62,8 +62,8 @@ def _values(sheet: Any, reading: Reading, most: int | None = None) -> Iterator[t
     cells = 0
     for number, row in enumerate(sheet.iter_rows(values_only=True), 1):
         cells += len(row)
-        limits.refuse_over(reading.name, cells, limits.MAX_CELLS, "cells", SMALLER)
-        limits.refuse_over(reading.name, number, limits.MAX_ROWS, "rows", SMALLER)
+        limits.refuse_over(reading.name, cells, limits.MAX_CELLS, "cells")
+        limits.refuse_over(reading.name, number, limits.MAX_ROWS, "rows")
         yield row
         if number == most:
             return

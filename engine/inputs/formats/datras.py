@@ -46,11 +46,9 @@ def haul_records(
     code = _choose_species(catch_blocks, codes, reading)
     quarters = {quarter: quarter for quarter in sorted(hauls["quarter"].unique())}
     wanted = reading.options.quarter
-    kept = (
-        list(quarters)
-        if every_quarter
-        else [reading.choose("quarter", quarters, None if wanted is None else str(wanted))]
-    )
+    kept = list(quarters)
+    if not every_quarter:
+        kept = [reading.choose("quarter", quarters, None if wanted is None else str(wanted))]
     reading.note(f"Kept species {reading.choices['species'][code]} in quarter {', '.join(kept)}.")
     chosen = [
         block.where((species == code) & block.text("quarter").isin(kept))
@@ -127,7 +125,8 @@ def _catches(block: Records, key: list[str]) -> pd.DataFrame:
         catches["usable"] = catches["species_validity"].isin(["", *_FULL_LENGTHS]) & (cm > 0)
     else:
         block.require("length_code", "length", "number", "species_validity")
-        amount, length = block.numbers("number") * block.numbers("factor").fillna(1), block.numbers("length")
+        amount = block.numbers("number") * block.numbers("factor").fillna(1)
+        length = block.numbers("length")
         catches["usable"] = catches["species_validity"].isin(_FULL_LENGTHS) & length.notna()
         per_unit = block.text("length_code").map(_CM_PER_UNIT).astype(float)
         if (unknown := catches["usable"] & per_unit.isna()).any():
@@ -144,10 +143,8 @@ def _on_valid_hauls(catches: pd.DataFrame, hauls: pd.DataFrame, key: list[str], 
         reading.warn("duplicated_rows", f"{repeats} rows repeat others exactly, and were counted once.")
     catches = catches.drop_duplicates().merge(hauls, on=key, how="left")
     if orphans := int(catches["valid"].isna().sum()):
-        reading.warn(
-            "no_haul",
-            f"{orphans} length records have no HH record, and are left out. Check that both cover the same hauls.",
-        )
+        message = f"{orphans} length records have no HH record, and are left out. Check that both cover the same hauls."
+        reading.warn("no_haul", message)
     catches = catches[catches["valid"].eq(True)]
     usable = catches["usable"] & catches["amount"].notna()
     if not usable.all():
@@ -168,18 +165,15 @@ def _by_year(catches: pd.DataFrame, hauls: pd.DataFrame, unit: str, reading: Rea
     counts = hauls.groupby("year").size()
     if absent := sorted(set(counts.index) - set(catches["year"])):
         reading.warn(
-            "empty_survey",
-            f"the species was not measured in {year_list(map(int, absent))}, which is left out.",
+            "empty_survey", f"the species was not measured in {year_list(map(int, absent))}, which is left out."
         )
     spread = f"{counts.min()}" if counts.min() == counts.max() else f"{counts.min()} to {counts.max()}"
     if unit == "haul":
         reading.choices["area"] = {}
     if reading.options.area is None:
         number = catches["per_hour"] / catches["year"].map(counts)
-        reading.note(
-            f"Took the mean number per hour over the {spread} {'valid ' * (unit == 'haul')}{unit}s of a year, "
-            "in 1 cm classes."
-        )
+        averaged = "valid hauls" if unit == "haul" else f"{unit}s"
+        reading.note(f"Took the mean number per hour over the {spread} {averaged} of a year, in 1 cm classes.")
     else:
         swept = _swept_fractions(hauls, reading)
         number = catches["per_hour"] * catches["minutes"] / 60

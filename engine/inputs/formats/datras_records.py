@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.inputs.files import limits
 from engine.inputs.files.reading import Reading
-from engine.inputs.files.text import SMALLER, File, decode
+from engine.inputs.files.text import File, decode
 from engine.messages import InputError
 
 # The name used here, and the headers that stand for it, in lower case without punctuation.
@@ -106,9 +106,11 @@ def _fields(line: str) -> tuple[list[str], list[str | None], str]:
 def _kind(fields: list[str | None]) -> str | None:
     if {"per_hour", "length", "year", "quarter"} <= set(fields):
         return "CPUE"
-    if "record" in fields and "haul" in fields:
-        return "HH" if "minutes" in fields else "HL" if "factor" in fields else "CA"
-    return None
+    if "record" not in fields or "haul" not in fields:
+        return None
+    if "minutes" in fields:
+        return "HH"
+    return "HL" if "factor" in fields else "CA"
 
 
 def is_datras(file: File) -> bool:
@@ -119,16 +121,16 @@ def is_datras(file: File) -> bool:
 def read_records(files: list[File], reading: Reading) -> list[Records]:
     """Every block but the ages (CA), which are of no use here."""
     lines = sum(max(file.content.count(b"\n"), file.content.count(b"\r")) for file in files)
-    limits.refuse_over(reading.name, lines, limits.MAX_DATRAS_ROWS, "DATRAS rows", SMALLER)
+    limits.refuse_over(reading.name, lines, limits.MAX_DATRAS_ROWS, "DATRAS rows")
     blocks = []
     for file in files:
         content = file.content
         if b"\x00" in content[:100] or b"\n" not in content[:8000]:  # UTF-16, or old Mac line ends
-            content = decode(content, file.name).text.encode()
+            content = decode(content, file.name)[0].encode()
         first = re.match(rb"(\xef\xbb\xbf)?[\r\n]*", content)
         starts = [first.end() if first else 0]
         starts += [match.start() + 1 for match in _HEADER.finditer(content, starts[0])]
-        limits.refuse_over(file.name, len(starts), 1000, "DATRAS blocks", SMALLER)
+        limits.refuse_over(file.name, len(starts), 1000, "DATRAS blocks")
         line = 1 + content.count(b"\n", 0, starts[0])
         for start, end in zip(starts, [*starts[1:], len(content)], strict=True):
             if block := _block(file.name, content[start:end], line):

@@ -8,7 +8,7 @@ import pandas as pd
 
 from engine.inputs.files import limits
 from engine.inputs.files.reading import Reading, Table
-from engine.inputs.files.text import SMALLER, File, decode
+from engine.inputs.files.text import File, decode
 from engine.messages import InputError, some_of
 
 _KINDS = {2: "number", 3: "weight", 4: "stock_weight", 5: "m", 6: "maturity"}  # by the code in a file's second line
@@ -17,7 +17,7 @@ _MOST_AGES = 100
 
 class _Lines:
     def __init__(self, file: File) -> None:
-        limits.refuse_over(file.name, len(file.content), limits.MAX_TABLE_BYTES, "bytes for a table", SMALLER)
+        limits.refuse_over(file.name, len(file.content), limits.MAX_TABLE_BYTES, "bytes for a table")
         lines = decode(file.content, file.name)[0].replace("\x1a", "").splitlines()
         self.name, self._number = file.name, 1
         self._rest: Iterator[tuple[int, str]] = ((n, line) for n, line in enumerate(lines[1:], 2) if line.strip())
@@ -61,13 +61,13 @@ def is_lowestoft(file: File) -> bool:
 
 
 def _cells(years: range, ages: range, **columns: object) -> pd.DataFrame:
-    return pd.DataFrame(
-        {"year": np.repeat(years, len(ages)), "age": np.tile(ages, len(years)).astype(float), **columns}
-    )
+    keys = {"year": np.repeat(years, len(ages)), "age": np.tile(ages, len(years)).astype(float)}
+    return pd.DataFrame({**keys, **columns})
 
 
 def _quantity(lines: _Lines, name: str) -> pd.DataFrame:
-    years, ages, (layout,) = lines.span(limits.MAX_YEARS), lines.span(_MOST_AGES), lines.numbers(1)
+    years, ages = lines.span(limits.MAX_YEARS), lines.span(_MOST_AGES)
+    layout = lines.numbers(1)[0]
     shapes = {1.0: (len(years), len(ages)), 2.0: (1, len(ages)), 3.0: (1, 1), 5.0: (len(years), 1)}
     if layout not in shapes:
         raise lines.error(
@@ -82,18 +82,19 @@ def _quantity(lines: _Lines, name: str) -> pd.DataFrame:
 
 
 def _fleet(lines: _Lines) -> pd.DataFrame:
-    name, years, (_, _, start, end) = lines.text(), lines.span(limits.MAX_YEARS), lines.numbers(4)
+    name, years = lines.text(), lines.span(limits.MAX_YEARS)
+    start, end = lines.numbers(4)[2:]
     ages = lines.span(_MOST_AGES)
     rows = np.array([lines.numbers(1 + len(ages)) for _ in years])
     rows[rows < 0] = np.nan  # the format's mark for a missing value
-    return _cells(
-        years, ages, number=rows[:, 1:].ravel(), effort=rows[:, 0].repeat(len(ages)), fleet=name, start=start, end=end
-    )
+    effort, catch = rows[:, 0].repeat(len(ages)), rows[:, 1:].ravel()
+    return _cells(years, ages, number=catch, effort=effort, fleet=name, start=start, end=end)
 
 
 def lowestoft_table(files: list[File], reading: Reading) -> Table:
     """Rows of year and age: first the catch's, with any weights, M and maturity, and then each fleet's."""
-    quantities, fleets, unused = dict[str, pd.DataFrame](), list[pd.DataFrame](), []
+    quantities: dict[str, pd.DataFrame] = {}
+    fleets, unused = [], []
     for file in files:
         codes = re.findall(rb"\d+", file.content.splitlines()[1]) if is_lowestoft(file) else []
         kind = _KINDS.get(int(codes[1])) if len(codes) == 2 else None
@@ -102,7 +103,8 @@ def lowestoft_table(files: list[File], reading: Reading) -> Table:
         if not (kind or (len(codes) == 1 and int(codes[0]) > 100)):
             unused.append(file.name)
             continue
-        (lines := _Lines(file)).text()
+        lines = _Lines(file)
+        lines.text()  # the line of codes
         if kind:
             quantities[kind] = _quantity(lines, kind)
         else:

@@ -54,7 +54,5 @@ def _check_jumps(series: pd.Series, what: str, reading: Reading) -> None:
     positive = series[series > 0]
     jumps = positive.index[1:][np.abs(np.diff(np.log(positive))) > np.log(_JUMP)]
     if len(jumps):
-        reading.warn(
-            "unit_jump",
-            f"the {what} change more than {_JUMP}-fold in {year_list(jumps)}. Check that every year is in tonnes.",
-        )
+        message = f"the {what} change more than {_JUMP}-fold in {year_list(jumps)}. Check that every year is in tonnes."
+        reading.warn("unit_jump", message)

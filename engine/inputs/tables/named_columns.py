@@ -8,17 +8,17 @@ import numpy as np
 import pandas as pd
 
 from engine.inputs.cells import column_roles
-from engine.inputs.cells.columns import Cell, Column, is_missing, text_of
+from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text_of
 from engine.inputs.cells.headers import interpret, plain
 from engine.inputs.cells.lengths import is_length, read_lengths
 from engine.inputs.cells.numerals import Numerals, is_numeric
-from engine.inputs.cells.years import is_year_or_step, read_years
+from engine.inputs.cells.years import is_year_or_step, read_distinct_years, read_years
 from engine.inputs.files.reading import Reading, Table
 from engine.inputs.tables.sheet import Sheet
 from engine.messages import some_of
 
 Units = tuple[Mapping[str, float], str]  # the factor for each unit that a header may state, and what they give
-NUMBERS: Units = ({"thousands": 1e3, "millions": 1e6}, "numbers")
+NUMBER_UNITS: Units = ({"thousands": 1e3, "millions": 1e6}, "numbers")
 _SHARE: Units = (column_roles.FRACTION, "a share")
 _UNITS: dict[str, Units] = {
     "number": (column_roles.COUNTS, "numbers"),
@@ -48,10 +48,10 @@ class Field:
         if bare in words:
             return words.index(bare)
         header = interpret(title)
-        return len(words) + header.tier if header.meaning == self.name else None
+        return len(words) + header.tier if header.role == self.name else None
 
 
-def named_table(sheet: Sheet, fields: Sequence[Field]) -> Table:
+def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
     reading, wanted = sheet.reading, [field for field in fields if field.required]
 
     def is_header(row: list[Cell]) -> bool:
@@ -86,13 +86,9 @@ def named_table(sheet: Sheet, fields: Sequence[Field]) -> Table:
             values[field.name] = read_years(column)
         elif field.name == "length":
             endless = np.array([text_of(cell).lower() in _ENDLESS for cell in column.cells])
-            lengths = (
-                read_lengths(column.only(np.flatnonzero(~endless).tolist()), numerals, column.header.units)
-                if not endless.all()
-                else None
-            )
-            if lengths is None:
+            if endless.all():
                 raise column.error(0, "is not a length. Write a number.")
+            lengths = read_lengths(column.only(np.flatnonzero(~endless).tolist()), numerals, column.header.units)
             values[field.name] = np.full(endless.size, np.inf)
             values[field.name][~endless] = lengths.values
             table = replace(table, length_unit=lengths.unit, lower_edges=lengths.lower_edges)
@@ -110,9 +106,8 @@ def _factor(column: Column, units: Units | None) -> float:
     if stated:
         column.reading.note(f"Took column {column.label} in {target}, multiplying by {stated[0]:.4g}.")
     elif remark:
-        column.reading.warn(
-            "unknown_unit", f'"{remark}" in header {column.label} was not understood. It is taken as {target}.'
-        )
+        message = f'"{remark}" in header {column.label} was not understood. It is taken as {target}.'
+        column.reading.warn("unknown_unit", message)
     return factor * (stated[0] if stated else 1.0)
 
 
@@ -135,35 +130,30 @@ def _assigned(columns: list[Column], fields: Sequence[Field], reading: Reading) 
             raise reading.error(
                 f'no column is recognised as the {field.name}. The columns are {listed}. Name one "{field.name}".'
             )
-    if renamed := [f"{column.label} as {name}" for name, column in found.items() if plain(column.title) != name]:
-        reading.note(f"Took column {', '.join(renamed)}.")
+    column_roles.note_renamed(found, reading)
     return found
 
 
 def annual_series(sheet: Sheet) -> Table:
     """A year, and every column of numbers under its own title."""
     reading = sheet.reading
-    header = sheet.find_header(lambda row: any(interpret(text_of(cell)).meaning == "year" for cell in row[:200]))
+    header = sheet.find_header(lambda row: "year" in roles_in(row))
     columns = sheet.columns(header or sheet.guess_header())
     key = _assigned(columns, [Field("year")], reading)["year"]
     places = sheet.data_rows(columns, [key], is_year_or_step)
-    years = pd.Series(read_years(key.only(places)))
-    if years.duplicated().any():
-        raise key.only(places).error(int(years.duplicated().argmax()), "is duplicated. Give one row for each year.")
+    table = {"year": read_distinct_years(key.only(places))}
     others = [column.only(places) for column in columns if column is not key]
-    numeric = [
-        c for c in others if c.title and sum(map(is_numeric, c.cells)) > sum(not is_missing(x) for x in c.cells) / 2
-    ]
+    numeric = [column for column in others if column.title and _is_mostly_numbers(column)]
     if not numeric:
         raise reading.error("no column of numbers stands beside the year. Add one, with a header.")
     column_roles.leftovers(others, numeric)
     numerals, titles = Numerals(numeric, sheet.separator), [column.title for column in numeric]
-    values = {
-        (
-            c.title[:60] if titles.count(c.title) == 1 and c.title != "year" else f"{c.title[:50]} (column {c.number})"
-        ): numerals.read([c], signed=True)[0]
-        for c in numeric
-    }
-    return Table(
-        pd.DataFrame({"year": years, **values}).sort_values("year"), tuple(reading.notes), tuple(reading.warnings)
-    )
+    for column in numeric:
+        is_distinct = titles.count(column.title) == 1 and column.title != "year"
+        title = column.title[:60] if is_distinct else f"{column.title[:50]} (column {column.number})"
+        table[title] = numerals.read([column], signed=True)[0]
+    return reading.table(pd.DataFrame(table).sort_values("year"))
+
+
+def _is_mostly_numbers(column: Column) -> bool:
+    return sum(map(is_numeric, column.cells)) > sum(not is_missing(cell) for cell in column.cells) / 2

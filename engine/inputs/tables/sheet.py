@@ -10,11 +10,11 @@ import numpy as np
 
 from engine.inputs.cells.columns import Cell, Column, is_missing, text_of
 from engine.inputs.cells.headers import interpret, is_total
-from engine.inputs.cells.numerals import is_numeric, parse
+from engine.inputs.cells.numerals import is_numeric, parse_number
 from engine.inputs.cells.years import is_year
 from engine.inputs.files import delimited, limits, workbook
 from engine.inputs.files.reading import CellError, Reading
-from engine.inputs.files.text import SMALLER, File, decode
+from engine.inputs.files.text import File, decode
 from engine.messages import some_of
 
 _HEADER_WITHIN = 100  # rows with something in them
@@ -42,8 +42,8 @@ class Sheet:
             values = sum(is_numeric(cell) or is_year(cell) for cell in row[:20])
             if _width(row) >= width and values >= 2:
                 return before
-            named = any(interpret(text_of(cell)).meaning for cell in self.rows.get(before, []))
-            if _width(row) >= max(width, 2) and not (named and _is_units(row)):
+            follows_header = any(interpret(text_of(cell)).role for cell in self.rows.get(before, []))
+            if _width(row) >= max(width, 2) and not (follows_header and _is_units(row)):
                 before = number
         return next(iter(self.rows))
 
@@ -67,18 +67,12 @@ class Sheet:
             raise self.reading.error(f"there are no rows of data below the header in row {header}.")
         titles = self._aligned(titles, body) if header else titles
         width = max(len(titles), *map(_width, body.values()))
-        limits.refuse_over(self.reading.name, width * len(body), limits.MAX_CELLS, "cells", SMALLER)
-        numbers = list(body)
-        columns = [
-            Column(
-                self.reading,
-                titles[place] if place < len(titles) else "",
-                place + 1,
-                [row[place] if place < len(row) else "" for row in body.values()],
-                numbers,
-            )
-            for place in range(width)
-        ]
+        limits.refuse_over(self.reading.name, width * len(body), limits.MAX_CELLS, "cells")
+        numbers, columns = list(body), []
+        for place in range(width):
+            title = titles[place] if place < len(titles) else ""
+            cells = [row[place] if place < len(row) else "" for row in body.values()]
+            columns.append(Column(self.reading, title, place + 1, cells, numbers))
         return [column for column in columns if column.title or any(cell != "" for cell in column.cells)]
 
     def _aligned(self, titles: list[str], body: dict[int, list[Cell]]) -> list[str]:
@@ -88,25 +82,19 @@ class Sheet:
         data = {number: row for number, row in body.items() if len(row) > 1 and _starts_like_data(row)}
         if data and all(len(row) == len(titles) + 1 and row[-1] != "" for row in data.values()):
             names = [row[0] for row in data.values()]
-            grid = not any(interpret(title).meaning for title in titles)
+            grid = not any(interpret(title).role for title in titles)
             if grid or (len(set(names)) == len(names) and not any(map(is_year, names))):
                 return ["", *titles]
-        named = _width(titles)
+        titled = _width(titles)
         for number, row in data.items():
-            beyond = any(map(is_numeric, row[named:]))
+            beyond = any(map(is_numeric, row[titled:]))
             if (beyond and len(row) > len(titles)) or (self.separator == " " and len(row) != len(titles)):
-                advice = (
-                    "Write NA in empty cells, and no spaces within a header or a number."
-                    if self.separator == " "
-                    else "Look for a separator inside a number, or a missing header."
-                )
-                raise CellError(
-                    f"{self.reading.name}, row {number}: there are {len(row)} cells, but the header has "
-                    f"{len(titles)}. {advice}",
-                    number,
-                    min(len(row), len(titles) + 1),
-                )
-        short = [str(number) for number, row in data.items() if len(row) < named]
+                advice = "Look for a separator inside a number, or a missing header."
+                if self.separator == " ":
+                    advice = "Write NA in empty cells, and no spaces within a header or a number."
+                fault = f"there are {len(row)} cells, but the header has {len(titles)}. {advice}"
+                raise CellError(f"{self.reading.name}, row {number}: {fault}", number, min(len(row), len(titles) + 1))
+        short = [str(number) for number, row in data.items() if len(row) < titled]
         if short:
             self.reading.warn(
                 "short_rows",
@@ -118,7 +106,7 @@ class Sheet:
     def skip(self, numbers: Sequence[int], why: str) -> None:
         if numbers:
             sample = " ".join(text_of(cell) for cell in self.rows[numbers[0]] if cell != "")[:50]
-            rows = f"row{'s' * (len(numbers) > 1)} {some_of(map(str, numbers))}"
+            rows = f"{'rows' if len(numbers) > 1 else 'row'} {some_of(map(str, numbers))}"
             self.reading.note(f'Skipped {rows}, {why} ("{sample}").')
 
     def data_rows(self, columns: list[Column], keys: list[Column], is_key: Callable[[Cell], bool]) -> list[int]:
@@ -158,7 +146,7 @@ def open_sheet(file: File, reading: Reading, hints: tuple[str, ...]) -> Sheet:
     if workbook.is_workbook(file):
         rows, separator = workbook.sheet_rows(file, reading, hints), ""
     else:
-        limits.refuse_over(file.name, len(file.content), limits.MAX_TABLE_BYTES, "bytes for a table", SMALLER)
+        limits.refuse_over(file.name, len(file.content), limits.MAX_TABLE_BYTES, "bytes for a table")
         text, encoding = decode(file.content, file.name)
         cells, separator = delimited.split(text, reading)
         rows = [list(row) for row in cells]
@@ -235,13 +223,13 @@ def _sums_up(columns: list[Column], kept: list[int], place: int) -> bool:
     """Whether every number in an unlabelled row is the sum of the column above it."""
 
     def value(cell: Cell, mark: str) -> float:
-        return (parse(cell, mark) or 0.0) if isinstance(cell, str) else cell
+        return (parse_number(cell, mark) or 0.0) if isinstance(cell, str) else cell
+
+    def is_sum(column: Column, mark: str) -> bool:
+        above = sum(max(value(column.cells[i], mark), 0) for i in kept)
+        return bool(np.isclose(value(column.cells[place], mark), above, rtol=2e-3))
 
     filled = [column for column in columns if column.cells[place] != ""]
-    return all(map(is_numeric, (column.cells[place] for column in filled))) and any(
-        all(
-            np.isclose(value(c.cells[place], mark), sum(max(value(c.cells[i], mark), 0) for i in kept), rtol=2e-3)
-            for c in filled
-        )
-        for mark in ".,"
-    )
+    if not all(is_numeric(column.cells[place]) for column in filled):
+        return False
+    return any(all(is_sum(column, mark) for column in filled) for mark in ".,")

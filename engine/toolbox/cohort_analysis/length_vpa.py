@@ -14,6 +14,7 @@ from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Resu
 from engine.toolbox.life_history.cohorts import FIELDS, LABEL, read_frequencies
 
 _NEAR_LINF = 0.7  # the report advises a plus group near two thirds
+_INPUTS = {"linf": "Linf", "k": "K", "m": "M", "exploitation": "Terminal F/Z"}
 
 
 def analyse(
@@ -21,12 +22,13 @@ def analyse(
 ) -> dict[str, Array]:
     """The number that reach each class, its F, and the mean number within it."""
     years = -np.diff(np.log(linf - edges)) / k
-    n, f = np.full(edges.size, catch[-1] / exploitation), np.full(edges.size, m * exploitation / (1 - exploitation))
+    n = np.full(edges.size, catch[-1] / exploitation)
+    f = np.full(edges.size, m * exploitation / (1 - exploitation))
     for i in range(edges.size - 2, -1, -1):
         natural = m * years[i]
         if method == "pope":
             n[i] = (n[i + 1] * np.exp(natural / 2) + catch[i]) * np.exp(natural / 2)
-            f[i] = (np.log(n[i] / n[i + 1]) / years[i] - m) * (catch[i] > 0)
+            f[i] = np.log(n[i] / n[i + 1]) / years[i] - m if catch[i] > 0 else 0
         else:
             f[i] = fishing_behind(catch[i], n[i + 1], natural) / years[i]
             n[i] = n[i + 1] * np.exp((f[i] + m) * years[i])
@@ -40,9 +42,8 @@ def compute(
     if np.isinf(frame["length"]).any():
         raise InputError("A length is Inf. Name each class by its lower edge, the plus group too.")
     if "year" not in frame and frame["length"].duplicated().any():
-        raise InputError(
-            f"Length {frame['length'][frame['length'].duplicated()].iloc[0]:g} is given twice. Give one row each."
-        )
+        repeated = frame["length"][frame["length"].duplicated()].iloc[0]
+        raise InputError(f"Length {repeated:g} is given twice. Give one row each.")
     catch = frame.groupby("length")["number"].sum()
     if "year" in frame:
         sampled = frame["year"][frame["number"] > 0].unique()
@@ -56,7 +57,8 @@ def compute(
     held = catch[catch[::-1].cumsum()[::-1] > 0]
     if len(held) < 2:
         raise InputError("Length VPA needs catches in two or more classes. Check the numbers.")
-    notes += [f"The empty classes above {held.index[-1]:g} are left out."] * (len(held) < len(catch))
+    if len(held) < len(catch):
+        notes.append(f"The empty classes above {held.index[-1]:g} are left out.")
     edges = held.index.to_numpy()
     if edges[-1] >= linf:
         raise InputError(
@@ -76,24 +78,21 @@ def compute(
             for step in (SENSITIVITY_STEP, -SENSITIVITY_STEP)
         )
         columns |= {f"{output}_by_{name}": sensitivity(up[output], down[output]) for output in found}
-    message = (
-        f"The classes from {edges[edges > _NEAR_LINF * linf][:1].sum():g} are near linf, where a 1% error in linf "
-        f"moves F by {linf / (linf - edges[-1]):.0f}% or so. Start the plus group near {2 * linf / 3:.3g}."
-    )
+    warnings = []
+    if (near := edges[edges > _NEAR_LINF * linf]).size:
+        message = (
+            f"The classes from {near[0]:g} are near linf, where a 1% error in linf moves F by "
+            f"{linf / (linf - edges[-1]):.0f}% or so. Start the plus group near {2 * linf / 3:.3g}."
+        )
+        warnings.append(Notice("near_linf", message))
     x = titled("Length", table.length_unit)
-    sensitivities = [
-        Layer("line", label, edges, columns[f"f_by_{key}"])
-        for key, label in zip(inputs, ("Linf", "K", "M", "Terminal F/Z"), strict=True)
+    sensitivities = [Layer("line", label, edges, columns[f"f_by_{name}"]) for name, label in _INPUTS.items()]
+    plots = [
+        Plot("Fishing mortality", x, "F (per year)", [Layer("line", "F", edges, found["f"])]),
+        Plot("Sensitivity of F", x, "% for 1% of the input", sensitivities),
     ]
-    return Result(
-        pd.DataFrame(columns),
-        [
-            Plot("Fishing mortality", x, "F (per year)", [Layer("line", "F", edges, found["f"])]),
-            Plot("Sensitivity of F", x, "% for 1% of the input", sensitivities),
-        ],
-        [*notes, "n reach each class in a year. A column such as f_by_m is the % change in f for 1% more M."],
-        [Notice("near_linf", message)] * bool(edges[-1] > _NEAR_LINF * linf),
-    )
+    notes.append("n reach each class in a year. A column such as f_by_m is the % change in f for 1% more M.")
+    return Result(pd.DataFrame(columns), plots, notes, warnings)
 
 
 def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]] | None:

@@ -5,11 +5,11 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from engine.inputs import ALSO_READS, AT_AGE, Field, Table, by_year_and_age, read_at_age, total_catch
+from engine.inputs import AGE_FIELDS, AGE_LAYOUTS, Field, Table, by_year_and_age, read_at_age, total_catch
 from engine.messages import InputError, Notice
 from engine.toolbox.core.tool import Example, Layer, Option, Plot, Result, Tool
 
-FIELDS = (*AT_AGE, Field("fleet", required=False, text=True, gaps=True))
+FIELDS = (*AGE_FIELDS, Field("fleet", required=False, text=True, gaps=True))
 _TITLES = {
     "year": ("Year effect", "Year"),
     "age": ("Corrected catch curve", "Age (years)"),
@@ -20,20 +20,23 @@ _TITLES = {
 def compute(table: Table, year_slope: float, small: float) -> Result:
     grid = by_year_and_age(total_catch(table.frame))
     rows, columns = np.nonzero(grid.to_numpy() > 0)
-    numbers, years, ages = grid.to_numpy()[rows, columns], grid.index.to_numpy()[rows], grid.columns.to_numpy()[columns]
+    numbers = grid.to_numpy()[rows, columns]
+    years = grid.index.to_numpy()[rows]
+    ages = grid.columns.to_numpy()[columns]
     keys = {"year": years, "age": ages, "cohort": years - ages}
     levels = {name: np.unique(values) for name, values in keys.items()}
     design = np.hstack([keys[name][:, None] == levels[name] for name in keys]).astype(float)
-    effect, level = np.repeat(list(keys), [one.size for one in levels.values()]), np.concatenate(list(levels.values()))
+    effect = np.repeat(list(keys), [one.size for one in levels.values()])
+    level = np.concatenate(list(levels.values()))
     # The data lack two baselines and a trend, so year and cohort effects average zero and the slope is given.
-    centred = (effect == "year") * (level - levels["year"].mean())
+    centred = np.where(effect == "year", level - levels["year"].mean(), 0)
     rules = np.array([effect == "year", effect == "cohort", centred / max(centred @ centred, 1)], dtype=float)
     weights = numbers / (numbers + small * np.median(numbers))
     information, freedom = design.T * weights @ design, numbers.size - level.size + 3
     if freedom < 1 or np.linalg.matrix_rank(np.vstack([design, rules])) < level.size:
         raise InputError(
-            "These numbers cannot separate years, ages and cohorts. Give at least three years of "
-            "three ages, with few zeros."
+            "These numbers cannot separate years, ages and cohorts. Give at least three years of three ages, "
+            "with few zeros."
         )
     inverse = np.linalg.inv(np.block([[information, rules.T], [rules, np.zeros((3, 3))]]))[: level.size]
     estimates = inverse @ np.append(design.T * weights @ np.log(numbers), [0, 0, year_slope])
@@ -42,18 +45,17 @@ def compute(table: Table, year_slope: float, small: float) -> Result:
     plots = []
     for name, (title, x) in _TITLES.items():
         own = effect == name
-        limits = [
-            Layer("dashes", text, level[own], (estimates + sign * 2 * errors)[own])
-            for text, sign in (("+2 SE", 1), ("−2 SE", -1))
+        layers = [
+            Layer("line", "Estimate", level[own], estimates[own]),
+            Layer("dashes", "+2 SE", level[own], (estimates + 2 * errors)[own]),
+            Layer("dashes", "−2 SE", level[own], (estimates - 2 * errors)[own]),
         ]
-        plots.append(Plot(title, x, "Log effect", [Layer("line", "Estimate", level[own], estimates[own]), *limits]))
+        plots.append(Plot(title, x, "Log effect", layers))
     zeros = int((grid == 0).to_numpy().sum())
-    return Result(
-        pd.DataFrame({"effect": effect, "level": level, "estimate": estimates, "se": errors}),
-        plots,
-        [f"The residual log SD is {scatter:.2g}. Another slope would tilt the ages and cohorts, and fit just as well."],
-        [Notice("zero_left_out", f"{zeros} zeros have no log, and are left out.")] * bool(zeros),
-    )
+    warnings = [Notice("zero_left_out", f"{zeros} zeros have no log, and are left out.")] if zeros else []
+    note = f"The residual log SD is {scatter:.2g}. Another slope would tilt the ages and cohorts, and fit just as well."
+    result = pd.DataFrame({"effect": effect, "level": level, "estimate": estimates, "se": errors})
+    return Result(result, plots, [note], warnings)
 
 
 TOOL = Tool(
@@ -64,7 +66,7 @@ TOOL = Tool(
     compute=compute,
     fields=FIELDS,
     reader=partial(read_at_age, FIELDS),
-    also_reads=ALSO_READS,
+    also_reads=AGE_LAYOUTS,
     options=(
         Option("year_slope", "Trend in F", "Log, per year. The data cannot show it.", 0.0, -1, 1),
         Option("small", "Small numbers", "This share of the median gets half weight.", 0.05, 0, 10),

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.inputs import NUMBERS, Field, Table
+from engine.inputs import NUMBER_UNITS, Field, Table
 from engine.messages import InputError, Notice
 from engine.toolbox.cohort_analysis.cohort_equations import catch_fraction, fishing_behind
 from engine.toolbox.core.tool import Example, Layer, Option, Plot, Result, Tool, one_row_each
@@ -28,12 +28,10 @@ def _cohort_analysis(catch: Array, m: float, terminal_f: float) -> Array:
 def compute(table: Table, m: float, other_m: float | None, terminal_f: float) -> Result:
     frame = one_row_each(table.frame, "age")
     landed, weight = frame["landings"].to_numpy(), frame["weight"].to_numpy()
-    kept, selection = (
-        frame[key].fillna(1).to_numpy() if key in frame else np.ones(landed.size) for key in ("retained", "selection")
-    )
-    will_keep = (
-        frame.get("new_retained", pd.Series(np.nan, frame.index)).fillna(pd.Series(kept, frame.index)).to_numpy()
-    )
+    optional = frame.reindex(columns=["retained", "selection", "new_retained"])
+    kept = optional["retained"].fillna(1).to_numpy()
+    selection = optional["selection"].fillna(1).to_numpy()
+    will_keep = np.where(optional["new_retained"].isna(), kept, optional["new_retained"])
     if (np.diff(frame.index) != 1).any() or landed.size < 2 or not (landed * weight > 0).all():
         raise InputError(
             "The ages must follow one another, each with landings and a weight above zero. Pool or drop the rest."
@@ -44,15 +42,14 @@ def compute(table: Table, m: float, other_m: float | None, terminal_f: float) ->
         raise InputError(
             "F must be above zero, and holds for one M only. To compare two values of M, remove the f column."
         )
-    columns, warnings = {"effort": _EFFORTS.ravel()}, []
-    notes = ["Empty cells mean that all are kept, or that nothing changes."] * bool(frame.isna().any(axis=None))
-    for suffix, natural in {"": m, **({"_other_m": other_m} if other_m else {})}.items():
+    columns = {"effort": _EFFORTS.ravel()}
+    warnings = []
+    notes = ["Empty cells mean that all are kept, or that nothing changes."] if frame.isna().any(axis=None) else []
+    mortalities = {"": m, "_other_m": other_m} if other_m else {"": m}  # by the suffix of their columns
+    for suffix, natural in mortalities.items():
         f = frame["f"].to_numpy() if "f" in frame else _cohort_analysis(landed / kept, natural, terminal_f)
-        left, yields, biomass = (
-            np.exp(-_to_midyear((_EFFORTS * selection - 1) * f)),
-            weight * landed,
-            weight * landed / kept / f,
-        )
+        left = np.exp(-_to_midyear((_EFFORTS * selection - 1) * f))
+        yields, biomass = weight * landed, weight * landed / kept / f
         columns[f"yield{suffix}"] = (left * _EFFORTS * selection * will_keep / kept) @ yields / yields.sum()
         columns[f"biomass{suffix}"] = left @ biomass / biomass.sum()
         slopes = 1 - np.average(_to_midyear(f), weights=yields), -np.average(_to_midyear(f), weights=biomass)
@@ -61,42 +58,27 @@ def compute(table: Table, m: float, other_m: float | None, terminal_f: float) ->
             f"biomass by {slopes[1]:+.2f}%."
         )
         if (f + natural).max() > _HIGHEST_Z:
-            warnings = [
-                Notice(
-                    "approximate", f"Z is above {_HIGHEST_Z} at some age, where this midyear approximation is rough."
-                )
-            ]
-    names = {"": f"M {m:g}", "_other_m": f"M {other_m or 0:g}"}
-    plots = [
-        Plot(
-            f"Long-term {what}",
-            "Effort (× today's)",
-            f"{what.capitalize()} (× today's)",
-            [
-                Layer("points", "Today", [1], [1]),
-                *(
-                    Layer("line", name, columns["effort"], columns[what + end])
-                    for end, name in names.items()
-                    if what + end in columns
-                ),
-            ],
-        )
-        for what in ("yield", "biomass")
-    ]
+            message = f"Z is above {_HIGHEST_Z} at some age, where this midyear approximation is rough."
+            warnings = [Notice("approximate", message)]
+    plots = []
+    for what in ("yield", "biomass"):
+        layers = [Layer("points", "Today", [1], [1])]
+        for suffix, natural in mortalities.items():
+            layers.append(Layer("line", f"M {natural:g}", columns["effort"], columns[what + suffix]))
+        plots.append(Plot(f"Long-term {what}", "Effort (× today's)", f"{what.capitalize()} (× today's)", layers))
     return Result(pd.DataFrame(columns), plots, notes, warnings)
 
 
 TOOL = Tool(
     name="relative-yield",
     title="Relative long-term yield",
-    purpose="What a change in effort, gear or discarding would do. Landings are numbers, selection "
-    "multiplies each age's F, "
-    "and retained and new_retained are the shares kept.",
+    purpose="What a change in effort, gear or discarding would do. Landings are numbers, selection multiplies each "
+    "age's F, and retained and new_retained are the shares kept.",
     assumes="The landings at age are those of a steady state, and recruitment does not change.",
     compute=compute,
     fields=(
         Field("age"),
-        Field("landings", "number numbers", units=NUMBERS),
+        Field("landings", "number numbers", units=NUMBER_UNITS),
         Field("weight"),
         *(Field(name, required=False, gaps=True) for name in ("f", "retained", "new_retained", "selection")),
     ),

@@ -40,7 +40,7 @@ class Fleet:
     start: float  # of its season, as a share of the year
     end: float
 
-    def met(self, n: Array, z: Array) -> Array:
+    def mean_numbers(self, n: Array, z: Array) -> Array:
         """The mean number in the sea during its season."""
         return n * np.exp(-self.start * z) * exprel(-(self.end - self.start) * z)
 
@@ -49,7 +49,8 @@ def _predicted(q: Array, stock: Array, weights: Array, method: Method) -> tuple[
     """The last year's catchability from the earlier years', and the variance of that on the method's scale."""
     years = np.flatnonzero((q[:-1] > 0) & (weights > 0))[-3 if method.follows == "last three" else 0 :]
     across = {"time": [np.arange(q.size) - q.size], "stock": [np.log(stock)]}.get(method.follows, [])
-    design, y = np.column_stack([np.ones(q.size), *across]), np.log(q[years]) if method.logs else q[years]
+    design = np.column_stack([np.ones(q.size), *across])
+    y = np.log(q[years]) if method.logs else q[years]
     if years.size < FEWEST_YEARS:
         return np.nan, np.nan
     w = weights[years] / weights[years].mean()
@@ -57,14 +58,13 @@ def _predicted(q: Array, stock: Array, weights: Array, method: Method) -> tuple[
     slopes = inverse @ (design[years].T * w) @ y
     scatter = w @ (y - design[years] @ slopes) ** 2 / (years.size - slopes.size)
     predicted = float(design[-1] @ slopes)
-    return float(np.exp(predicted)) if method.logs else predicted, float(
-        scatter * (1 + design[-1] @ inverse @ design[-1])
-    )
+    variance = float(scatter * (1 + design[-1] @ inverse @ design[-1]))
+    return float(np.exp(predicted)) if method.logs else predicted, variance
 
 
 def tuned_f(fleets: list[Fleet], age: int, n: Array, f: Array, z: Array, weights: Array, method: Method) -> float:
     """NaN if no fleet can tell. `n`, `f` and `z` are by year, and `weights` for all years but the last."""
-    pairs = [(fleet.catch[:, age], fleet.effort[:, age] * fleet.met(n, z)) for fleet in fleets]
+    pairs = [(fleet.catch[:, age], fleet.effort[:, age] * fleet.mean_numbers(n, z)) for fleet in fleets]
     pairs = [(catch, exposure) for catch, exposure in pairs if catch[-1] > 0 and exposure[-1] > 0]
     if pairs and method.combination == "pooled":
         pairs = [tuple(np.sum(pairs, axis=0))]
@@ -78,6 +78,6 @@ def tuned_f(fleets: list[Fleet], age: int, n: Array, f: Array, z: Array, weights
             shares.append(catch[-1] if method.combination == "catch share" else 1 / variance)
     if not estimates:
         return np.nan
-    return float(
-        np.exp(np.average(np.log(estimates), weights=shares)) if method.logs else np.average(estimates, weights=shares)
-    )
+    if method.logs:
+        return float(np.exp(np.average(np.log(estimates), weights=shares)))
+    return float(np.average(estimates, weights=shares))

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.inputs import ALSO_READS, AT_AGE, Field, Table, by_year_and_age, complete, read_at_age, total_catch
+from engine.inputs import AGE_FIELDS, AGE_LAYOUTS, Field, Table, by_year_and_age, read_at_age, total_catch, without_gaps
 from engine.messages import InputError, some_of
 from engine.toolbox.cohort_analysis.cohort_equations import (
     SENSITIVITY_STEP,
@@ -22,11 +22,12 @@ from engine.toolbox.core.tool import Example, Option, Result, Tool
 
 _OPTIONAL = ("m", "effort", "start", "end", "stock_weight", "maturity")
 FIELDS = (
-    *AT_AGE,
+    *AGE_FIELDS,
     Field("fleet", "survey gear", required=False, text=True, gaps=True),
     *(Field(name, required=False, gaps=True) for name in _OPTIONAL),
 )
 _UNTUNED = {"previous-year": "As in the year before", "given": "Given"}
+_METHOD_LABELS = {name: method.label for name, method in METHODS.items()} | _UNTUNED
 _NEIGHBOURS = 3  # younger ages, whose mean F an untuned age takes
 _F_RANGE = (1e-6, 5.0)
 _ROUNDS = 400
@@ -62,22 +63,25 @@ class Analysis:
     def settle(self, last_f: Array) -> tuple[Array, bool, Array]:
         """The last year's F, whether it stopped changing, and which ages the fleets tuned."""
         tuned = np.zeros(last_f.size, dtype=bool)
-        for _ in range(0 if self.method == "given" else _ROUNDS):
+        if self.method == "given":
+            return last_f, True, tuned
+        tunable_ages = last_f.size - 1 if self.oldest_f else last_f.size
+        for _ in range(_ROUNDS):
             n, f = self.backwards(last_f)
             wanted = f[-2].copy()
-            for age in range(last_f.size - bool(self.oldest_f) if self.method in METHODS else 0):
+            for age in range(tunable_ages if self.method in METHODS else 0):
                 column = n[:, age], f[:, age], f[:, age] + self.m[:, age]
                 found = tuned_f(self.fleets, age, *column, self.weights, METHODS[self.method])
                 tuned[age] = found > 0
-                older = tuned[:age].any()
-                wanted[age] = (
-                    found if found > 0 else wanted[max(age - _NEIGHBOURS, 0) : age].mean() if older else wanted[age]
-                )
+                if tuned[age]:
+                    wanted[age] = found
+                elif tuned[:age].any():
+                    wanted[age] = wanted[max(age - _NEIGHBOURS, 0) : age].mean()
             change = np.log(np.clip(wanted, *_F_RANGE) / last_f)
             last_f = last_f * np.exp(np.clip(change, -1, 1))
             if np.abs(change).max() < 1e-8:
                 return last_f, True, tuned
-        return last_f, self.method == "given", tuned
+        return last_f, False, tuned
 
 
 def _fleets(frame: pd.DataFrame, like: pd.DataFrame) -> list[Fleet]:
@@ -86,10 +90,7 @@ def _fleets(frame: pd.DataFrame, like: pd.DataFrame) -> list[Fleet]:
         if "effort" not in rows or not (rows["effort"] > 0).any():
             raise InputError(f'Fleet "{name}" has no effort. Give it in each row; for a survey index, give 1.')
         catch, effort = (by_year_and_age(rows, key).reindex_like(like).to_numpy() for key in ("number", "effort"))
-        start, end = (
-            float(rows.get(key, pd.Series([usual])).fillna(usual).iloc[0])
-            for key, usual in (("start", 0.0), ("end", 1.0))
-        )
+        start, end = rows.reindex(columns=["start", "end"]).fillna({"start": 0.0, "end": 1.0}).iloc[0]
         if not 0 <= start <= end <= 1:
             raise InputError(f'Fleet "{name}" fishes from {start:g} to {end:g}. Give shares of the year, in order.')
         fleets.append(Fleet(str(name), catch, effort, start, end))
@@ -109,7 +110,7 @@ def compute(
     fbar_to: int | None,
 ) -> Result:
     rows = total_catch(table.frame)
-    every = complete(by_year_and_age(rows), "catch")
+    every = without_gaps(by_year_and_age(rows), "catch")
     if plus_group is None:  # the first old age that is ever absent, or else the last
         listed, numbers = every.columns.to_numpy(), every.to_numpy()
         absent = listed[(numbers == 0).any(axis=0) & (listed > listed[numbers.sum(axis=0).argmax()] + 1)]
@@ -119,11 +120,16 @@ def compute(
         raise InputError("VPA needs three or more years, and three or more ages below the plus group. Add some.")
     if m is None and "m" not in rows:
         raise InputError("Natural mortality (--m) is missing, and the data do not give it. Give a value.")
-    natural = 0 * every + m if m else complete(by_year_and_age(rows, "m"), "M").clip(lower=1e-9)
-    fleets, years, ages = _fleets(table.frame, catch), catch.index.to_numpy(), catch.columns.to_numpy()
+    if m:
+        natural = pd.DataFrame(m, every.index, every.columns, dtype=float)
+    else:
+        natural = without_gaps(by_year_and_age(rows, "m"), "M").clip(lower=1e-9)
+    fleets = _fleets(table.frame, catch)
+    years = catch.index.to_numpy()
+    ages = catch.columns.to_numpy()
     method = method or ("laurec-shepherd" if fleets else "previous-year")
     before = np.arange(years.size - 1, 0, -1)
-    weights = taper**before * (before <= (tuning_years or years.size))
+    weights = np.where(before <= (tuning_years or years.size), taper**before, 0)
     analysis = Analysis(catch.to_numpy(), natural[ages].to_numpy(), oldest_f, fleets, weights, method)
     last_f, settled, tuned = analysis.settle(np.full(ages.size, terminal_f))
     if method in METHODS and not tuned.any():
@@ -141,27 +147,25 @@ def compute(
         "n_by_terminal_f": sensitivity(*(analysis.backwards(last_f * step)[0] for step in steps)) / 10,
     }
     if not pooled.empty:
-        last: dict[str, Any] = {
-            "n": pooled.sum(axis="columns") / catch_fraction(f[:, -1], natural[plus_group].to_numpy()),
-            "f": f[:, -1],
-        }
-        columns = {name: np.column_stack([grid, last.get(name, np.nan * years)]) for name, grid in columns.items()}
+        plus_n = pooled.sum(axis="columns") / catch_fraction(f[:, -1], natural[plus_group].to_numpy())
+        last: dict[str, Any] = {"n": plus_n, "f": f[:, -1]}
+        unknown = np.full(years.size, np.nan)
+        columns = {name: np.column_stack([grid, last.get(name, unknown)]) for name, grid in columns.items()}
     shown = np.arange(ages[0], ages[0] + columns["n"].shape[1])
-    result = pd.DataFrame(
-        {"year": years.repeat(shown.size), "age": np.tile(shown, years.size)}
-        | {k: v.ravel() for k, v in columns.items()}
-    )
+    keys = {"year": years.repeat(shown.size), "age": np.tile(shown, years.size)}
+    result = pd.DataFrame(keys | {name: grid.ravel() for name, grid in columns.items()})
 
     if {"stock_weight", "maturity"} <= set(rows):
         result["ssb"] = (columns["n"] * _spawning_weights(rows, every, plus_group)).ravel()
     plots = series_plots(result, ages, fbar_from, fbar_to)
+    how = METHODS[method].label if method in METHODS else _UNTUNED[method].lower()
+    if tuned.any():
+        how += f", tuned at ages {some_of(map(str, ages[tuned]), 20)}"
+    plus = f"Ages {plus_group} and over are a plus group, with the F of age {ages[-1]}."
     notes = [
-        f"The last year's F: {METHODS[method].label if method in METHODS else _UNTUNED[method].lower()}"
-        + f", tuned at ages {some_of(map(str, ages[tuned]), 20)}" * bool(tuned.any())
-        + ". The last few years rest on it, as n_by_terminal_f shows: the % change in n for 1% more.",
-        "There is no plus group."
-        if pooled.empty
-        else f"Ages {plus_group} and over are a plus group, with the F of age {ages[-1]}.",
+        f"The last year's F: {how}. The last few years rest on it, as n_by_terminal_f shows: "
+        "the % change in n for 1% more.",
+        "There is no plus group." if pooled.empty else plus,
     ]
     lost = ages[(last_f > 0.99 * _F_RANGE[1]) | (last_f < 10 * _F_RANGE[0]) | (analysis.catch[-1] == 0)]
     idle = [fleet.name for fleet in fleets if not (fleet.catch[-1] * fleet.effort[-1] > 0).any()]
@@ -177,7 +181,7 @@ def _spawning_weights(rows: pd.DataFrame, catch: pd.DataFrame, plus_group: int) 
     """The plus group's is the mean of its ages', weighted by their catch."""
     if (rows["maturity"] > 1).any():
         raise InputError("A maturity is above 1. Give shares, or head the column maturity (%).")
-    each = complete(by_year_and_age(rows, "stock_weight") * by_year_and_age(rows, "maturity"), "weight or maturity")
+    each = without_gaps(by_year_and_age(rows, "stock_weight") * by_year_and_age(rows, "maturity"), "weight or maturity")
     pooled = catch.loc[:, plus_group:]
     plus = ((each * pooled).sum(axis="columns") / pooled.sum(axis="columns")).fillna(0)
     return np.column_stack([each.loc[:, : plus_group - 1], *([] if pooled.empty else [plus])])
@@ -193,14 +197,9 @@ TOOL = Tool(
     compute=compute,
     fields=FIELDS,
     reader=partial(read_at_age, FIELDS),
-    also_reads=ALSO_READS,
+    also_reads=AGE_LAYOUTS,
     options=(
-        Option(
-            "method",
-            "Last year's F",
-            "Laurec-Shepherd if there are fleets.",
-            choices={name: one.label for name, one in METHODS.items()} | _UNTUNED,
-        ),
+        Option("method", "Last year's F", "Laurec-Shepherd if there are fleets.", choices=_METHOD_LABELS),
         Option("m", "Natural mortality", "If empty, the file's.", high=10),
         Option("terminal_f", "Terminal F", "Given, or where tuning starts.", 0.5, 0.001, 5),
         Option("oldest_f", "F of the oldest age", "If empty, the mean of the three below.", low=0.001, high=5),

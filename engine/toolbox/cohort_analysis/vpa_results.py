@@ -16,10 +16,9 @@ def series_plots(table: pd.DataFrame, ages: Array, low: int | None, high: int | 
     high = int(ages[min(4, ages.size - 1)]) if high is None else high
     if not ages[0] <= low <= high <= ages[-1]:
         raise InputError(f"Mean F cannot run from age {low} to {high}. Choose from {ages[0]} to {ages[-1]}.")
+    mean_f = table[table["age"].between(low, high)].groupby("year")["f"].mean()
     series = {
-        (f"Mean F, ages {low}-{high}", "F (per year)"): table[table["age"].between(low, high)]
-        .groupby("year")["f"]
-        .mean(),
+        (f"Mean F, ages {low}-{high}", "F (per year)"): mean_f,
         (f"Recruits at age {ages[0]}", "Numbers, as in the catch"): table.groupby("year")["n"].first(),
     }
     if "ssb" in table:
@@ -31,9 +30,8 @@ def catchability(fleets: list[Fleet], years: Array, n: Array, z: Array) -> tuple
     """Tuning looks only at the last year, so this is where a fleet can contradict the years before it."""
     layers, drifts = [], []
     for fleet in fleets:
-        q = pd.DataFrame(np.log(fleet.catch / (fleet.effort * fleet.met(n, z))), years).replace(
-            [np.inf, -np.inf], np.nan
-        )
+        q = pd.DataFrame(np.log(fleet.catch / (fleet.effort * fleet.mean_numbers(n, z))), years)
+        q = q.replace([np.inf, -np.inf], np.nan)
         yearly = (q - q.median()).mean(axis="columns")
         layers.append(Layer("line", fleet.name, years, yearly))
         if len(off := years[yearly.rolling(3, center=True).mean().abs() > _DRIFT]):
@@ -42,25 +40,22 @@ def catchability(fleets: list[Fleet], years: Array, n: Array, z: Array) -> tuple
         f"These fleets contradict the VPA by over 40% for years together: {'; '.join(drifts)}. Either their "
         "catchability changed, or the catches or M are wrong then, and with them the VPA's stock."
     )
-    return Plot("Catchability", "Year", "Log, against its median", layers), [Notice("conflict", message)] * bool(drifts)
+    plot = Plot("Catchability", "Year", "Log, against its median", layers)
+    return plot, [Notice("conflict", message)] if drifts else []
 
 
 def doubts(settled: bool, lost: Array, tuned: bool, idle: list[str], pooled: bool) -> list[Notice]:
     """`lost` are ages, and `idle` the fleets with nothing in the last year."""
-    found = {
-        "not_converged": (
-            not settled,
-            "The last year's F did not settle. Do not use the last years; try another method.",
-        ),
-        "undetermined": (
-            lost.size,
-            f"Ages {some_of(map(str, lost))} end with no catch or an extreme F. Do not use their cohorts.",
-        ),
-        "untuned": (not tuned, "No fleet tunes the last year's F, so the latest stock size is an assumption."),
-        "data_unused": (
-            tuned and idle,
-            f"These have nothing in the last year, and so cannot tune it: {some_of(idle)}.",
-        ),
-        "pooled": (pooled, "This method adds up the fleets' efforts, which must be in one unit."),
-    }
-    return [Notice(code, message) for code, (raised, message) in found.items() if raised]
+    found = {}
+    if not settled:
+        found["not_converged"] = "The last year's F did not settle. Do not use the last years; try another method."
+    if lost.size:
+        ages = some_of(map(str, lost))
+        found["undetermined"] = f"Ages {ages} end with no catch or an extreme F. Do not use their cohorts."
+    if not tuned:
+        found["untuned"] = "No fleet tunes the last year's F, so the latest stock size is an assumption."
+    elif idle:
+        found["data_unused"] = f"These have nothing in the last year, and so cannot tune it: {some_of(idle)}."
+    if pooled:
+        found["pooled"] = "This method adds up the fleets' efforts, which must be in one unit."
+    return [Notice(code, message) for code, message in found.items()]

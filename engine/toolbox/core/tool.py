@@ -6,6 +6,7 @@ from typing import Any, Literal, NamedTuple
 
 import pandas as pd
 
+from engine.examples import DATA
 from engine.inputs import Field, File, Reading, Table
 from engine.messages import InputError, Notice, suggest
 from engine.stock import Data, Settings
@@ -43,7 +44,7 @@ class Option:
         elif isinstance(value, str) or not self.low <= value <= self.high or (self.whole and value % 1):
             low = "above 0" if 0 < self.low <= 1e-9 else f"at least {self.low:g}"
             high = f" and at most {self.high:g}" if self.high < 1e9 else ""
-            raise InputError(f"{where} is {value}. Give a {'whole ' * self.whole}number, {low}{high}.")
+            raise InputError(f"{where} is {value}. Give a {'whole number' if self.whole else 'number'}, {low}{high}.")
         elif self.whole:
             return int(value)
         return value
@@ -83,6 +84,10 @@ class Example:
     file: str | None = None  # within data/
     options: Mapping[str, Value] = field(default_factory=dict)
 
+    def files(self) -> list[File]:
+        paths = [DATA / self.file] if self.file else []
+        return [File(path.name, path.read_bytes()) for path in paths]
+
 
 @dataclass(frozen=True)
 class Tool:
@@ -101,8 +106,10 @@ class Tool:
     @property
     def columns(self) -> str:
         """What its file must hold, in words."""
-        names = [", ".join(f.name for f in self.fields if f.required is wanted) for wanted in (True, False)]
-        return f"Columns: {names[0]}{f'; optionally {names[1]}' * bool(names[1])}. {self.also_reads}".strip()
+        names = ", ".join(field.name for field in self.fields if field.required)
+        if optional := [field.name for field in self.fields if not field.required]:
+            names += f"; optionally {', '.join(optional)}"
+        return f"Columns: {names}. {self.also_reads}".strip()
 
 
 def one_row_each(frame: pd.DataFrame, key: str) -> pd.DataFrame:

@@ -5,22 +5,23 @@ from functools import partial
 import numpy as np
 import pandas as pd
 
-from engine.inputs import ALSO_READS, AT_AGE, Field, Table, by_year_and_age, complete, read_at_age, total_catch
+from engine.inputs import AGE_FIELDS, AGE_LAYOUTS, Field, Table, by_year_and_age, read_at_age, total_catch, without_gaps
 from engine.messages import InputError, Notice, significant, some_of
 from engine.toolbox.cohort_analysis.cohort_equations import catch_fraction
 from engine.toolbox.core.tool import Example, Layer, Option, Plot, Result, Tool
 
-FIELDS = (*AT_AGE, *(Field(name, required=False, gaps=True) for name in ("index", "weight", "f", "m")))
+FIELDS = (*AGE_FIELDS, *(Field(name, required=False, gaps=True) for name in ("index", "weight", "f", "m")))
 
 
 def compute(table: Table, years: int, m: float | None) -> Result:
     rows = total_catch(table.frame)
     catch = by_year_and_age(rows)
     last = int(catch.dropna(how="all").index[-1])
-    catch, ages, warnings = complete(catch.loc[last - years : last], "catch"), catch.columns.to_numpy(), []
+    catch = without_gaps(catch.loc[last - years : last], "catch")
+    ages, warnings = catch.columns.to_numpy(), []
 
     def latest(column: str) -> np.ndarray:
-        return complete(by_year_and_age(rows, column).loc[[last]], column).to_numpy()[0]
+        return without_gaps(by_year_and_age(rows, column).loc[[last]], column).to_numpy()[0]
 
     if "f" in rows and (m or "m" in rows):
         f, natural = latest("f"), m or latest("m")
@@ -30,45 +31,27 @@ def compute(table: Table, years: int, m: float | None) -> Result:
         raise InputError("The ratios need two or more years of catch, or else both F and M (--m). Add them.")
     else:
         younger, older = catch.to_numpy()[:-1, :-1], catch.to_numpy()[1:, 1:]
-        ratios, how = (
-            pd.DataFrame(older / np.where(younger > 0, younger, np.nan)).mean().to_numpy(),
-            f"the means of {len(younger)} years",
-        )
+        ratios = pd.DataFrame(older / np.where(younger > 0, younger, np.nan)).mean().to_numpy()
+        how = f"the means of {len(younger)} years"
     index = by_year_and_age(rows, "index")[ages[0]] if "index" in rows else pd.Series(dtype=float)
     recruits = index.get(last + 1, np.nan) * (catch[ages[0]] / index[index > 0]).mean()
     if np.isnan(recruits):
         recruits = catch[ages[0]].mean()
-        warnings.append(
-            Notice("no_index", f"There is no index for age {ages[0]} in {last + 1}, so its recent mean catch is used.")
-        )
+        message = f"There is no index for age {ages[0]} in {last + 1}, so its recent mean catch is used."
+        warnings.append(Notice("no_index", message))
     now = catch.to_numpy()[-1]
     ratios = np.where(np.isfinite(ratios), ratios, np.nan)
-    result = pd.DataFrame(
-        {
-            "age": ages,
-            "catch": now,
-            "ratio": np.append(ratios, np.nan),
-            "forecast": np.append(recruits, now[:-1] * ratios),
-        }
-    )
+    forecast = np.append(recruits, now[:-1] * ratios)
+    result = pd.DataFrame({"age": ages, "catch": now, "ratio": np.append(ratios, np.nan), "forecast": forecast})
     notes = [f"Each ratio turns an age's catch into the next age's, a year on. They are {how}."]
     if unknown := result["age"][result["forecast"].isna()].tolist():
-        warnings.append(
-            Notice(
-                "undetermined",
-                f"There is no forecast at age {some_of(map(str, unknown))}, since the age below had no catch.",
-            )
-        )
+        message = f"There is no forecast at age {some_of(map(str, unknown))}, since the age below had no catch."
+        warnings.append(Notice("undetermined", message))
     if "weight" in rows:
         result["yield"] = result["forecast"] * latest("weight")
-        notes.append(
-            f"The yield of {last + 1} is {significant(result['yield'].sum())}, against "
-            f"{significant(now @ latest('weight'))} in {last}."
-        )
-    layers = [
-        Layer("points", str(last), ages, now),
-        Layer("line", f"Forecast for {last + 1}", ages, result["forecast"]),
-    ]
+        coming, current = significant(result["yield"].sum()), significant(now @ latest("weight"))
+        notes.append(f"The yield of {last + 1} is {coming}, against {current} in {last}.")
+    layers = [Layer("points", str(last), ages, now), Layer("line", f"Forecast for {last + 1}", ages, forecast)]
     return Result(result, [Plot("Catch at age", "Age (years)", "Numbers", layers)], notes, warnings)
 
 
@@ -81,7 +64,7 @@ TOOL = Tool(
     compute=compute,
     fields=FIELDS,
     reader=partial(read_at_age, FIELDS),
-    also_reads=ALSO_READS,
+    also_reads=AGE_LAYOUTS,
     options=(
         Option("years", "Years to average", "The latest.", 5, 1, 300, whole=True),
         Option("m", "Natural mortality", "Needed only with F.", high=10),

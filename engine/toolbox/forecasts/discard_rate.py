@@ -16,9 +16,8 @@ def _effect_p(rows: pd.DataFrame, effect: str, others: list[str]) -> float:
     """The F test of one effect, given the others. NaN without replication."""
 
     def fit(effects: list[str]) -> tuple[float, int]:
-        design = np.column_stack(
-            [np.ones(len(rows)), *(pd.get_dummies(rows[name]).to_numpy(float) for name in effects)]
-        )
+        dummies = [pd.get_dummies(rows[name]).to_numpy(float) for name in effects]
+        design = np.column_stack([np.ones(len(rows)), *dummies])
         slopes, _, rank, _ = np.linalg.lstsq(design, rows["fraction"])
         return float(np.sum((rows["fraction"] - design @ slopes) ** 2)), len(rows) - int(rank)
 
@@ -33,9 +32,8 @@ def compute(table: Table) -> Result:
     if "fraction" not in frame:
         if not {"discards", "landings"} <= set(frame):
             raise InputError('There are no discard fractions. Add a "fraction" column, or "discards" and "landings".')
-        frame = frame.assign(fraction=frame["discards"] / (frame["discards"] + frame["landings"])).dropna(
-            subset="fraction"
-        )
+        fraction = frame["discards"] / (frame["discards"] + frame["landings"])
+        frame = frame.assign(fraction=fraction).dropna(subset="fraction")
     effects = [name for name in ("year", "gear") if name in frame]
     if (frame["fraction"] > 1).any():
         raise InputError("A discard fraction is above 1. Give shares of the catch, not percentages.")
@@ -45,27 +43,17 @@ def compute(table: Table) -> Result:
     for age, group in frame.assign(age=frame.get("age", np.nan)).groupby("age", dropna=False):
         yearly = group.groupby("year")["fraction"].mean()
         tests = {f"{name}_p": _effect_p(group, name, [other for other in effects if other != name]) for name in effects}
-        rows.append(
-            {
-                "age": age,
-                "mean": yearly.mean(),
-                "sd": yearly.std(),
-                **tests,
-                "use": "annual" if tests["year_p"] < 0.05 else "average",
-            }
-        )
+        use = "annual" if tests["year_p"] < 0.05 else "average"
+        rows.append({"age": age, "mean": yearly.mean(), "sd": yearly.std(), **tests, "use": use})
         layers.append(Layer("line", f"Age {age:g}" if "age" in frame else "All ages", yearly.index, yearly))
     result = pd.DataFrame(rows)
     message = (
         "With one value a year, real changes cannot be told from sampling error, so the average is "
         "advised. Add gears or samples."
     )
-    return Result(
-        result,
-        [Plot("Discards", "Year", "Share of the catch", layers)],
-        ["sd is between years. Using the average adds about that much to a forecast's CV."],
-        [Notice("no_replicates", message)] * bool(result["year_p"].isna().all()),
-    )
+    warnings = [Notice("no_replicates", message)] if result["year_p"].isna().all() else []
+    notes = ["sd is between years. Using the average adds about that much to a forecast's CV."]
+    return Result(result, [Plot("Discards", "Year", "Share of the catch", layers)], notes, warnings)
 
 
 def _from_stock(data: Data, _: Settings) -> tuple[Table, dict[str, Value]] | None:

@@ -14,6 +14,8 @@ from engine.toolbox.core.tool import Example, Layer, Option, Plot, Result, Tool
 
 _FEWEST = 5  # years in common
 _MOST_INDICES = 20
+_METHODS = {"weighted": "Weighted mean", "kalman": "Kalman", "factor": "Factor analysis"}
+_COLUMNS = ["year", "vpa", "estimate", "lo", "hi", "internal_variance", "external_variance", "p"]
 _NO_INDEX = re.compile(r"(?<![a-z])(se|cv|sd|var|lo|hi|ssb|effort)(?![a-z])", re.IGNORECASE)
 
 
@@ -33,21 +35,21 @@ def factors(covariance: Array) -> tuple[float, Array, Array]:
     def misfit(x: Array) -> tuple[float, Array]:
         inverse = np.linalg.inv(np.outer(x[:count], x[:count]) + np.diag(x[count:]))
         slope = inverse - inverse @ correlation @ inverse
-        return np.sum(inverse * correlation) - np.linalg.slogdet(inverse)[1], np.append(
-            2 * slope @ x[:count], np.diag(slope)
-        )
+        gradient = np.append(2 * slope @ x[:count], np.diag(slope))
+        return np.sum(inverse * correlation) - np.linalg.slogdet(inverse)[1], gradient
 
     bounds = [(-1, 1)] * count + [(1e-4, 1)] * count
-    x = minimize(
-        misfit, np.repeat([0.7, 0.5], count), jac=True, bounds=bounds, options={"ftol": 1e-15, "gtol": 1e-10}
-    ).x
+    start = np.repeat([0.7, 0.5], count)
+    x = minimize(misfit, start, jac=True, bounds=bounds, options={"ftol": 1e-15, "gtol": 1e-10}).x
     loadings = x[:count] * sds
     return float(loadings[0] ** 2), loadings / loadings[0], x[count:] * sds**2
 
 
 def _calibrated(logs: pd.DataFrame, method: str) -> tuple[pd.DataFrame, pd.DataFrame, float]:
     """Each index as an estimate of the first column, its variance, and the variance of true log recruitment."""
-    known, indices, whole = logs.iloc[:, 0], logs.iloc[:, 1:], logs.dropna()
+    known = logs.iloc[:, 0]
+    indices = logs.iloc[:, 1:]
+    whole = logs.dropna()
     if method == "factor":
         if indices.shape[1] < 2 or len(whole) < max(_FEWEST, logs.shape[1] + 1):
             raise InputError(
@@ -55,18 +57,16 @@ def _calibrated(logs: pd.DataFrame, method: str) -> tuple[pd.DataFrame, pd.DataF
             )
         spread, loadings, errors = factors(whole.cov().to_numpy())
         if errors[0] > 1e-3 * spread:  # otherwise the VPA is as good as exact, and the others are calibrated against it
-            estimates = (indices - whole.mean().iloc[1:]) / np.where(loadings > 0, loadings, np.nan)[
-                1:
-            ] + whole.mean().iloc[0]
+            means, rising = whole.mean(), np.where(loadings > 0, loadings, np.nan)
+            estimates = (indices - means.iloc[1:]) / rising[1:] + means.iloc[0]
             return estimates, 0 * estimates + errors[1:] / loadings[1:] ** 2, spread
     estimates, variances = indices * np.nan, indices * np.nan
     for name, index in indices.items():
         both = known.notna() & index.notna()
-        if (
-            both.sum() >= _FEWEST
-            and known[both].var()
-            and (line := stats.linregress(known[both], index[both])).slope > 0
-        ):
+        if both.sum() < _FEWEST or not known[both].var():
+            continue
+        line = stats.linregress(known[both], index[both])
+        if line.slope > 0:
             estimates[name] = (index - line.intercept) / line.slope
             scatter = np.sum((estimates[name] - known)[both] ** 2) / (both.sum() - 2) + 1e-12
             reach = (estimates[name] - known[both].mean()) ** 2 / (known[both].var() * (both.sum() - 1))
@@ -81,7 +81,8 @@ def compute(table: Table, method: str) -> Result:
         raise InputError(
             f'This needs a column "vpa" of known recruitments, and 1 to {_MOST_INDICES} indices. Name them so.'
         )
-    frame, warnings = frame[[known, *frame.columns.drop([known])]], []
+    frame = frame[[known, *frame.columns.drop([known])]]
+    warnings = []
     if (frame <= 0).any(axis=None):
         warnings.append(Notice("zero_left_out", "Values of zero or less have no log, and are treated as missing."))
     logs = pd.DataFrame(np.log(frame.where(frame > 0)))
@@ -97,46 +98,29 @@ def compute(table: Table, method: str) -> Result:
         )
     rows = []
     for year in estimates.dropna(how="all").index:
-        mean, internal, external, p = weighted_mean(
-            estimates.loc[year].dropna().to_numpy(), variances.loc[year].dropna().to_numpy()
-        )
+        by_index = estimates.loc[year].dropna().to_numpy()
+        their_variances = variances.loc[year].dropna().to_numpy()
+        mean, internal, external, p = weighted_mean(by_index, their_variances)
         variance = np.fmax(internal, external)
         if method != "weighted":  # Kalman's updates and the factor score both add one term: the long-term mean
             mean, variance, _, _ = weighted_mean(np.array([mean, logs[known].mean()]), np.array([variance, spread]))
-        rows.append(
-            (
-                year,
-                frame[known][year],
-                *np.exp(mean + 1.96 * np.sqrt(variance) * np.array([0, -1, 1])),
-                internal,
-                external,
-                p,
-            )
-        )
-    result = pd.DataFrame(
-        rows, columns=["year", "vpa", "estimate", "lo", "hi", "internal_variance", "external_variance", "p"]
-    )
+        estimate, low, high = np.exp(mean + 1.96 * np.sqrt(variance) * np.array([0, -1, 1]))
+        rows.append((year, frame[known][year], estimate, low, high, internal, external, p))
+    result = pd.DataFrame(rows, columns=_COLUMNS)
     if useless.size:
-        warnings.append(
-            Notice("data_unused", f"Not used, as too short, not an index or not rising: {some_of(useless)}.")
-        )
+        message = f"Not used, as too short, not an index or not rising: {some_of(useless)}."
+        warnings.append(Notice("data_unused", message))
     if len(conflicts := result["year"][(result["p"] < 0.05) & result["vpa"].isna()]):
-        warnings.append(
-            Notice("conflict", f"The indices disagree in {year_list(conflicts)}, so trust those estimates less.")
-        )
+        message = f"The indices disagree in {year_list(conflicts)}, so trust those estimates less."
+        warnings.append(Notice("conflict", message))
     layers = [
         Layer("points", "Known", result["year"], result["vpa"]),
         Layer("line", "From the indices", result["year"], result["estimate"]),
+        Layer("dashes", "Lower 95%", result["year"], result["lo"]),
+        Layer("dashes", "Upper 95%", result["year"], result["hi"]),
     ]
-    layers += [
-        Layer("dashes", text, result["year"], result[end]) for end, text in (("lo", "Lower 95%"), ("hi", "Upper 95%"))
-    ]
-    return Result(
-        result,
-        [Plot("Recruitment", "Year", "Recruits", layers)],
-        [f"The indices are {some_of(used, _MOST_INDICES)}. p tests whether they agree in a year."],
-        warnings,
-    )
+    notes = [f"The indices are {some_of(used, _MOST_INDICES)}. p tests whether they agree in a year."]
+    return Result(result, [Plot("Recruitment", "Year", "Recruits", layers)], notes, warnings)
 
 
 TOOL = Tool(
@@ -149,14 +133,6 @@ TOOL = Tool(
     fields=(Field("year"), Field("vpa")),
     reader=lambda files, reading: annual_series(one_sheet(files, reading)),
     also_reads="Then one for each index. Leave vpa empty where it is unknown.",
-    options=(
-        Option(
-            "method",
-            "Method",
-            "",
-            "weighted",
-            choices={"weighted": "Weighted mean", "kalman": "Kalman", "factor": "Factor analysis"},
-        ),
-    ),
+    options=(Option("method", "Method", "", "weighted", choices=_METHODS),),
     example=Example("A simulated stock with three surveys.", "toolbox/recruit-indices.csv"),
 )

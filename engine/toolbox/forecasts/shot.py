@@ -19,14 +19,14 @@ def compute(table: Table, hangover: float | None, f_ratio: float, discard_fracti
     if frame["landings"].isna().all():
         raise InputError("Every landings value is missing. Check that the right column holds them.")
     last = int(frame["landings"].dropna().index[-1])
-    frame, warnings = frame.reindex(range(frame.index[0], last + 2)), []
+    frame = frame.reindex(range(frame.index[0], last + 2))
+    warnings = []
     catch = frame["landings"] + frame.get("discards", 0)
-    thrown, index = 1 - frame["landings"] / catch, frame["index"].copy()
+    discarded, index = 1 - frame["landings"] / catch, frame["index"].copy()
     if np.isnan(index[last + 1]):
         index[last + 1] = index.mean()
-        warnings.append(
-            Notice("no_index", f"There is no recruit index for {last + 1}, so the forecast takes its mean.")
-        )
+        message = f"There is no recruit index for {last + 1}, so the forecast takes its mean."
+        warnings.append(Notice("no_index", message))
     design = np.column_stack([catch.shift(), index])
     known = np.isfinite(design).all(axis=1) & (design[:, 0] > 0) & (catch > 0).to_numpy()
     if known.sum() < _FEWEST or not catch[last] > 0:
@@ -36,40 +36,32 @@ def compute(table: Table, hangover: float | None, f_ratio: float, discard_fracti
     bounds = ([0, 0], [1, np.inf]) if hangover is None else ([hangover, 0], [hangover + 1e-12, np.inf])
     fitted = lsq_linear(design[known], catch[known], bounds, method="bvls").x
     predicted = design @ fitted
-    errors, freedom = (
-        np.log(catch[known] / np.maximum(predicted[known], 0.01 * catch[known])),
-        known.sum() - 1 - (hangover is None),
-    )
+    errors = np.log(catch[known] / np.maximum(predicted[known], 0.01 * catch[known]))
+    freedom = known.sum() - (2 if hangover is None else 1)
     leverage = design[-1] @ np.linalg.pinv(design[known].T @ design[known]) @ design[-1]
-    next_thrown = thrown.dropna().tail(3).mean() if discard_fraction is None else discard_fraction
-    variance = np.sum(errors**2) / freedom * (1 + leverage) + (thrown.var() if discard_fraction is None else 0)
+    next_discarded = discarded.dropna().tail(3).mean() if discard_fraction is None else discard_fraction
+    variance = np.sum(errors**2) / freedom * (1 + leverage) + (discarded.var() if discard_fraction is None else 0)
     factor = np.exp(stats.t.ppf(0.975, freedom) * np.sqrt(variance))
-    predicted[-1], thrown[last + 1] = predicted[-1] * f_ratio, next_thrown
-    landings = predicted * (1 - thrown.to_numpy())
+    predicted[-1], discarded[last + 1] = predicted[-1] * f_ratio, next_discarded
+    landings = predicted * (1 - discarded.to_numpy())
     limits = np.where(frame.index == last + 1, landings, np.nan)
     if hangover is None and not 1e-6 < fitted[0] < 1 - 1e-6:
-        warnings.append(
-            Notice("bound", "The hangover is at its limit, so F has probably changed. Give one by judgement.")
-        )
+        message = "The hangover is at its limit, so F has probably changed. Give one by judgement."
+        warnings.append(Notice("bound", message))
     if fitted[1] <= 0:
         warnings.append(Notice("bound", "The catch does not rise with the recruit index, so the index adds nothing."))
     years = frame.index.to_numpy()
-    columns = {"observed": frame["landings"].to_numpy(), "catch": predicted, "landings": landings}
-    layers = [
-        Layer("points", "Observed", years, columns["observed"]),
-        Layer("line", "Forecast a year ahead", years, landings),
+    observed = frame["landings"].to_numpy()
+    result = pd.DataFrame({"year": years, "observed": observed, "catch": predicted, "landings": landings})
+    result = result.assign(lo=limits / factor, hi=limits * factor)
+    layers = [Layer("points", "Observed", years, observed), Layer("line", "Forecast a year ahead", years, landings)]
+    forecast, low, high = map(significant, result[["landings", "lo", "hi"]].iloc[-1])
+    notes = [
+        f"Landings of {last + 1}: {forecast} (95%: {low} to {high}).",
+        f"The hangover is {fitted[0]:.3g}, the recruit coefficient {fitted[1]:.3g}, and "
+        f"{next_discarded:.0%} is discarded.",
     ]
-    return Result(
-        pd.DataFrame({"year": years, **columns, "lo": limits / factor, "hi": limits * factor}),
-        [Plot("Landings", "Year", "Landings", layers)],
-        [
-            f"Landings of {last + 1}: {significant(landings[-1])} (95%: {significant(landings[-1] / factor)} to "
-            f"{significant(landings[-1] * factor)}).",
-            f"The hangover is {fitted[0]:.3g}, the recruit coefficient {fitted[1]:.3g}, and "
-            f"{next_thrown:.0%} is discarded.",
-        ],
-        warnings,
-    )
+    return Result(result, [Plot("Landings", "Year", "Landings", layers)], notes, warnings)
 
 
 def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]] | None:

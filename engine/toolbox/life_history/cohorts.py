@@ -1,12 +1,12 @@
 """Cohorts from a length frequency, and the growth curve through their means."""
 
-from dataclasses import replace
+import math
 
 import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.inputs import Field, File, MissingColumnError, Reading, Table, limits, named_table, one_sheet, read_table
+from engine.inputs import Field, File, MissingColumnError, Reading, Table, limits, one_sheet, read_fields, read_table
 from engine.messages import InputError, Notice, year_list
 from engine.stock import Data, LengthTable, Settings, length_table
 from engine.toolbox.core.tool import Example, Layer, Option, Plot, Result, Tool, Value, titled
@@ -20,6 +20,8 @@ LABEL = Option(
     "By default the lower edge, or the upper if the last is Inf.",
     choices={"lower": "Lower edge of its class", "mid": "Middle of its class", "upper": "Upper edge of its class"},
 )
+_SPREADS = {"cv": "Constant CV", "equal": "Equal SDs", "free": "Free, but the last two"}
+_METHODS = {"multinomial": "Multinomial", "least-squares": "Least squares"}
 _MOST = 8
 _MOST_CLASSES = 200
 _ANIMALS = (200, 1000)  # what a sample counts as when choosing the number of cohorts: animals come in clusters
@@ -31,15 +33,17 @@ def read_frequencies(files: list[File], reading: Reading) -> Table:
     try:
         return read_table("catch_lengths", files, Reading(reading.name, reading.options))
     except MissingColumnError as error:
-        if error.meaning != "year":
+        if error.role != "year":
             raise
-    return named_table(one_sheet(files, reading), FIELDS[:2])
+    return read_fields(one_sheet(files, reading), FIELDS[:2])
 
 
 def frequency(table: Table, label: str | None, year: int | None) -> tuple[LengthTable, list[str]]:
     """One frequency with each year counting equally, and what was done to make it."""
-    frame, notes = table.frame.assign(year=table.frame.get("year", 0)), []
-    endless, finite = np.isinf(frame["length"]), np.unique(frame["length"][np.isfinite(frame["length"])])
+    frame = table.frame.assign(year=table.frame.get("year", 0))
+    notes = []
+    endless = np.isinf(frame["length"])
+    finite = np.unique(frame["length"][np.isfinite(frame["length"])])
     limits.refuse_over("The table", finite.size, limits.MAX_LENGTH_CLASSES, "length classes", "Use wider classes.")
     if finite.size < 5:
         raise InputError("There are fewer than five length classes. Use finer classes.")
@@ -54,15 +58,17 @@ def frequency(table: Table, label: str | None, year: int | None) -> tuple[Length
     classes = length_table(frame.groupby(["year", "length"], as_index=False)[["number"]].sum(), label)
     kept = (classes.numbers.sum(axis=1) > 0) & (year is None or classes.years == year)
     if not kept.any():
-        raise InputError(
-            f"There are no animals{'' if year is None else f' in {year}'}. Check the numbers and the year."
-        )
+        when = "" if year is None else f" in {year}"
+        raise InputError(f"There are no animals{when}. Check the numbers and the year.")
     classes = classes.in_years(kept)
-    notes += [f"The years {year_list(classes.years)} are pooled, each counting equally."] * (len(classes.years) > 1)
+    if len(classes.years) > 1:
+        notes.append(f"The years {year_list(classes.years)} are pooled, each counting equally.")
     numbers = classes.shares.mean(axis=0) * classes.numbers.sum()
-    pooled, occupied = LengthTable(np.zeros(1), classes.edges, numbers[None]), np.flatnonzero(numbers)
+    pooled = LengthTable(np.zeros(1), classes.edges, numbers[None])
+    occupied = np.flatnonzero(numbers)
     edges = classes.edges[max(occupied[0] - 1, 0) : occupied[-1] + 3]
-    return pooled.pooled(np.append(edges[: -1 : -(-edges.size // _MOST_CLASSES)], edges[-1])), notes
+    step = math.ceil(edges.size / _MOST_CLASSES)
+    return pooled.pooled(np.append(edges[:-1:step], edges[-1])), notes
 
 
 def _choose(pooled: LengthTable, count: int | None, spread: str, method: str) -> Fitted:
@@ -82,13 +88,15 @@ def _choose(pooled: LengthTable, count: int | None, spread: str, method: str) ->
                 break
         count = min(scores, key=lambda count: scores[count], default=min(most, 3))
         # The oldest year classes merge, so AIC finds too few, and too few make growth look too fast.
-        count += count + 1 in scores
+        if count + 1 in scores:
+            count += 1
     return fit_mixture(pooled.edges, shares, count, spread, method)
 
 
 def _growth(ages: Array, means: Array, pooled: LengthTable) -> tuple[Curve | None, str]:
     large, largest = pooled.quantile(0.99), pooled.quantile(0.998)
-    curve, how = fit_curve(ages, means, np.ones(ages.size)) if ages.size > 3 else None, "through the means"
+    curve = fit_curve(ages, means, np.ones(ages.size)) if ages.size > 3 else None
+    how = "through the means"
     if curve is None or not 0.9 * large < curve.linf < 1.4 * largest:
         curve = fit_curve(ages, means, np.ones(ages.size), max(largest, 1.05 * means[-1])) if ages.size > 1 else None
         how = "with linf taken from the largest animals, because the means do not determine it"
@@ -108,45 +116,47 @@ def compute(
 ) -> Result:
     pooled, notes = frequency(table, length_label, year)
     found = _choose(pooled, cohorts, spread, method)
-    mixture, unit, widths = found.mixture, table.length_unit, np.diff(pooled.edges)
+    mixture = found.mixture
+    unit = table.length_unit
+    widths = np.diff(pooled.edges)
     ages = first_age + np.arange(mixture.means.size)
-    notes += [f"The data suggest {ages.size} cohorts. Try one more and one fewer."] * (cohorts is None)
-    notes += [f"The sum of squares is {found.squares:.3g}."] * (method == "least-squares")
+    if cohorts is None:
+        notes.append(f"The data suggest {ages.size} cohorts. Try one more and one fewer.")
+    if method == "least-squares":
+        notes.append(f"The sum of squares is {found.squares:.3g}.")
     curve, said = _growth(ages, mixture.means, pooled)
     merged = ages[1:][np.diff(mixture.means) < _APART * (mixture.sds[1:] + mixture.sds[:-1]) / 2]
-    message = (
-        f"From age {merged[0] if merged.size else 0:g}, cohorts overlap too much to make peaks of their own. Their "
-        "means rest on the assumed spread, "
-        "and merged cohorts make k too high, so take the growth curve as a first guess."
-    )
-    warnings = [Notice("overlap", message)] * bool(merged.size)
+    warnings = []
     if not (mixture.regular and mixture.narrow):
-        fault = "too wide to be" if mixture.regular else "too unevenly spaced to be"
         curve, said = None, "No growth curve is drawn."
-        warnings = [
-            Notice("not_cohorts", f"These components are {fault} single year classes. Try another number, or one year.")
-        ]
+        fault = "too wide" if mixture.regular else "too unevenly spaced"
+        message = f"These components are {fault} to be single year classes. Try another number, or one year."
+        warnings.append(Notice("not_cohorts", message))
+    elif merged.size:
+        message = (
+            f"From age {merged[0]:g}, cohorts overlap too much to make peaks of their own. Their means rest on the "
+            "assumed spread, and merged cohorts make k too high, so take the growth curve as a first guess."
+        )
+        warnings.append(Notice("overlap", message))
     fine = np.linspace(pooled.edges[0], pooled.edges[-1], 243)
-    x, heights = (fine[2:-1] + fine[1:-2]) / 2, mixture.shares(fine)[:, 1:-1] / (fine[1] - fine[0])
+    x = (fine[2:-1] + fine[1:-2]) / 2
+    heights = mixture.shares(fine)[:, 1:-1] / (fine[1] - fine[0])
     layers = [
         Layer("bars", "Observed", pooled.edges, pooled.shares[0] / widths),
         Layer("line", "All cohorts", x, heights.sum(axis=0)),
         *(Layer("dashes", f"Age {age:g}", x, height) for age, height in zip(ages, heights, strict=True)),
     ]
     plots = [Plot("Cohorts", titled("Length", unit), f"Proportion per {unit or 'unit of length'}", layers)]
-    return Result(
-        pd.DataFrame({"age": ages, "proportion": mixture.proportions, "mean": mixture.means, "sd": mixture.sds}),
-        plots + ([curve.plot(ages, mixture.means, unit)] if curve else []),
-        [*notes, said],
-        warnings,
-        {"growth": curve.settings} if curve else {},
-    )
+    if curve:
+        plots.append(curve.plot(ages, mixture.means, unit))
+    result = pd.DataFrame({"age": ages, "proportion": mixture.proportions, "mean": mixture.means, "sd": mixture.sds})
+    return Result(result, plots, [*notes, said], warnings, {"growth": curve.settings} if curve else {})
 
 
 def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]] | None:
     for name, when in (("survey", settings.data.survey_timing), ("catch_lengths", 0.5)):
         if getattr(data, name) is not None:
-            table = replace(Table(getattr(data, name)), length_unit=settings.data.length_unit)
+            table = Table(getattr(data, name), length_unit=settings.data.length_unit)
             return table, {"length_label": settings.data.label_of(name), "first_age": 1 + when}
     return None
 
@@ -163,20 +173,8 @@ TOOL = Tool(
     from_stock=_from_stock,
     options=(
         Option("cohorts", "Cohorts", "If empty, it is chosen for you.", low=1, high=_MOST, whole=True),
-        Option(
-            "spread",
-            "Spread",
-            "Free spreads can merge two cohorts.",
-            "cv",
-            choices={"cv": "Constant CV", "equal": "Equal SDs", "free": "Free, but the last two"},
-        ),
-        Option(
-            "method",
-            "Method",
-            "",
-            "multinomial",
-            choices={"multinomial": "Multinomial", "least-squares": "Least squares"},
-        ),
+        Option("spread", "Spread", "Free spreads can merge two cohorts.", "cv", choices=_SPREADS),
+        Option("method", "Method", "", "multinomial", choices=_METHODS),
         Option("first_age", "Age of the first", "It moves only t0.", 1.0, 0, 20),
         Option("year", "Year", "If empty, all are pooled.", low=0, high=9999, whole=True),
         LABEL,

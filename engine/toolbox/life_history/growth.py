@@ -54,7 +54,7 @@ def fit_curve(ages: Array, lengths: Array, weights: Array, linf: float | None = 
 
 
 def compute(table: Table, linf: float | None) -> Result:
-    frame = table.frame[table.frame.get("n", 1) * np.ones(len(table.frame)) > 0]
+    frame = table.frame[table.frame["n"] > 0] if "n" in table.frame else table.frame
     ages, lengths = frame["age"].to_numpy(), frame["length"].to_numpy()
     weights = frame["n"].to_numpy() if "n" in frame else np.ones(ages.size)
     if "n" in frame and ages.size > 3 and (np.diff(np.sort(weights)) == 1).all():
@@ -69,32 +69,27 @@ def compute(table: Table, linf: float | None) -> Result:
             "Growth does not slow over these ages, so no asymptotic length fits them. Add older animals, "
             "or give linf (--linf) from the largest animals known."
         )
-    left, squares = np.exp(-curve.k * (ages - curve.t0)), float(weights @ (lengths - curve.at(ages)) ** 2)
+    left = np.exp(-curve.k * (ages - curve.t0))
+    squares = float(weights @ (lengths - curve.at(ages)) ** 2)
     slopes = np.column_stack([1 - left, curve.linf * left * (ages - curve.t0), -curve.linf * left * curve.k])
-    slopes, freedom = slopes[:, bool(linf) :], ages.size - 3 + bool(linf)
+    slopes = slopes[:, 1:] if linf else slopes  # a given linf is not estimated
+    freedom = ages.size - slopes.shape[1]
     variances = np.diag(np.linalg.inv(slopes.T * weights @ slopes)) * (squares / freedom if freedom else np.nan)
-    variances = np.append([0.0] * bool(linf), variances)
-    estimates, reach = (
-        np.array([curve.linf, curve.k, curve.t0]),
-        stats.t.ppf(0.975, max(freedom, 1)) * np.sqrt(variances),
-    )
+    variances = np.append(0.0, variances) if linf else variances
+    estimates = np.array([curve.linf, curve.k, curve.t0])
+    reach = stats.t.ppf(0.975, max(freedom, 1)) * np.sqrt(variances)
     factors = np.exp(reach[:2] / estimates[:2])  # linf and k cannot be negative
-    limits = {
-        "lo": [*estimates[:2] / factors, curve.t0 - reach[2]],
-        "hi": [*estimates[:2] * factors, curve.t0 + reach[2]],
-    }
+    low = [*estimates[:2] / factors, curve.t0 - reach[2]]
+    high = [*estimates[:2] * factors, curve.t0 + reach[2]]
     message = (
         "These ages stop well short of the asymptote, or are too few, so linf and k are poorly determined. "
         "Add older animals, or take linf from the largest in the survey."
     )
     vague = not factors[0] < _FAR or (not linf and curve.linf > _FAR * lengths.max())
-    return Result(
-        pd.DataFrame({"parameter": ["linf", "k", "t0"], "estimate": estimates, **limits}),
-        [curve.plot(ages, lengths, table.length_unit)],
-        [f"The sum of squares is {squares:.3g}{', weighted by n' * ('n' in frame)}. The limits are 95%."],
-        [Notice("undetermined", message)] * bool(vague),
-        {"growth": curve.settings},
-    )
+    warnings = [Notice("undetermined", message)] if vague else []
+    note = f"The sum of squares is {squares:.3g}{', weighted by n' if 'n' in frame else ''}. The limits are 95%."
+    result = pd.DataFrame({"parameter": ["linf", "k", "t0"], "estimate": estimates, "lo": low, "hi": high})
+    return Result(result, [curve.plot(ages, lengths, table.length_unit)], [note], warnings, {"growth": curve.settings})
 
 
 TOOL = Tool(

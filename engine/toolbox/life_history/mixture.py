@@ -52,7 +52,7 @@ class Fitted:
 def _unpack(x: Array, count: int, spread: str) -> Mixture:
     """The logs of the first mean and of each gap, the logits of the proportions, and the log spreads."""
     means = np.cumsum(np.exp(x[..., :count]), axis=-1)
-    logits = np.concatenate([0 * x[..., :1], x[..., count : 2 * count - 1]], axis=-1)
+    logits = np.concatenate([np.zeros_like(x[..., :1]), x[..., count : 2 * count - 1]], axis=-1)
     spreads = np.exp(x[..., 2 * count - 1 :])
     spreads = spreads[..., np.minimum(np.arange(count), spreads.shape[-1] - 1)]
     return Mixture(softmax(logits, axis=-1), means, spreads * means if spread == "cv" else spreads)
@@ -70,7 +70,8 @@ def fit_mixture(edges: Array, shares: Array, count: int, spread: str, method: st
         steps = _STEP * np.eye(x.size)
         return (residuals(x + steps) - residuals(x - steps)).T / (2 * _STEP)
 
-    below, random, trials = np.append(0, np.cumsum(shares)), np.random.default_rng(count), []
+    below = np.append(0, np.cumsum(shares))
+    random, trials = np.random.default_rng(count), []
     low, high = np.interp([0.005, 0.99], below, edges)
     spreads, narrowest = max(count - 1, 1) if spread == "free" else 1, np.diff(edges).min() / 4
     unit = (low + high) / 2 if spread == "cv" else 1.0
@@ -79,7 +80,8 @@ def fit_mixture(edges: Array, shares: Array, count: int, spread: str, method: st
         np.log([*[edges[-1]] * count, *[1e4] * (count - 1), *[edges[-1] / unit] * spreads]),
     )
     for trial in range(_STARTS if count > 1 else 1):
-        places = (np.arange(count) + 0.5 + random.uniform(-0.45, 0.45, count) * (trial > 1)) / count
+        jitter = random.uniform(-0.45, 0.45, count)
+        places = (np.arange(count) + 0.5 + (jitter if trial > 1 else 0)) / count
         # By turns: evenly along the lengths but closing up as growth does, and evenly through the animals.
         means = (
             np.interp(places, below, edges) if trial % 2 else low + (high - low) * places ** random.uniform(0.7, 1.3)

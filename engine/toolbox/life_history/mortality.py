@@ -28,13 +28,13 @@ def compute(
     length_ratio: float,
     length_offset: float,
 ) -> Result:
-    lengths, total = (
-        np.linspace(0.15, 1, 60) * linf,
-        (linf + length_offset) / length_ratio / (10 if length_unit == "mm" else 1),
-    )
+    lengths = np.linspace(0.15, 1, 60) * linf
+    total = (linf + length_offset) / length_ratio / (10 if length_unit == "mm" else 1)
     if (temperature is None and weight_a is None) or total <= 0:
         raise InputError("Give a temperature for Pauly's M, or weight a for Lorenzen's, and a positive total length.")
-    rows, layers, notes = [], [], ["Such rules are often out twofold. Fit with each, and compare the runs."]
+    rows = []
+    layers = []
+    notes = ["Such rules are often out twofold. Fit with each, and compare the runs."]
     carries: dict[str, dict[str, Any]] = {}
     if temperature is not None:
         m = pauly(total, k, temperature)
@@ -49,7 +49,7 @@ def compute(
         weights = {"biology.weight_a": weight_a, "biology.weight_b": weight_b}
         carries["Lorenzen's M"] = {"biology.natural_mortality": "lorenzen", **weights}
     message = "This is a very small animal. If you measure a shell or carapace, give its ratio to total length."
-    warnings = [Notice("length_setting", message)] * (temperature is not None and total < _SMALL_CM)
+    warnings = [Notice("length_setting", message)] if temperature is not None and total < _SMALL_CM else []
     plot = Plot("Natural mortality", titled("Length", length_unit), "M (per year)", layers)
     return Result(pd.DataFrame(rows, columns=["method", "m"]), [plot], notes, warnings, carries, length_unit)
 

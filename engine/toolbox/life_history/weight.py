@@ -29,18 +29,17 @@ def compute(table: Table) -> Result:
     residuals = y - line.intercept - line.slope * x
     to_mean = float(np.exp(residuals @ residuals / (x.size - 2) / 2))
     reach = stats.t.ppf(0.975, x.size - 2) * np.array([0, -1, 1])
-    a, b = np.exp(line.intercept + reach * line.intercept_stderr), line.slope + reach * line.stderr
+    a = np.exp(line.intercept + reach * line.intercept_stderr)
+    b = line.slope + reach * line.stderr
     warnings = []
     if not _USUAL_POWERS[0] < b[0] < _USUAL_POWERS[1]:
         message = f"b is {b[0]:.2f}, and is near 3 in most animals. Check the columns, and use a wide range of lengths."
         warnings.append(Notice("weight_at_length", message))
-    odd = np.abs(residuals - np.median(residuals)) > _OUTLIER * max(
-        stats.median_abs_deviation(residuals, scale="normal"), 0.05
-    )
+    scatter = max(stats.median_abs_deviation(residuals, scale="normal"), 0.05)
+    odd = np.abs(residuals - np.median(residuals)) > _OUTLIER * scatter
     if odd.any():
-        listed = some_of(
-            f"{weight:g} g at {length:g}" for length, weight in zip(lengths[odd], weights[odd], strict=True)
-        )
+        animals = zip(lengths[odd], weights[odd], strict=True)
+        listed = some_of(f"{weight:g} g at {length:g}" for length, weight in animals)
         warnings.append(Notice("outliers", f"These are far off the curve, and are in the fit: {listed}. Check them."))
     between = np.linspace(0, lengths.max(), 80)
     layers = [Layer("points", "Observed", lengths, weights), Layer("line", "Fitted", between, a[0] * between ** b[0])]

@@ -22,13 +22,8 @@ def _size(log_mu: Array, log_a: Array, b: Array) -> Array:
 def log_probability(count: Array, log_mu: Array, log_a: Array, b: Array) -> Array:
     nu = _size(log_mu, log_a, b)
     log_odds = log_mu - np.log(nu)
-    return (
-        gammaln(count + nu)
-        - gammaln(nu)
-        - gammaln(count + 1)
-        + count * log_odds
-        - (count + nu) * np.logaddexp(0, log_odds)
-    )
+    log_choices = gammaln(count + nu) - gammaln(nu) - gammaln(count + 1)
+    return log_choices + count * log_odds - (count + nu) * np.logaddexp(0, log_odds)
 
 
 def randomised_residuals(count: Array, cells: Array, seed: int = 1) -> Array:
@@ -69,7 +64,8 @@ class Counts:
         cell, value, times = self._distinct
         scores = _scores(value, cells[:, cell])
         # The mean and the size nu are orthogonal, so their informations add.
-        mu, by_size = np.exp(cells[0]), np.array([2 - cells[2], -np.ones(cells.shape[1]), -cells[0]])
+        mu = np.exp(cells[0])
+        by_size = np.array([2 - cells[2], -np.ones(cells.shape[1]), -cells[0]])
         information = by_size * by_size[:, None] * np.bincount(cell, times * scores[1] ** 2)
         information[0, 0] += np.bincount(cell, times) * mu / (1 + mu / _size(*cells))
         return -np.array([np.bincount(cell, times * score) for score in scores]), information
@@ -85,9 +81,8 @@ class Counts:
 
 def _scores(count: Array, cells: Array) -> Array:
     steps = _STEP * np.eye(3).reshape(3, 3, *[1] * count.ndim)
-    return np.array(
-        [log_probability(count, *cells + step) - log_probability(count, *cells - step) for step in steps]
-    ) / (2 * _STEP)
+    rises = [log_probability(count, *cells + step) - log_probability(count, *cells - step) for step in steps]
+    return np.array(rises) / (2 * _STEP)
 
 
 @dataclass(frozen=True)
@@ -105,23 +100,25 @@ def maximise(counts: Counts, cells_of: Cells, start: Array, centre: Array, prior
     def height(x: Array, cells: Array) -> float:
         return float(counts.misfit(cells).sum() + np.sum(((x - centre) / prior_sds) ** 2) / 2)
 
-    x, cells, damping, converged = start, cells_of(start), 10.0, False
+    x, cells = start, cells_of(start)
+    damping, converged = 10.0, False
     for _ in range(150):
         # The last parameters first, since a model remembers what depends only on the earlier ones.
         jacobian = np.array([(cells_of(x + step) - cells) / _STEP for step in _STEP * np.eye(x.size)[::-1]])[::-1]
         slopes, weights = counts.slopes(cells)
         flat = jacobian.reshape(x.size, -1)
         gradient = flat @ slopes.ravel() + (x - centre) / prior_sds**2
-        information = np.einsum("pqc,qrc->prc", jacobian, weights).reshape(x.size, -1) @ flat.T + np.diag(
-            prior_sds**-2.0
-        )
+        weighted = np.einsum("pqc,qrc->prc", jacobian, weights).reshape(x.size, -1)
+        information = weighted @ flat.T + np.diag(prior_sds**-2.0)
         if converged := bool(gradient @ np.linalg.solve(information, gradient) < 0.01):
             break
         now = height(x, cells)
         while damping < 1e12:
             trial = x - np.linalg.solve(information + damping * np.eye(x.size), gradient)
             if np.abs(trial - x).max() < 1.5 and height(trial, moved := cells_of(trial)) < now:
-                x, cells, damping = trial, moved, max(damping / 5, 1e-6)
+                x = trial
+                cells = moved
+                damping = max(damping / 5, 1e-6)
                 break
             damping *= 6
         else:

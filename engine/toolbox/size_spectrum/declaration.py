@@ -1,5 +1,6 @@
 """The tool: haul counts in, and estimates, nested tests and residuals out."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -7,7 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from engine.autodiff import Array
-from engine.inputs import FIELDS, Table, read_hauls
+from engine.inputs import HAUL_FIELDS, Table, read_hauls
 from engine.messages import InputError, Notice, some_of
 from engine.stock import length_table
 from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, titled
@@ -20,8 +21,9 @@ _MOST_SURVEYS, _MOST_CLASSES, _MOST_HAULS = 16, 80, 10_000
 _SHORT = 4.0  # years from the first survey to the last
 _FEW_HAULS = 15  # in a survey: with fewer, the likelihood ratios run above their chi-squared law
 _SEEN_AT_ONCE = ("k", "linf_scale", "freedom", "birthday", "a", "b")  # what a shorter series can show
+_OUTPUTS = {"estimates": "Estimates", "tests": "Nested tests", "residuals": "Residual tests"}
 _DRAWN = 4  # surveys
-_LEARNT = 0.6  # a standard error above this share of its prior's is mostly the prior
+_MOSTLY_PRIOR = 0.6  # a standard error above this share of its prior's is mostly the prior
 
 
 def _surveys(frame: pd.DataFrame, shortest: float) -> Surveys:
@@ -37,10 +39,9 @@ def _surveys(frame: pd.DataFrame, shortest: float) -> Surveys:
     if not 8 <= rows["length"][rows["number"] > 0].nunique() <= 2000 or not np.isfinite(rows["length"]).all():
         raise InputError("The animals must lie in 8 to 2,000 length classes of finite length. Use other classes.")
     table = length_table(rows, "lower")
-    kept = np.flatnonzero(
-        (table.edges[1:] > max(table.quantile(0.001), shortest)) & (table.edges[:-1] < table.quantile(0.999))
-    )
-    starts = kept[:: -(-kept.size // _MOST_CLASSES) or 1]
+    low, high = max(table.quantile(0.001), shortest), table.quantile(0.999)
+    kept = np.flatnonzero((table.edges[1:] > low) & (table.edges[:-1] < high))
+    starts = kept[:: math.ceil(kept.size / _MOST_CLASSES) or 1]
     survey = np.searchsorted(times, frame.groupby(hauls)["time"].first())
     if starts.size < 8 or np.bincount(survey).min() < 2:
         raise InputError(
@@ -56,16 +57,14 @@ def _estimates(model: Spectrum, found: Estimate) -> pd.DataFrame:
     covariance, steps = model.covariance(found), 1e-5 * np.eye(found.x.size)
     biomass = model.log_biomass(found.x)
     slopes = np.array([model.log_biomass(found.x + step) - biomass for step in steps]).T / 1e-5
-    centres, errors = (
-        np.append(found.x, biomass),
-        np.sqrt(np.append(np.diag(covariance), np.sum(slopes @ covariance * slopes, axis=1))),
-    )
+    centres = np.append(found.x, biomass)
+    errors = np.sqrt(np.append(np.diag(covariance), np.sum(slopes @ covariance * slopes, axis=1)))
     limits = centres[:, None] + 1.96 * errors[:, None] * [0, -1, 1]
     logged = np.append(model.logged, np.ones(biomass.size, dtype=bool))
     table = pd.DataFrame(np.where(logged[:, None], np.exp(limits), limits), columns=["estimate", "lo", "hi"])
     table.insert(0, "year", [*(parameter.year for parameter in model.parameters), *model.surveys.times])
     table.insert(0, "name", [*model.names, *["biomass"] * biomass.size])
-    vague = errors > _LEARNT * np.append(np.minimum(model.prior_sds, 2), np.ones(biomass.size))
+    vague = errors > _MOSTLY_PRIOR * np.append(np.minimum(model.prior_sds, 2), np.ones(biomass.size))
     if np.ptp(model.surveys.times) < _SHORT:
         vague |= ~table["name"].isin(_SEEN_AT_ONCE).to_numpy()
     table.loc[vague, ["lo", "hi"]] = np.nan
@@ -73,35 +72,41 @@ def _estimates(model: Spectrum, found: Estimate) -> pd.DataFrame:
 
 
 def _plots(surveys: Surveys, mu: Array, uniform: Array, rises: dict[str, Array], unit: str | None) -> list[Plot]:
-    x, lengths, counts = titled("Length", unit), surveys.lengths, surveys.counts
+    x = titled("Length", unit)
+    lengths = surveys.lengths
+    counts = surveys.counts
     pairs = zip(surveys.times, counts.means.reshape(-1, lengths.size), mu.reshape(-1, lengths.size), strict=True)
-    chances, expected = (np.arange(200) + 0.5) / 200, np.log10(np.maximum(mu[counts.cell], 1e-3))
-    qq = [
-        Layer("points", "Residuals", chances, np.quantile(uniform, chances)),
-        Layer("line", "As assumed", [0, 1], [0, 1]),
-    ]
-    by_length = [
-        Layer("line", name, lengths, rise.reshape(-1, lengths.size).sum(axis=0)) for name, rise in rises.items()
-    ]
-    return [
-        *(
-            Plot(
-                f"Survey at {time:.2f}",
-                x,
-                "Mean count in a haul",
-                [Layer("points", "Observed", lengths, seen), Layer("line", "Fitted", lengths, fitted)],
-            )
-            for time, seen, fitted in list(pairs)[-_DRAWN:]
-        ),
-        Plot("Randomised residuals", "Uniform quantile", "Residual", qq),
-        Plot(
-            "Residuals against the mean",
-            "Log10 of the fitted count",
-            "Residual",
-            [Layer("points", "Counts", expected.ravel(), uniform.ravel())],
-        ),
-        Plot("Where each assumption fails", x, "Rise in negative log-likelihood", by_length),
-    ]
+    chances = (np.arange(200) + 0.5) / 200
+    expected = np.log10(np.maximum(mu[counts.cell], 1e-3))
+    plots = []
+    for time, seen, fitted in list(pairs)[-_DRAWN:]:
+        layers = [Layer("points", "Observed", lengths, seen), Layer("line", "Fitted", lengths, fitted)]
+        plots.append(Plot(f"Survey at {time:.2f}", x, "Mean count in a haul", layers))
+    quantiles = np.quantile(uniform, chances)
+    layers = [Layer("points", "Residuals", chances, quantiles), Layer("line", "As assumed", [0, 1], [0, 1])]
+    plots.append(Plot("Randomised residuals", "Uniform quantile", "Residual", layers))
+    layers = [Layer("points", "Counts", expected.ravel(), uniform.ravel())]
+    plots.append(Plot("Residuals against the mean", "Log10 of the fitted count", "Residual", layers))
+    layers = [Layer("line", name, lengths, rise.reshape(-1, lengths.size).sum(axis=0)) for name, rise in rises.items()]
+    return [*plots, Plot("Where each assumption fails", x, "Rise in negative log-likelihood", layers)]
+
+
+def _doubts(surveys: Surveys, converged: bool, tests: pd.DataFrame, estimates: pd.DataFrame) -> list[Notice]:
+    found = {}
+    if not converged:
+        found["not_converged"] = "The fit did not converge. Do not use it; try other guesses of growth and birthday."
+    if np.ptp(surveys.times) < _SHORT:
+        found["short_series"] = (
+            "So short a series gives a rough growth rate, but cannot tell fishing from past "
+            "recruitment, or a trend from catchability. Do not use F or biomass."
+        )
+    if rejected := ", ".join(tests["adds"][tests["p"] < 0.01]):
+        found["poor_fit"] = f"The tests reject {rejected}. Distrust the intervals. The last plot shows where."
+        if len(surveys.counts.survey) < _FEW_HAULS * surveys.times.size:
+            found["poor_fit"] += " With so few hauls in a survey, they often reject a sound model."
+    if vague := some_of(estimates["name"][estimates["status"] == "undetermined"].unique(), 12):
+        found["undetermined"] = f"The data do not determine these, in some years or all: {vague}."
+    return [Notice(code, message) for code, message in found.items()]
 
 
 def compute(
@@ -152,31 +157,6 @@ def compute(
     by_class = pd.DataFrame({"length": surveys.edges[:-1], "p": stats.kstest(uniform, "uniform", axis=0).pvalue})
     names, values = list(misfits), list(misfits.values())
     rises = {name: after - before for name, before, after in zip(names[1:], values, values[1:], strict=False)}
-    rejected, vague = (
-        tests["adds"][tests["p"] < 0.01],
-        estimates["name"][estimates["status"] == "undetermined"].unique(),
-    )
-    few = len(counts.survey) < _FEW_HAULS * times.size
-    doubts = {
-        "not_converged": (
-            not found.converged,
-            "The fit did not converge. Do not use it; try other guesses of growth and birthday.",
-        ),
-        "short_series": (
-            np.ptp(times) < _SHORT,
-            "So short a series gives a rough growth rate, but cannot tell fishing from past "
-            "recruitment, or a trend from catchability. Do not use F or biomass.",
-        ),
-        "poor_fit": (
-            len(rejected),
-            f"The tests reject {', '.join(rejected)}. Distrust the intervals. The last plot shows where."
-            + " With so few hauls in a survey, they often reject a sound model." * few,
-        ),
-        "undetermined": (
-            len(vague),
-            f"The data do not determine these, in some years or all: {some_of(vague, 12)}.",
-        ),
-    }
     notes = [
         f"{len(counts.survey)} hauls in {times.size} surveys, from {surveys.edges[0]:g} to "
         f"{surveys.edges[-1]:g} in length. Sizes are relative.",
@@ -188,8 +168,8 @@ def compute(
         "The intervals allow for a haul's classes erring together. The tests do not, so they reject too readily.",
     ]
     shown = {"estimates": estimates, "tests": tests, "residuals": by_class}[output]
-    result = Result(shown, _plots(surveys, np.exp(cells[0]), uniform, rises, table.length_unit), notes)
-    return replace(result, warnings=[Notice(code, message) for code, (raised, message) in doubts.items() if raised])
+    plots = _plots(surveys, np.exp(cells[0]), uniform, rises, table.length_unit)
+    return Result(shown, plots, notes, _doubts(surveys, found.converged, tests, estimates))
 
 
 TOOL = Tool(
@@ -198,7 +178,7 @@ TOOL = Tool(
     purpose="Growth, F and relative recruitment and biomass from counts by haul. Time is the survey's, such as 2005.1.",
     assumes="One year class is born on one day each year, and growth and selectivity do not change.",
     compute=compute,
-    fields=FIELDS,
+    fields=HAUL_FIELDS,
     reader=read_hauls,
     also_reads="List an empty haul with a number of 0. Or give DATRAS Exchange files.",
     options=(
@@ -210,13 +190,7 @@ TOOL = Tool(
         Option("shortest", "Shortest length", "Shorter animals are left out.", 0.0, 0),
         Option("latest", "Latest surveys", "If empty, all.", low=1, high=_MOST_SURVEYS, whole=True),
         Option("species", "Species", "For DATRAS: its code, such as 126437 for haddock.", whole=True),
-        Option(
-            "output",
-            "Table",
-            "",
-            "estimates",
-            choices={"estimates": "Estimates", "tests": "Nested tests", "residuals": "Residual tests"},
-        ),
+        Option("output", "Table", "", "estimates", choices=_OUTPUTS),
     ),
     example=Example(
         "Hauls of a simulated stock whose k is 0.25 and F is 0.6.", "toolbox/hauls.csv", {"linf": 60, "k": 0.3}

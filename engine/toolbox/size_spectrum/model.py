@@ -37,14 +37,13 @@ class Spectrum:
     """H2, or with `constant` catchability H3. `life` holds the given values and the guesses."""
 
     def __init__(self, surveys: Surveys, life: Life, birthday: float, laws: Array, *, constant: bool) -> None:
-        self.surveys, self._life, first = surveys, life, int(surveys.times[0])
+        self.surveys = surveys
+        self._life = life
+        first = int(surveys.times[0])
         self.cohorts = np.arange(first - min(int(6 / life.m), 25), int(surveys.times[-1] - birthday) + 1)
         self._own = self.cohorts >= first - _EARLIER_COHORTS
-        small = float(
-            np.interp(
-                0.1, surveys.counts.numbers.sum(axis=0).cumsum() / surveys.counts.numbers.sum(), surveys.edges[1:]
-            )
-        )
+        share_below = surveys.counts.numbers.sum(axis=0).cumsum() / surveys.counts.numbers.sum()
+        small = float(np.interp(0.1, share_below, surveys.edges[1:]))
         # As in the report's whiting, each season has its own selection: the youngest may not yet be on the bottom.
         seasons, self._season = np.unique(surveys.times % 1 * 4 // 1 / 4, return_inverse=True)
         starts = (first, *life.changes)
@@ -61,23 +60,24 @@ class Spectrum:
         ]
         self.names, _, guesses, self.prior_sds, self.logged = map(np.array, zip(*self.parameters, strict=True))
         self.centre = np.where(self.logged, np.log(np.where(self.logged, guesses, 1)), guesses)
-        self._dear, self._alive = len(_SHAPES) + 1 + len(life.f), LastResult(self._survivors)
+        self._life_count = len(_SHAPES) + 1 + len(life.f)  # the first parameters, on which survival depends
+        self._alive = LastResult(self._survivors)
 
     def _survivors(self, x: Array) -> Array:
         shapes, (birthday, *f) = np.exp(x[: len(_SHAPES)]), x[len(_SHAPES) :]
         life = replace(self._life, **dict(zip(_SHAPES, shapes, strict=True)), f=tuple(np.exp(f)))
-        return np.array(
-            [survivors(life, self.cohorts + birthday, time, self.surveys.edges) for time in self.surveys.times]
-        )
+        born = self.cohorts + birthday
+        return np.array([survivors(life, born, time, self.surveys.edges) for time in self.surveys.times])
 
     def numbers(self, x: Array) -> Array:
         """In the sea, as (survey, class)."""
         recruits = np.ones(self.cohorts.size)
         recruits[self._own] = np.exp(x[self.names == "recruits"])
-        return recruits @ self._alive(x[: self._dear])
+        return recruits @ self._alive(x[: self._life_count])
 
     def cells(self, x: Array) -> Array:
-        l50, slope = np.exp(x[self.names == "survey_l50"])[self._season, None], np.exp(x[self.names == "survey_slope"])
+        l50 = np.exp(x[self.names == "survey_l50"])[self._season, None]
+        slope = np.exp(x[self.names == "survey_slope"])
         log_mu = np.log(self.numbers(x) * expit(slope * (self.surveys.lengths - l50)) + 1e-12)
         log_mu, log_a, b = np.broadcast_arrays(
             log_mu + x[self.names == "catchability", None], x[self.names == "a", None], x[self.names == "b", None]
@@ -90,20 +90,19 @@ class Spectrum:
         return np.log(biomass / biomass.mean())
 
     def fit(self, near: "tuple[Spectrum, Estimate] | None" = None) -> Estimate:
-        counts, start, scale = self.surveys.counts, self.centre.copy(), self.names == "catchability"
+        counts = self.surveys.counts
+        start = self.centre.copy()
+        scale = self.names == "catchability"
         if near:
             start[~scale] = near[1].x[near[0].names != "catchability"]
         seen = counts.means > 0
-        start[scale] += np.average(
-            np.log(counts.means[seen]) - self.cells(start)[0, seen], weights=np.sqrt(counts.means[seen])
-        )
+        gaps = np.log(counts.means[seen]) - self.cells(start)[0, seen]
+        start[scale] += np.average(gaps, weights=np.sqrt(counts.means[seen]))
         return maximise(counts, self.cells, start, self.centre, self.prior_sds)
 
     def covariance(self, found: Estimate) -> Array:
         """The classes of one haul err together, so the spread of the hauls' own scores is used, where it is wider."""
-        scores, inverse = (
-            self.surveys.counts.haul_scores(self.cells(found.x), found.jacobian),
-            np.linalg.inv(found.information),
-        )
+        scores = self.surveys.counts.haul_scores(self.cells(found.x), found.jacobian)
+        inverse = np.linalg.inv(found.information)
         robust = inverse @ (scores.T @ scores + np.diag(self.prior_sds**-2.0)) @ inverse
         return robust + np.diag(np.maximum(np.diag(inverse) - np.diag(robust), 0))

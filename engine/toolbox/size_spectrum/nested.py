@@ -17,7 +17,7 @@ def free_cells(counts: Counts) -> Array:
     log_mu = np.log(counts.means + 1e-12)
 
     def at(log_a: Array) -> Array:
-        return counts.misfit(np.array([log_mu, log_a, 2 + 0 * log_a]))
+        return counts.misfit(np.array([log_mu, log_a, np.full_like(log_a, 2)]))
 
     low, high = np.full(log_mu.size, -12.0), np.full(log_mu.size, 12.0)
     for _ in range(35):
@@ -40,10 +40,9 @@ def variance_law(counts: Counts) -> tuple[Array, Array]:
         rows = counts.numbers[counts.survey == survey]
         own = Counts(rows, np.zeros(len(rows), dtype=int))
         start = np.array([1, 2, *np.log(own.means[own.means > 0])])
-        found = maximise(
-            own, partial(_own_means, seen=own.means > 0), start, start, np.array([10, 1, *[30] * (start.size - 2)])
-        )
-        misfits.append(found.misfit * (own.means > 0))
+        prior_sds = np.array([10, 1, *[30] * (start.size - 2)])
+        found = maximise(own, partial(_own_means, seen=own.means > 0), start, start, prior_sds)
+        misfits.append(np.where(own.means > 0, found.misfit, 0))
         laws.append(found.x[:2])
     return np.concatenate(misfits), np.array(laws)
 

@@ -148,7 +148,7 @@ def test_a_cluster_gives_the_same_results_and_outlives_a_worker(cluster, start_s
         assert finish(space) == []
         pd.testing.assert_frame_equal(space.run(run_id).summary, shrimp_run.summary, rtol=1e-6)
 
-        space.examine(run_id, ["jitter"])
+        space.queue_checks(run_id, ["jitter"])
         until(lambda: sum(map(bool, client.processing().values())) == 2)
         workers[0].kill()
         assert finish(space) == []

@@ -3,7 +3,7 @@ import zipfile
 
 import pytest
 
-from app.components.typed import typed_number
+from app.components.fields import typed_number
 from app.services import tools as tool_service
 from app.store.database import Database
 from app.store.runs import rebuild_index
@@ -208,7 +208,7 @@ def test_a_full_workspace_refuses_more_and_deletes_nothing(space):
     for more in (
         lambda: fitted(space, {"biology.k": 0.4}),
         lambda: upload(space),
-        lambda: space.examine(run_id, ["scale"]),
+        lambda: space.queue_checks(run_id, ["scale"]),
         lambda: space.runs.import_archive(archive, space.need_room),
     ):
         with pytest.raises(InputError, match="over its limit"):

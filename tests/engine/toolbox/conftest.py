@@ -2,7 +2,7 @@ import pandas as pd
 import pytest
 
 from engine.inputs.files.text import File
-from engine.toolbox.registry import find_tool, read_for_tool, tool_example_files, use_tool
+from engine.toolbox import find_tool, read_for_tool, use_tool
 
 
 @pytest.fixture
@@ -12,7 +12,7 @@ def use():
     def run(name, source=None, **options):
         tool = find_tool(name)
         if source is None:
-            files, options = tool_example_files(tool), dict(tool.example.options) | options
+            files, options = tool.example.files(), dict(tool.example.options) | options
         elif isinstance(source, str | pd.DataFrame):
             files = [File("table.csv", (source if isinstance(source, str) else source.to_csv(index=False)).encode())]
         else:

@@ -9,7 +9,7 @@ from engine.inputs.files.text import File
 from engine.inputs.series import read_covariates
 from engine.runs.covariates import annual_columns, relate, with_columns
 from engine.runs.run import covariate_file
-from engine.toolbox.registry import carried_settings
+from engine.toolbox import carried_settings
 from tests.helpers import codes
 
 

@@ -1,4 +1,4 @@
-"""A figure in its card, with its exports."""
+"""How a page is laid out: sections, columns, toolbars, and each figure in its card."""
 
 import re
 from typing import Any
@@ -9,13 +9,7 @@ from app.figures.theme import Figure
 
 
 def plot(
-    title: str,
-    figure: Figure | None = None,
-    *,
-    id: Any = None,
-    caption: str = "",
-    extra: Any = None,
-    height: int = 280,
+    title: str, figure: Figure | None = None, *, id: Any = None, caption: str = "", extra: Any = None, height: int = 280
 ) -> html.Figure:
     """The two buttons are served by assets/plots.js, from the figure that is on screen."""
     config: Any = {"displayModeBar": False, "showSendToCloud": False, "responsive": True}
@@ -30,21 +24,22 @@ def plot(
         style={"height": height} if height else {"height": "100%"},
         **({"id": id} if id else {}),
     )
-    return html.Figure(
-        [
-            html.Div([html.H3(title), extra, *exports], className="plot-head"),
-            graph,
-            html.Figcaption(caption) if caption else None,
-        ],
-        className="card plot",
-    )
+    head = html.Div([html.H3(title), extra, *exports], className="plot-head")
+    return html.Figure([head, graph, html.Figcaption(caption) if caption else None], className="card plot")
+
+
+def plots(by_title: dict[str, Figure]) -> list[html.Figure]:
+    return [plot(title, figure) for title, figure in by_title.items()]
+
+
+def toolbar(*children: Any) -> html.Div:
+    return html.Div(list(children), className="toolbar")
 
 
 def section(title: str, text: str, *children: Any) -> html.Section:
     anchor = re.sub(r"\W+", "-", title.lower())
-    return html.Section(
-        [html.H2(title), html.P(text, className="lead") if text else None, *children], id=f"section-{anchor}"
-    )
+    lead = html.P(text, className="lead") if text else None
+    return html.Section([html.H2(title), lead, *children], id=f"section-{anchor}")
 
 
 def columns(count: int, children: list[Any]) -> html.Div:

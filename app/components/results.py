@@ -5,15 +5,13 @@ from typing import Any
 
 from dash import html
 
-from app.components.messages import callout
+from app.components.messages import bullets, callout
 from engine import Finding, Run
 from engine.messages import significant
 from engine.runs import CHECKS
 
 # Warnings that report what was done with the data, and cast no doubt on the fit.
 _ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label", "data_unused"}
-
-
 TONES = {"pass": "good", "warn": "warning", "fail": "error", "skipped": "plain", "done": "note"}
 
 
@@ -42,16 +40,14 @@ def badge(tone: str, text: str) -> html.Span:
 
 def verdict(run: Run, findings: Mapping[str, Finding]) -> html.Div:
     tone, title = standing(run, findings)
-    body: list[Any] = [html.Ul([html.Li(notice.message) for notice in run.warnings])] if run.warnings else []
+    body: list[Any] = [bullets(notice.message for notice in run.warnings)] if run.warnings else []
     if run.converged and run.mean_ssb_range and "scale" not in {notice.code for notice in run.warnings}:
         low, high = (significant(limit, 2) for limit in run.mean_ssb_range)
         text = f"Allowing for the model's known errors, mean spawning biomass is {low} to {high} {run.units['ssb']}."
         body.append(html.P(text))
-    body.append(
-        html.Details([html.Summary("What the results assume"), html.Ul([html.Li(line) for line in run.assumptions])])
-    )
     if run.assumptions:
-        body.insert(-1, html.P(run.assumptions[0]))
+        body.append(html.P(run.assumptions[0]))
+    body.append(html.Details([html.Summary("What the results assume"), bullets(run.assumptions)]))
     return callout(tone, *body, title=title)
 
 
