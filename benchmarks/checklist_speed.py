@@ -5,14 +5,14 @@ import time
 from concurrent.futures import ProcessPoolExecutor
 
 import engine
-from benchmarks.real_stocks import load, reference_folder
+from benchmarks.yardstick import load, reference_folder
 from engine.runs.findings import CHECKS
 
 
 def main() -> None:
     reference, example = reference_folder(), engine.load_example("haddock")
-    data, settings = load("haddock", reference)[:2] if reference else (example.data, example.settings)
-    runs = sorted((engine.fit(data, settings) for _ in range(3)), key=lambda run: run.seconds)
+    data = load("haddock", reference).data if reference else example.data
+    runs = sorted((engine.fit(data, example.settings) for _ in range(3)), key=lambda run: run.seconds)
     began = time.perf_counter()
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
         for name in CHECKS:

@@ -9,9 +9,9 @@ import pandas as pd
 
 import engine
 from benchmarks import age_simulator
-from benchmarks.real_stocks import agreement, load, reference_folder
 from benchmarks.simulator import Scenario, simulate
 from benchmarks.study import last_year
+from benchmarks.yardstick import agreement, load, reference_folder
 from engine.assessment.editing import starting_from
 from engine.assessment.preparation import rebuild
 from engine.diagnostics.bootstrap import draw
@@ -82,13 +82,13 @@ def main() -> None:
             cells = [f"{fits[f'{n}_covered'].mean():.0%} | {fits[f'{n}_bias'].median():+.0%}" for n in ("ssb", "fbar")]
             print(f"| {label} | {fits['converged'].sum()} of {len(fits)} | {' | '.join(cells)} |", flush=True)
     if reference := reference_folder():
-        data, settings, official = load("flathead-sole", reference)
+        stock = load("flathead-sole", reference)
         lengths = engine.read_catch_lengths(reference / "flathead-sole" / "catch_at_length.csv").frame
         for label, (model, dropped) in _FITS.items():
             run = engine.fit(
-                _without(replace(data, catch_lengths=lengths), dropped), changed(settings, {"model": model})
+                _without(replace(stock.data, catch_lengths=lengths), dropped), changed(stock.settings, {"model": model})
             )
-            print(label, run, agreement(run, official)["ssb"])
+            print(label, run, agreement(stock, run)["ssb"])
 
 
 if __name__ == "__main__":

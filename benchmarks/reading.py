@@ -9,7 +9,7 @@ from pathlib import Path
 
 import engine
 from benchmarks.measuring import cost
-from benchmarks.real_stocks import reference_folder
+from benchmarks.yardstick import reference_folder
 
 
 def read(path: Path | None) -> None:

@@ -1,64 +1,115 @@
-"""Default fits of real stocks against their published assessments.
+"""Fits of real stocks, with no choice made for any, against their official assessments.
 
-All but the shrimp need LENGTHWISE_REFERENCE_DATA: docs/validation.md says what that folder holds.
+It needs LENGTHWISE_REFERENCE_DATA: docs/validation.md says what that folder holds.
 """
 
-import os
+import argparse
+import multiprocessing
+from concurrent.futures import ProcessPoolExecutor
+from dataclasses import dataclass, field
+from functools import partial
 from pathlib import Path
-from typing import NamedTuple
 
-import numpy as np
 import pandas as pd
 
 import engine
-from engine.examples import example_folder
+from benchmarks import yardstick
+from benchmarks.left_out import left_out_scores
+from benchmarks.stock_plot import draw
+from benchmarks.yardstick import Stock, fold, overall, score
+from engine.assessment import prepare
+from engine.assessment.combination import Candidate, Tuning
+from engine.assessment.ensemble import as_one_run, fit_members
+from engine.models import ENSEMBLE, MEMBERS, MODELS
+from engine.stock import changed
 
-STOCKS = ("haddock", "hunafloi-shrimp", "plaice", "flathead-sole")
-_SHRIMP_BIOMASS = Path(__file__).parents[1] / "tests" / "published" / "hunafloi_biomass.csv"
-
-
-class Agreement(NamedTuple):
-    correlation: float  # of the logs
-    ratio: float  # of our mean to theirs
-
-
-def load(stock: str, reference: Path | None) -> tuple[engine.Data, engine.Settings, pd.DataFrame]:
-    """A stock's data and settings, and the series to compare with."""
-    if stock in ("hunafloi-shrimp", "simulated"):
-        own = theirs = example_folder(stock)
-        official = own / "truth.csv" if stock == "simulated" else _SHRIMP_BIOMASS
-    else:
-        assert reference is not None
-        theirs = reference / stock
-        own, official = example_folder(stock) if stock == "haddock" else theirs, theirs / "official.csv"
-    data = engine.read_data(own / "survey.csv", theirs / "catch.csv")
-    return data, engine.read_settings(own / "settings.toml"), pd.read_csv(official)
+_STATUS = ["depletion", "official_depletion", "depletion_covered"]
 
 
-def agreement(run: engine.Run, official: pd.DataFrame) -> dict[str, Agreement]:
-    theirs = official.set_index("year").loc[run.summary["year"]]
-    return {
-        name: Agreement(
-            float(np.corrcoef(np.log(run.summary[name]), np.log(theirs[name]))[0, 1]),
-            float(run.summary[name].mean() / theirs[name].mean()),
-        )
-        for name in theirs.columns
-    }
+@dataclass(frozen=True)
+class Outcome:
+    stock: Stock
+    run: engine.Run | None  # None if it failed or did not converge
+    members: dict[str, Candidate | str] = field(default_factory=dict)
 
 
-def reference_folder() -> Path | None:
-    folder = os.environ.get("LENGTHWISE_REFERENCE_DATA")
-    return Path(folder) if folder else None
+def assess(name: str, reference: Path, model: str) -> Outcome:
+    stock, members = yardstick.load(name, reference), {}
+    settings = changed(stock.settings, {"model": model})
+    try:
+        if model == ENSEMBLE:  # as `engine.fit` does it, but keeping the members
+            prepared = prepare(stock.data, settings)
+            members = fit_members(prepared, lambda _: None, None)
+            run = as_one_run(prepared, members, Tuning())
+        else:
+            run = engine.fit(stock.data, settings)
+    except engine.InputError as error:
+        print(f"{name}: {error}")
+        return Outcome(stock, None)
+    return Outcome(stock, run if run.converged else None, members)
+
+
+def scores_of(outcomes: list[Outcome], member: str | None = None) -> pd.DataFrame:
+    scores, grades = [], []
+    for outcome in outcomes:
+        run = outcome.run.member_runs.get(member) if outcome.run and member else outcome.run
+        scores.append(score(outcome.stock, run.summary if run else None))
+        grades.append(str(run.size_grade) if run else "failed")
+    return pd.DataFrame(scores, [outcome.stock.name for outcome in outcomes]).assign(grade=grades)
+
+
+def show(title: str, table: pd.DataFrame) -> None:
+    print(f"\n{title}\n{table.to_string(float_format='{:.3f}'.format, na_rep='')}")
+
+
+def show_status(outcomes: list[Outcome]) -> None:
+    """Depletion, and the advice's ratios to its targets, in the stocks whose unfished size is published."""
+    known = [outcome for outcome in outcomes if outcome.stock.unfished_ssb and outcome.run]
+    table = scores_of(known)[_STATUS]
+    for outcome in known:
+        assert outcome.run is not None
+        last = engine.advise(outcome.run, {"years": 1}).kobe.tail(1)
+        for ratio in ("ssb_ratio", "f_ratio"):
+            table.loc[outcome.stock.name, ratio] = last[ratio].max()
+    show("Status in the last surveyed year, and against the advice's targets in the last year", table)
+    if table["depletion"].notna().any():
+        error = fold(table["depletion"] / table["official_depletion"]).median()
+        print(f"Depletion is a median {error:.2f}-fold out, and covered in {table['depletion_covered'].mean():.0%}.")
+
+
+def show_overall(outcomes: list[Outcome], model: str) -> None:
+    rows = {model: overall(scores_of(outcomes))}
+    if model == ENSEMBLE:
+        fitted = [(outcome.stock, outcome.members) for outcome in outcomes]
+        rows["  with each stock left out of the tuning"] = overall(left_out_scores(fitted))
+        rows |= {f"  member {name}": overall(scores_of(outcomes, name)) for name in MEMBERS}
+    surveys = [(outcome.stock, yardstick.smoothed_survey(outcome.stock)) for outcome in outcomes]
+    baseline = overall(pd.DataFrame([score(stock, survey) for stock, survey in surveys if survey is not None]))
+    rows["smoothed swept-area survey"] = {name: baseline[name] for name in ("fitted", "size error", "trend error")}
+    show(f"All {len(outcomes)} stocks", pd.DataFrame(rows).T)
 
 
 def main() -> None:
-    reference = reference_folder()
-    for stock in STOCKS if reference else ["hunafloi-shrimp"]:
-        data, settings, official = load(stock, reference)
-        run = engine.fit(data, settings)
-        print(f"{stock}: converged {run.converged}, warnings {[notice.code for notice in run.warnings]}")
-        for name, found in agreement(run, official).items():
-            print(f"  {name:9} correlation {found.correlation:.3f}, ratio {found.ratio:.2f}")
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("--model", choices=list(MODELS), default=ENSEMBLE)
+    parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="Draw every stock against its assessment.")
+    arguments, reference = parser.parse_args(), yardstick.reference_folder()
+    if reference is None:
+        parser.error("Set LENGTHWISE_REFERENCE_DATA to the folder of reference data.")
+    names, work = yardstick.stock_names(reference), partial(assess, reference=reference, model=arguments.model)
+    with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
+        every = list(pool.map(work, [*names, *yardstick.OTHER_STOCKS]))
+    outcomes, others = every[: len(names)], every[len(names) :]
+
+    table = scores_of(outcomes)
+    show("By stock", table.drop(columns=_STATUS))
+    show("Stocks outside the set", scores_of(others).drop(columns=_STATUS))
+    show_status(outcomes)
+    folds = fold(table["ratio"]).groupby(table["grade"])
+    show("Size error by grade", pd.DataFrame({"stocks": folds.size(), "median": folds.median(), "worst": folds.max()}))
+    show_overall(outcomes, arguments.model)
+    if arguments.plot:
+        arguments.plot.write_text(draw([(one.stock, one.run.summary) for one in outcomes if one.run]))
 
 
 if __name__ == "__main__":

@@ -3,6 +3,7 @@
 It has ages, and each animal keeps its own asymptotic length for life, so fishing removes fast growers
 first. Animals grow and die in steps within the year. Recruitment is autocorrelated, the fishery's
 selectivity wanders, and errors in neighbouring length classes of the survey go together.
+A scenario may add the troubles of real stocks: early catches, sexes of different size, a dome, and growth that stops.
 """
 
 from dataclasses import dataclass
@@ -18,6 +19,7 @@ Array = NDArray[Any]
 FIRST_YEAR = 1996
 STEPS = 4
 GROWTH_TYPES = 15
+BOOM = 4.0  # the highest F of an early fishery, times M
 WEIGHT_A, WEIGHT_B = 0.01, 3.0
 
 
@@ -47,6 +49,10 @@ class Scenario:
     m_error: float = 0.0  # the log standard deviation of the user's M about the truth
     years: int = 25
     f_over_m: float | None = None  # mean F, in place of heavy or light
+    early_years: int = 0  # of recorded catch before the survey: a fishery that starts from nothing, booms and falls
+    sex_gap: float = 0.0  # how much shorter the males' linf is than the females', as a share. The user gives the mean
+    escape: float = 0.0  # the share of the largest animals that neither the survey nor the fishery can reach
+    last_growth: float = np.inf  # the length, as a share of linf, near which growth stops. The user does not know it
 
 
 @dataclass(frozen=True)
@@ -73,17 +79,26 @@ def _fishing(rng: np.random.Generator, scenario: Scenario, burn_in: int) -> Arra
     time = np.maximum(np.arange(-burn_in, scenario.years), 0) / scenario.years
     swing = rng.uniform(0.1, 0.6) * np.sin(2 * np.pi * (rng.uniform(0.4, 1.0) * time + rng.uniform()))
     level = LIVES[scenario.life].m * (scenario.f_over_m or (2.0 if scenario.heavy else 0.4))
-    return level * np.exp(swing + _autocorrelated(rng, time.size, 0.15, 0.4))
+    f = level * np.exp(swing + _autocorrelated(rng, time.size, 0.15, 0.4))
+    if early := scenario.early_years:
+        boom = BOOM * LIVES[scenario.life].m
+        f[:burn_in] = np.interp(np.arange(-burn_in, 0), [-early - 1, -early / 3, 0], [0, boom, f[burn_in]])
+    return f
 
 
 def simulate(scenario: Scenario, seed: int) -> Simulated:
     rng, life = np.random.default_rng(seed), LIVES[scenario.life]
-    linf, burn_in = life.linf, int(6 / life.m)
-    ages = life.recruit_age + np.arange(burn_in)[:, None]
+    linf, lifespan = life.linf, int(6 / life.m)
+    burn_in = lifespan + scenario.early_years
+    ages = life.recruit_age + np.arange(lifespan)[:, None]
     own_linf = linf * (1 + rng.uniform(0.06, 0.11) * ndtri((np.arange(GROWTH_TYPES) + 0.5) / GROWTH_TYPES))
+    own_linf *= 1 + scenario.sex_gap / 2 * (-1.0) ** np.arange(GROWTH_TYPES)
 
     def length(elapsed: float) -> Array:
-        return own_linf * (1 - np.exp(-life.k * (ages + elapsed + 0.2)))
+        return own_linf * np.minimum(1 - np.exp(-life.k * (ages + elapsed + 0.2)), scenario.last_growth)
+
+    def reachable(size: Array) -> Array:
+        return 1 - scenario.escape * _logistic(size, 0.75 * linf, 0.15 * linf)
 
     l50, maturity = linf * rng.uniform(0.42, 0.58), 0.55 * linf
     landing_size, timing = 1.12 * l50, float(rng.choice([0.0, 0.25, 0.5]))
@@ -99,7 +114,7 @@ def simulate(scenario: Scenario, seed: int) -> Simulated:
     f = _fishing(rng, scenario, burn_in)
     recruits = 1e8 * np.exp(_autocorrelated(rng, f.size, rng.uniform(0.4, 0.8), 0.3))
     yearly_l50 = l50 * np.exp(_autocorrelated(rng, f.size, 0.03, 0.7))
-    numbers, rows, surveys = np.zeros((burn_in, GROWTH_TYPES)), [], []
+    numbers, rows, surveys = np.zeros((lifespan, GROWTH_TYPES)), [], []
     for year in range(f.size):
         numbers = np.vstack([np.full(GROWTH_TYPES, recruits[year] / GROWTH_TYPES), numbers[:-1]])
         tonnes = numbers * WEIGHT_A * length(0) ** WEIGHT_B / 1e6
@@ -107,17 +122,17 @@ def simulate(scenario: Scenario, seed: int) -> Simulated:
             "year": FIRST_YEAR + year - burn_in,
             "biomass": tonnes.sum(),
             "ssb": (tonnes * _logistic(length(0), maturity, 0.15 * linf)).sum(),
-            "fbar": f[year] * _logistic(averaged, yearly_l50[year], 0.12 * linf).mean(),
+            "fbar": f[year] * (_logistic(averaged, yearly_l50[year], 0.12 * linf) * reachable(averaged)).mean(),
             "recruits": recruits[year],
             "landings": 0.0,
             "discards": 0.0,
         }
         for step in range(STEPS):
             if step == timing * STEPS:
-                seen = np.einsum("at,atl->l", numbers, in_class)
+                seen = np.einsum("at,atl->l", numbers, in_class) * reachable(midpoints)
                 surveys.append(seen * catchability * _logistic(midpoints, survey_l50, survey_width))
             size = length((step + 0.5) / STEPS)
-            fishing = f[year] * _logistic(size, yearly_l50[year], 0.12 * linf)
+            fishing = f[year] * _logistic(size, yearly_l50[year], 0.12 * linf) * reachable(size)
             dying = numbers * -np.expm1(-(fishing + life.m) / STEPS)
             caught = dying * fishing / (fishing + life.m) * WEIGHT_A * size**WEIGHT_B / 1e6
             kept = _logistic(size, landing_size, 0.07 * linf) if scenario.discards else 1.0
@@ -128,6 +143,9 @@ def simulate(scenario: Scenario, seed: int) -> Simulated:
 
     truth = pd.DataFrame(rows[burn_in:])
     survey, catch = _observe(rng, scenario, truth, np.array(surveys[burn_in:]), edges)
+    if scenario.early_years:
+        early = pd.DataFrame(rows[lifespan:burn_in])[[name for name in catch if name != "swept_fraction"]]
+        catch = pd.concat([early.round(1), catch], ignore_index=True)
 
     def guess(value: float) -> float:
         return float(f"{value * (1 + scenario.guess_error * rng.choice([-1, 1])):.3g}")

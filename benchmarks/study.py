@@ -1,12 +1,12 @@
-"""The default fit against known truths. Prints the tables of docs/validation.md.
+"""Default fits against known truths. Prints the tables of docs/validation.md.
 
-First on a simulator that is richer than the model, then on data from the model itself. The argument
-"quarters" repeats the first with four steps in a year, and "spread" with every level of fishing from light to heavy.
+"plain" fits survey-landings to a simulator that is richer than it, and "troubles" fits three models to that simulator
+with the troubles of real stocks. "correct" fits two models to data simulated from themselves.
 """
 
 import sys
-from concurrent.futures import ProcessPoolExecutor
-from dataclasses import asdict, replace
+from concurrent.futures import Executor, ProcessPoolExecutor
+from dataclasses import replace
 from functools import partial
 from itertools import product
 from typing import Any
@@ -19,18 +19,24 @@ from benchmarks.simulator import LIVES, Scenario, simulate
 from engine.diagnostics.bootstrap import draw
 from engine.diagnostics.refits import Refitter, refit
 
-REPEATS = 20  # few fits are twofold out, so the share of them that is warned needs many
-DRAWS = 10  # from each truth, under the correct model
-FIRST_SEED = 30_000  # the defaults were chosen on seeds below this
+FIRST_SEED = 30_000  # no default was chosen on these seeds
 BOTH = (True, False)
-F_OVER_M = (0.3, 2.7)  # the range of "spread"
+KINDS = [Scenario(*kind) for kind in product(LIVES, BOTH, BOTH, BOTH)]
+TROUBLES: dict[str, dict[str, Any]] = {
+    "None": {},
+    "Early catches": {"early_years": 30},
+    "Sexes of different size": {"sex_gap": 0.25},
+    "A dome": {"escape": 0.7},
+    "Growth that stops": {"last_growth": 0.75},
+}
+TROUBLES["All four"] = {key: value for trouble in TROUBLES.values() for key, value in trouble.items()}
+_REPEATS = 4
+_DRAWS = 5  # from each truth, under the correct model
 
 
-def _fit(scenario: Scenario, seed: int, steps: int | None = None) -> tuple[engine.Run, pd.DataFrame]:
+def fit(scenario: Scenario, seed: int, model: str) -> tuple[engine.Run, pd.DataFrame]:
     stock = simulate(scenario, seed)
-    return engine.fit(
-        engine.read_data(stock.survey, stock.catch), stock.settings | {"growth": {"steps": steps}}
-    ), stock.truth
+    return engine.fit(engine.read_data(stock.survey, stock.catch), stock.settings | {"model": model}), stock.truth
 
 
 def last_year(summary: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Any]:
@@ -39,112 +45,71 @@ def last_year(summary: pd.DataFrame, truth: pd.DataFrame) -> dict[str, Any]:
     return covered | {f"{name}_bias": last[name] / true[name] - 1 for name in ("ssb", "fbar")}
 
 
-def richer(scenario: Scenario, seed: int, steps: int | None) -> dict[str, Any]:
-    run, truth = _fit(scenario, seed, steps)
-    low, high = run.mean_ssb_range or (0, np.inf)
-    return (
-        asdict(scenario)
-        | last_year(run.summary, truth)
-        | {
-            "converged": run.converged,
-            "ratio": run.summary["ssb"].mean() / truth["ssb"].mean(),
-            "span": high / low if low else np.inf,
-            "in_range": low <= truth["ssb"].mean() <= high,
-            "warned": any(notice.code == "scale" for notice in run.warnings),
-            "trend": np.corrcoef(np.log(run.summary["ssb"]), np.log(truth["ssb"]))[0, 1],
-        }
-    )
+def against_truth(scenario: Scenario, seed: int, model: str) -> dict[str, Any]:
+    run, truth = fit(scenario, seed, model)
+    ssb = run.summary["ssb"].tail(len(truth)).to_numpy()
+    return last_year(run.summary, truth) | {
+        "converged": run.converged,
+        "ratio": ssb.mean() / truth["ssb"].mean(),
+        "trend": np.log(ssb / truth["ssb"]).std(),
+        "poor": run.size_grade == "poor",
+    }
 
 
-def correct(scenario: Scenario, seed: int) -> list[dict[str, Any]]:
+def from_itself(scenario: Scenario, seed: int, model: str) -> list[dict[str, Any]]:
     """A fitted stock becomes the truth. Each draw has new noise and new guesses, and starts afresh."""
-    run, _ = _fit(scenario, seed)
+    run, _ = fit(scenario, seed, model)
     refitter = Refitter(run)
-    results = [refit(replace(draw(refitter, seed * 100 + number), start={})) for number in range(DRAWS)]
-    return [
-        asdict(scenario) | ({} if r.failure else last_year(r.summary, run.summary)) | {"converged": not r.failure}
-        for r in results
-    ]
+    results = [refit(replace(draw(refitter, seed * 100 + number), start={})) for number in range(_DRAWS)]
+    return [({} if r.failure else last_year(r.summary, run.summary)) | {"converged": not r.failure} for r in results]
 
 
-def _spread(scenarios: list[Scenario]) -> list[Scenario]:
-    """Log-uniform fishing, which counts as heavy above M."""
-    levels = np.random.default_rng(FIRST_SEED).permutation(np.geomspace(*F_OVER_M, len(scenarios)))
-    return [replace(one, f_over_m=level, heavy=level > 1) for one, level in zip(scenarios, levels, strict=True)]
+def _fits(pool: Executor, scenarios: list[Scenario], model: str) -> pd.DataFrame:
+    seeds = range(FIRST_SEED, FIRST_SEED + len(scenarios))
+    return pd.DataFrame(pool.map(partial(against_truth, model=model), scenarios, seeds))
 
 
-def _richer_row(fits: pd.DataFrame) -> str:
-    folds = np.maximum(fits["ratio"], 1 / fits["ratio"])
-    bad, good = fits["warned"][folds > 2], fits["warned"][folds < 1.25]
+def _cells(fits: pd.DataFrame) -> str:
     return (
-        f"{fits['ratio'].median():.2f} | {fits['trend'].median():.2f} | "
-        f"{bad.sum()} of {len(bad)} | {good.sum()} of {len(good)} | "
-        f"{fits['in_range'].mean():.0%} | {fits['ssb_covered'].mean():.0%}, {fits['fbar_covered'].mean():.0%}"
+        f"{fits['converged'].sum()} of {len(fits)} | {fits['ratio'].median():.2f} | {fits['trend'].median():.2f} | "
+        f"{fits['ssb_covered'].mean():.0%}, {fits['fbar_covered'].mean():.0%} | {fits['poor'].mean():.0%}"
     )
 
 
-def _print_trade_off(fits: pd.DataFrame) -> None:
-    folds = np.maximum(fits["ratio"], 1 / fits["ratio"])
-    for span in (3, 4, 5, 6):
-        bad, good = ((fits["span"][chosen] > span).mean() for chosen in (folds > 2, folds < 1.25))
-        print(f"A threshold of {span} would warn of {bad:.0%} of the fits twofold out, and {good:.0%} of the good.")
+def plain(pool: Executor) -> None:
+    scenarios = [replace(kind, guess_error=error, m_error=error) for kind in KINDS for error in (0.0, 0.2)] * _REPEATS
+    fits = _fits(pool, scenarios, "survey-landings")
+    print("| Scenario | Converged | Ratio | Trend error | SSB, F covered | Graded poor |")
+    print(f"| All | {_cells(fits)} |")
+    for heavy, life in product(BOTH, LIVES):
+        chosen = [(scenario.heavy, scenario.life) == (heavy, life) for scenario in scenarios]
+        print(f"| {'Heavy' if heavy else 'Light'} fishing, {life}-lived | {_cells(fits[chosen])} |", flush=True)
 
 
-def _correct_row(fits: pd.DataFrame) -> str:
-    return " | ".join(
-        f"{fits[f'{name}_covered'].mean():.0%} | {fits[f'{name}_bias'].median():+.0%}" for name in ("ssb", "fbar")
-    )
+def troubles(pool: Executor) -> None:
+    kinds = [kind for kind in KINDS if kind.life != "short" and not kind.discards]
+    print("| Trouble | Model | Converged | Ratio | Trend error | SSB, F covered | Graded poor |")
+    for (name, trouble), model in product(TROUBLES.items(), ("survey-landings", "catch-history", "ensemble")):
+        fits = _fits(pool, [replace(kind, **trouble) for kind in kinds], model)
+        print(f"| {name} | {model} | {_cells(fits)} |", flush=True)
 
 
-def _groups(fits: pd.DataFrame, fine: bool) -> dict[str, pd.DataFrame]:
-    groups = {"All": fits}
-    for heavy in BOTH:
-        fishing, rows = "Heavy" if heavy else "Light", fits[fits["heavy"] == heavy]
-        groups |= (
-            {f"{fishing} fishing, {life}-lived": rows[rows["life"] == life] for life in LIVES}
-            if fine
-            else {f"{fishing} fishing": rows}
-        )
-    for column, names in (
-        {
-            "swept": ("Swept area", "Relative survey"),
-            "discards": ("With discards", "Without discards"),
-            "guess_error": ("Wrong guesses", "Right guesses"),
-        }.items()
-        if fine
-        else []
-    ):
-        groups |= {names[0]: fits[fits[column] > 0], names[1]: fits[fits[column] == 0]}
-    return groups
+def correct(pool: Executor) -> None:
+    print("| Model | Converged | SSB covered | SSB bias | F covered | F bias |")
+    for model, early in (("survey-landings", 0), ("catch-history", 30)):
+        truths = [replace(kind, early_years=early) for kind in KINDS]
+        batches = pool.map(partial(from_itself, model=model), truths, range(FIRST_SEED, FIRST_SEED + len(truths)))
+        fits = pd.DataFrame([row for batch in batches for row in batch])
+        cells = [f"{fits[f'{n}_covered'].mean():.0%} | {fits[f'{n}_bias'].median():+.0%}" for n in ("ssb", "fbar")]
+        print(f"| {model} | {fits['converged'].sum()} of {len(fits)} | {' | '.join(cells)} |", flush=True)
 
 
-def main(parts: list[str]) -> None:
-    kinds = list(product(LIVES, BOTH, BOTH, BOTH))
+def main(names: list[str]) -> None:
     with ProcessPoolExecutor() as pool:
-        for part in [part for part in ("richer", "quarters", "spread") if part in parts]:
-            steps = 4 if part == "quarters" else None
-            scenarios = [
-                Scenario(*kind, error, error) for _ in range(REPEATS) for kind in kinds for error in (0.0, 0.2)
-            ]
-            if part == "spread":
-                scenarios = _spread(scenarios)
-            fits = pd.DataFrame(
-                pool.map(partial(richer, steps=steps), scenarios, range(FIRST_SEED, FIRST_SEED + len(scenarios)))
-            )
-            print(f"{fits['converged'].sum()} of {len(fits)} converged")
-            print("| Scenario | Ratio | Trend | Twofold out, warned | Within 25%, warned | In range | Covered |")
-            print(
-                "\n".join(f"| {name} | {_richer_row(rows)} |" for name, rows in _groups(fits, True).items()), flush=True
-            )
-            _print_trade_off(fits)
-        if "correct" in parts:
-            truths = [Scenario(*kind) for kind in kinds] * 2
-            batches = pool.map(correct, truths, range(FIRST_SEED, FIRST_SEED + len(truths)))
-            fits = pd.DataFrame([row for batch in batches for row in batch])
-            print(f"{fits['converged'].sum()} of {len(fits)} converged")
-            print("| Scenario | SSB covered | SSB bias | F covered | F bias |")
-            print("\n".join(f"| {name} | {_correct_row(rows)} |" for name, rows in _groups(fits, False).items()))
+        for part in (plain, troubles, correct):
+            if part.__name__ in names or not names:
+                part(pool)
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["richer", "correct"])
+    main(sys.argv[1:])

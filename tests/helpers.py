@@ -33,6 +33,7 @@ TRUE = {
     "f": [0.4, 0.5, 0.6, 0.7, 0.8, 0.8, 0.7, 0.6, 0.5, 0.45, 0.4, 0.35],
     "recruits": [r * 1e7 for r in (10, 18, 6, 9, 25, 7, 5, 12, 16, 8, 11, 14)],
     "historical_recruits": 1e8,
+    "catchability": 1.0,
     "growth_spread": 0.6,
     "linf_spread": 1.6,
     "recruit_length": 11,

@@ -46,6 +46,10 @@ Area = Annotated[
 ]
 
 
+def _pool(workers: int | None) -> ProcessPoolExecutor:
+    return ProcessPoolExecutor(workers or usual_workers(), multiprocessing.get_context("spawn"))
+
+
 @cli.callback(invoke_without_command=True)
 def dashboard(
     context: typer.Context,
@@ -103,6 +107,7 @@ def fit(
     species: Species = None,
     quarter: Quarter = None,
     area: Area = None,
+    workers: Workers = None,
 ) -> None:
     """Fit a model, and write the run to a folder."""
     runs.check_target(out)
@@ -112,7 +117,7 @@ def fit(
     if example:
         given = engine.load_example(example)
         data, chosen = given.data, engine.read_settings(settings or given.settings)
-        chosen = changed(chosen, {"notes": chosen.notes or given.settings.notes})
+        chosen = chosen.model_copy(update={"notes": chosen.notes or given.settings.notes})
         extras = {name: content for name, content in example_files(example).items() if name == REFERENCE}
     elif settings:
         options = ReadOptions(species=species, quarter=quarter, area=area)
@@ -130,7 +135,10 @@ def fit(
         raise InputError("Give --example NAME, or --settings FILE with your --survey, --catch and --catch-lengths.")
     if chosen.notes:
         say(chosen.notes)
-    run = engine.fit(data, changed(chosen, {"model": model or chosen.model}), progress=progress_printer())
+    if model:
+        chosen = changed(chosen, {"model": model})
+    with _pool(workers) as pool:  # only an ensemble starts its processes
+        run = engine.fit(data, chosen, progress=progress_printer(), executor=None if workers == 1 else pool)
     runs.write_folder(out, run.files() | extras)
     warn(run.warnings)
     last = run.summary.iloc[-1]
@@ -139,6 +147,8 @@ def fit(
         low, high = (significant(last[name + end]) for end in ("_lo", "_hi"))
         limits = f"95% interval {low} to {high}" if low else "no interval"
         print(f"{run.labels[name]} in {last['year']:.0f}: {significant(last[name])} {run.units[name]} ({limits})")
+    for sentence in filter(None, (runs.size_sentence(run), run.members_note)):
+        print(sentence)
     if not run.converged:
         raise typer.Exit(NOT_CONVERGED)
 
@@ -162,8 +172,7 @@ def check(
         asked.append("profile")
     names = list(dict.fromkeys(asked or CHECKS))
 
-    spawn = multiprocessing.get_context("spawn")
-    with connect(scheduler).executor if scheduler else ProcessPoolExecutor(workers or usual_workers(), spawn) as pool:
+    with connect(scheduler).executor if scheduler else _pool(workers) as pool:
         for name in names:
             finding = engine.check(run, name, *arguments.get(name, ()), executor=pool, progress=progress_printer())
             runs.add_files(folder, runs.finding_files(finding, read))

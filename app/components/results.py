@@ -8,10 +8,10 @@ from dash import html
 from app.components.messages import bullets, callout
 from engine import Finding, Run
 from engine.messages import significant
-from engine.runs import CHECKS
+from engine.runs import CHECKS, size_sentence
 
 # Warnings that report what was done with the data, and cast no doubt on the fit.
-_ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label", "data_unused"}
+_ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label", "data_unused", "try_ensemble"}
 TONES = {"pass": "good", "warn": "warning", "fail": "error", "skipped": "plain", "done": "note"}
 
 
@@ -41,10 +41,8 @@ def badge(tone: str, text: str) -> html.Span:
 def verdict(run: Run, findings: Mapping[str, Finding]) -> html.Div:
     tone, title = standing(run, findings)
     body: list[Any] = [bullets(notice.message for notice in run.warnings)] if run.warnings else []
-    if run.converged and run.mean_ssb_range and "scale" not in {notice.code for notice in run.warnings}:
-        low, high = (significant(limit, 2) for limit in run.mean_ssb_range)
-        text = f"Allowing for the model's known errors, mean spawning biomass is {low} to {high} {run.units['ssb']}."
-        body.append(html.P(text))
+    if run.converged and "scale" not in {notice.code for notice in run.warnings} and size_sentence(run):
+        body.append(html.P(size_sentence(run)))
     if run.assumptions:
         body.append(html.P(run.assumptions[0]))
     body.append(html.Details([html.Summary("What the results assume"), bullets(run.assumptions)]))

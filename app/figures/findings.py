@@ -11,7 +11,7 @@ from app.figures.fits import FitPlots
 from app.figures.series import estimate_with_band
 from app.figures.theme import Figure
 from engine import Finding, Run
-from engine.diagnostics import RISE
+from engine.diagnostics import OF_THE_WHOLE, RISE
 from engine.fitting import CONVERGED_GRADIENT
 
 Plots = dict[str, Figure]
@@ -21,6 +21,8 @@ _COMPARED = ("ssb", "fbar")
 def finding_plots(run: Run, finding: Finding) -> Plots:
     """By title."""
     plots: Plots = {}
+    if run.member_runs and finding.name not in OF_THE_WHOLE:
+        run = run.member_runs[run.leading_member]
     for name, table in finding.tables.items():
         if name in _PLOTS and len(table):
             plots |= _PLOTS[name](run, table)
@@ -127,17 +129,21 @@ def _profile(run: Run, table: pd.DataFrame) -> Plots:
     return {"Profile, by source": theme.figure(traces, theme.axis(title), y, meta={"height": 320})}
 
 
-def _alternatives(_: Run, table: pd.DataFrame) -> Plots:
+def _alternatives(run: Run, table: pd.DataFrame) -> Plots:
     place = np.arange(len(table))
     traces = [theme.guide([fold, fold], [-0.5, len(table) - 0.5], "Twofold", showlegend=fold > 1) for fold in (0.5, 2)]
-    kinds = {1: ("Changed guess", theme.BLUE, "circle"), 0: ("For information", theme.ORANGE, "diamond")}
+    kinds = {
+        1: ("Changed guess", theme.BLUE, "circle"),
+        0: ("Member" if run.member_runs else "For information", theme.ORANGE, "diamond"),
+    }
     for counted, (name, colour, symbol) in kinds.items():
         rows = (table["counted"] == counted).to_numpy()
         labels = list(map(theme.literal, table["label"][rows]))
         traces.append(theme.points(table["ratio"][rows], place[rows], name, colour, 9, symbol, customdata=labels))
     y = theme.axis("", tickvals=place.tolist(), ticktext=list(map(theme.literal, table["label"])), autorange="reversed")
     x = theme.axis("Mean SSB (times this run's)", type="log", tickvals=[0.1, 0.25, 0.5, 1, 2, 4, 10])
-    return {"Other guesses": theme.figure(traces, x, y, meta={"height": 320, "value": "Change", "omit_y": True})}
+    title = "The members" if run.member_runs else "Other guesses"
+    return {title: theme.figure(traces, x, y, meta={"height": 320, "value": "Change", "omit_y": True})}
 
 
 def _bootstrap(run: Run, table: pd.DataFrame) -> Plots:

@@ -8,7 +8,9 @@ from app.figures import theme
 from app.figures.theme import Figure
 from engine import Run
 from engine.assessment import Twin
-from engine.models import RELATIVE, SERIES
+from engine.models import RATIOS, RELATIVE, SERIES
+
+_HEADROOM = 4.0  # times the highest line
 
 
 def estimate_with_band(run: Run, name: str) -> list[theme.Trace]:
@@ -26,7 +28,35 @@ def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = 
             both = summary[["year", name]].merge(other[["year", name]].dropna(), on="year").mean()
             values, source = values * both.iloc[1] / both.iloc[2], f"{source}, rescaled"
         traces.append(theme.line(other["year"], values, source, theme.VERMILION, "dash"))
-    return _over_years(traces, run, name)
+    figure = _over_years(traces, run, name)
+    # A very wide interval would flatten the estimate, so it is left to run off the top.
+    top = max(value for trace in traces if "meta" not in trace for value in [0, *trace["y"]] if value is not None)
+    if summary[f"{name}_hi"].max() > _HEADROOM * top > 0:
+        figure["layout"]["yaxis"]["range"] = [0, _HEADROOM * top]
+    return figure
+
+
+def result_plots(run: Run, reference: tuple[str, pd.DataFrame] | None) -> dict[str, Figure]:
+    """By title. Where the results are relative already, the trend alone would say nothing new."""
+    ratios = [name for name in RATIOS if name in run.summary and not run.relative]
+    return {run.labels[name]: with_band(run, name, reference) for name in [*SERIES, *ratios]}
+
+
+def members(run: Run) -> Figure:
+    """On a log scale, where a difference in size is a shift and the trends can still be compared."""
+    assert run.members is not None
+    summary = run.summary
+    traces = theme.band(summary["year"], summary["ssb_lo"], summary["ssb_hi"], "95% interval", theme.FAINT)
+    for place, (label, rows) in enumerate(run.members.groupby("label", sort=False)):
+        name, colour, dash = (
+            f"{label} ({rows['weight'].iloc[0]:.0%})",
+            theme.PALETTE[place % 6],
+            theme.DASHES[place % 4],
+        )
+        traces.append(theme.line(rows["year"], rows["ssb"], name, colour, dash, 1.5))
+    traces.append(theme.line(summary["year"], summary["ssb"], "Ensemble", theme.INK, width=3))
+    y = theme.axis(theme.titled(run.labels["ssb"], run.units["ssb"]), type="log", minorloglabels="complete")
+    return theme.figure(traces, theme.year_axis(run.members["year"]), y, showlegend=True, meta={"height": 340})
 
 
 def twin(experiment: Twin, run: Run | None, name: str) -> Figure:
@@ -76,5 +106,5 @@ def beside(run: Run, other: pd.Series) -> Figure:
 
 
 def _over_years(traces: list[theme.Trace], run: Run, name: str, unit: str = "") -> Figure:
-    y = theme.zero_axis(run.labels[name], unit or run.units[name])
+    y = theme.zero_axis("SSB" if name in RATIOS else run.labels[name], unit or run.units[name])
     return theme.figure(traces, theme.year_axis(run.summary["year"]), y, showlegend=True)

@@ -7,6 +7,7 @@ import pandas as pd
 from engine import Advice, Finding, Run
 from engine.advice import NAMES, SCENARIOS, chance
 from engine.messages import significant
+from engine.models import MEMBERS
 
 _DEFINITIONS = {
     "f01": "Yield per recruit rises at a tenth of its first rate",
@@ -40,6 +41,13 @@ def with_interval(row: pd.Series, name: str) -> str:
     return f"{value} ({low} to {high or 'undefined'})" if low and low != high else value
 
 
+def whose_details(run: Run) -> str:
+    """For an ensemble, a sentence to go above the fits, the curves and the parameters."""
+    if not run.member_runs:
+        return ""
+    return f'These and the details below are of "{MEMBERS[run.leading_member].label}", the member with most weight.'
+
+
 def finding_tables(run: Run, finding: Finding) -> list[TextTable]:
     def as_text(table: pd.DataFrame) -> TextTable:
         headers = [_HEADINGS.get(column, run.labels.get(column, column)) for column in table.columns]
@@ -71,7 +79,8 @@ def option_table(run: Run, advice: Advice, year: int) -> TextTable:
         [SCENARIOS[row["scenario"]], *(with_interval(row, name) for name in shown), chance(row["risk"])]
         for _, row in advice.forecast[advice.forecast["year"] == year].iterrows()
     ]
-    return TextTable([f"Option for {year}", *shown.values(), f"Chance below {significant(advice.limit)}"], rows)
+    limit = "the lowest so far" if advice.options.limit is None else significant(advice.limit)
+    return TextTable([f"Option for {year}", *shown.values(), f"Chance below {limit}"], rows)
 
 
 def projection_sentence(advice: Advice) -> str:

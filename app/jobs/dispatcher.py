@@ -10,13 +10,13 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import Future, ProcessPoolExecutor
-from concurrent.futures.process import BrokenProcessPool
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
-from app.jobs.queue import Queue
-from app.jobs.work import perform
+from app.jobs.queue import Job, Queue
+from app.jobs.shared_fit import SharedFit
+from app.jobs.slot import Slot
+from app.jobs.work import is_ensemble, perform
 from app.store.database import Database
 
 _TICK = 0.05  # seconds
@@ -70,33 +70,18 @@ class Supervisor:
         self._process.communicate()
 
 
-def _join_pool() -> None:
-    def end_with_parent() -> None:
-        parent = multiprocessing.parent_process()
-        assert parent is not None
-        parent.join()
-        os._exit(0)
-
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, whose end then ends the rest
-    threading.Thread(target=end_with_parent, daemon=True).start()
-    if hasattr(os, "nice"):
-        os.nice(10)  # sliders must stay quick while fits run
-
-
 class Dispatcher:
     def __init__(self, queue: Queue, plan: Plan) -> None:
         self._queue, self._plan = queue, plan
-        # One single-process pool for each slot, so that a crash takes down only its own job.
-        self._pools = [self._new_pool() for _ in range(plan.workers)]
-        self._running: dict[int, tuple[str, Future[None]]] = {}
+        self._slots = [Slot() for _ in range(plan.workers)]
         self._last_heartbeat = 0.0
 
-    @staticmethod
-    def _new_pool() -> ProcessPoolExecutor:
-        return ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_join_pool)
+    @property
+    def _running(self) -> list[str]:
+        return [slot.job[0] for slot in self._slots if slot.job]
 
     def run(self, stop: threading.Event) -> None:
-        self._pools[0].submit(int)  # start one process now, so that the first fit does not wait for it
+        self._slots[0].start()  # now, so that the first fit does not wait for it
         while not stop.wait(_TICK):
             try:
                 self._step()
@@ -105,27 +90,43 @@ class Dispatcher:
                 stop.wait(_HEARTBEAT)
         for process in multiprocessing.active_children():
             process.terminate()
-        for pool in self._pools:
-            pool.shutdown(cancel_futures=True)
-        for job_id, _ in self._running.values():
+        for slot in self._slots:
+            slot.close()
+        for job_id in self._running:
             self._queue.interrupted(job_id)
 
+    def _begin(self, slot: Slot, job: Job) -> None:
+        if self._plan.scheduler is None and is_ensemble(self._queue, job):
+            slot.shared = SharedFit(self._queue, job)
+            slot.job = (job.id, slot.shared.ended)
+        else:
+            slot.job = (job.id, slot.submit(perform, self._queue, job, self._plan.scheduler))
+
+    def _feed(self, slot: Slot) -> None:
+        """A waiting job comes before another job's member, so that an ensemble borrows only idle processes."""
+        slot.settle_member()
+        if slot.job and slot.job[1].done():
+            job_id, ended = slot.job
+            slot.job = slot.shared = None
+            if ended.exception():
+                self._queue.interrupted(job_id)
+        if slot.fits_a_member:
+            return
+        if slot.shared:
+            slot.fit_member(slot.shared)
+        elif slot.job is None and (job := self._queue.claim(self._plan.most_checks)):
+            self._begin(slot, job)
+        elif slot.job is None:
+            for other in self._slots:
+                if other.shared and slot.fit_member(other.shared):
+                    break
+
     def _step(self) -> None:
-        for slot in range(self._plan.workers):
-            if slot in self._running and self._running[slot][1].done():
-                job_id, future = self._running.pop(slot)
-                if future.exception():
-                    self._queue.interrupted(job_id)
-            if slot not in self._running and (job := self._queue.claim(self._plan.most_checks)):
-                try:
-                    future = self._pools[slot].submit(perform, self._queue, job, self._plan.scheduler)
-                except BrokenProcessPool:
-                    self._pools[slot] = self._new_pool()
-                    future = self._pools[slot].submit(perform, self._queue, job, self._plan.scheduler)
-                self._running[slot] = (job.id, future)
+        for slot in self._slots:
+            self._feed(slot)
         if time.monotonic() - self._last_heartbeat > _HEARTBEAT:
             self._last_heartbeat = time.monotonic()
-            self._queue.keep_alive([job_id for job_id, _ in self._running.values()])
+            self._queue.keep_alive(self._running)
             (self._queue.database.root / _PULSE).touch()
 
 

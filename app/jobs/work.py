@@ -4,14 +4,15 @@ import logging
 import sqlite3
 import time
 from collections.abc import Callable
-from concurrent.futures import CancelledError
+from concurrent.futures import BrokenExecutor, CancelledError, Executor
 from functools import partial
 from typing import Any
 
-from app.jobs.cluster import Cluster, connect
+from app.jobs.cluster import connect
 from app.jobs.queue import Job, Queue
 from app.store.runs import Entry, Runs
-from engine import Data, InputError, Progress, check, fit, load_run
+from engine import Data, InputError, Progress, Run, check, fit, load_run
+from engine.models import ENSEMBLE
 from engine.runs import finding_files
 
 MAX_SECONDS = 30 * 60
@@ -24,7 +25,13 @@ class _CancelledError(Exception):
     pass
 
 
-def perform(queue: Queue, job: Job, scheduler: str | None = None) -> None:
+def is_ensemble(queue: Queue, job: Job) -> bool:
+    payload = queue.payload(job) if job.kind == "fit" else None
+    return payload is not None and payload["settings"].get("model") == ENSEMBLE
+
+
+def perform(queue: Queue, job: Job, scheduler: str | None = None, executor: Executor | None = None) -> None:
+    """An ensemble's members go to the scheduler's cluster, or else to `executor`."""
     began, reported = time.monotonic(), 0.0
 
     def report(progress: Progress) -> None:
@@ -39,12 +46,19 @@ def perform(queue: Queue, job: Job, scheduler: str | None = None) -> None:
 
     try:
         if payload := queue.payload(job):
-            work = _fit if job.kind == "fit" else _check
-            cluster = connect(scheduler) if scheduler else None
-            work(job, payload, Runs(queue.database, job.workspace), report, cluster)
+            runs, cluster = Runs(queue.database, job.workspace), connect(scheduler) if scheduler else None
+            executor = cluster.executor if cluster else executor
+            if job.kind != "fit":
+                _check(job, payload, runs, report, executor)
+            elif cluster and not is_ensemble(queue, job):
+                _fit(job, payload, runs, report, cluster.fit)
+            else:
+                _fit(job, payload, runs, report, partial(fit, executor=executor))
             queue.finish(job)
     except _CancelledError:
         pass
+    except BrokenExecutor:
+        queue.interrupted(job.id)
     except InputError as error:
         queue.finish(job, str(error))
     except (CancelledError, ConnectionError) as error:
@@ -56,15 +70,15 @@ def perform(queue: Queue, job: Job, scheduler: str | None = None) -> None:
         queue.finish(job, f"Lengthwise has a fault ({type(error).__name__}). Please report it, with the server's log.")
 
 
-def _fit(job: Job, payload: dict[str, Any], runs: Runs, report: Report, cluster: Cluster | None) -> None:
-    run = (cluster.fit if cluster else fit)(Data.from_record(payload["data"]), payload["settings"], progress=report)
+def _fit(job: Job, payload: dict[str, Any], runs: Runs, report: Report, fitter: Callable[..., Run]) -> None:
+    run = fitter(Data.from_record(payload["data"]), payload["settings"], progress=report)
     report(Progress(1.0, "Saving"))
     entry = Entry(id=job.run, name=job.name, created=time.time(), fingerprint=job.fingerprint, stock=payload["stock"])
     runs.add(entry, run.files() | {name: text.encode() for name, text in payload["files"].items()})
 
 
-def _check(job: Job, payload: dict[str, Any], runs: Runs, report: Report, cluster: Cluster | None) -> None:
-    run, executor = load_run(runs.folder(job.run)), cluster.executor if cluster else None
+def _check(job: Job, payload: dict[str, Any], runs: Runs, report: Report, executor: Executor | None) -> None:
+    run = load_run(runs.folder(job.run))
     finding = check(run, job.kind, *payload["arguments"], executor=executor, progress=report)
     report(Progress(1.0, "Saving"))
     runs.attach(job.run, lambda: finding_files(finding, partial(runs.read, job.run)))

@@ -19,7 +19,7 @@ from engine import Advice, Finding, Run, __version__
 from engine.advice import cautions
 from engine.messages import significant
 from engine.models import SERIES
-from engine.runs import METHODS, overall
+from engine.runs import METHODS, overall, size_sentence
 from engine.stock import LENGTH_TABLES, TABLES, to_toml
 
 _YEARS_ACROSS = 11
@@ -68,7 +68,12 @@ def render(
         "equilibria": advice_figures.equilibrium_plots(run, advice),
         "projection": text_tables.projection_sentence(advice),
         "fans": advice_figures.fans(run, advice),
-        "series": {run.labels[name]: series.with_band(run, name, reference) for name in SERIES},
+        "series": series.result_plots(run, reference),
+        "size": size_sentence(run),
+        "members": {"Spawning biomass by member, with each one's weight": series.members(run)}
+        if run.member_runs
+        else {},
+        "whose_details": text_tables.whose_details(run),
         "summary": _summary(run),
         "fits": {run.labels[s]: fits.over_years(s) for s in fits.annual}
         | curves.curve_groups(run.curves, run.labels, run.units),

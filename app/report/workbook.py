@@ -11,7 +11,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from engine import Advice, Finding, Run
 from engine.advice import cautions
-from engine.runs import ADVICE_TABLES, FIT_TABLES
+from engine.runs import ADVICE_TABLES, FIT_TABLES, size_sentence
 from engine.stock import TABLES, flatten
 
 
@@ -21,6 +21,7 @@ def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice
         *(("Caution", text) for text in cautions(run, findings)),
         ("Notes", run.settings.notes),
         ("Status", advice.status),
+        ("Stock size", f"{size_sentence(run)} {run.members_note}".strip()),
         *(("Advice", text) for text in (advice.recruitment_note, *advice.notes)),
         ("Limit for the risk", advice.limit),
         *(("Warning", notice.message) for notice in run.warnings),
@@ -36,6 +37,7 @@ def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice
         "about": pd.DataFrame(about, columns=["item", "value"]),
         **{name: getattr(advice, name) for name in ADVICE_TABLES},
         **{name: getattr(run.data if name in TABLES else run, name) for name in FIT_TABLES},
+        "members": run.members,
         "covariance": run.covariance.reset_index(),
         "settings": pd.DataFrame(settings, columns=["key", "value"]),
         "checks": pd.DataFrame(lines, columns=["name", "status", "value", "message", "next_step"]),

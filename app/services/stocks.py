@@ -16,7 +16,7 @@ from engine import Data, InputError, Settings, read_data
 from engine.assessment import Prepared, edited, prepare, prepare_pruned, with_model
 from engine.examples import example_files
 from engine.inputs import MEGABYTE, CellError, File, Kind, Reading, Table, name_of, parse_settings, read_table
-from engine.models import M_FORM, MODELS, lacking
+from engine.models import ENSEMBLE, M_FORM, MODELS, lacking
 from engine.runs import SETTINGS
 from engine.stock import TO_REVIEW, changed, check_together, flatten, propose, reconcile, unreviewed, usual_m
 
@@ -254,7 +254,7 @@ def _proposed_keys(settings: Settings) -> list[str]:
 def _renew_proposals(stock: Stock, data: Data) -> None:
     """Renew the rules of thumb from the lengths, and keep whatever the user has set."""
     if stock.settings is None:
-        stock.settings = propose(data)
+        stock.settings = changed(propose(data), {"model": ENSEMBLE})
         stock.proposed = _proposed_keys(stock.settings)
     elif stock.proposed:
         untouched = set(stock.proposed) >= set(TO_REVIEW)

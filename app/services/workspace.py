@@ -10,11 +10,12 @@ from flask_caching import Cache
 from app.jobs.queue import Queue
 from app.services.stocks import StockEditor
 from app.store.database import Database, new_id
-from app.store.runs import Entry, Runs
+from app.store.runs import Entry, Runs, tidy_name
 from app.store.stocks import Stock
 from engine import Data, Finding, InputError, Run, Settings, load_run, runs
 from engine.assessment import Twin, check_size, starting_from
 from engine.examples import example_files
+from engine.models import MEMBERS
 from engine.runs import ANALYSES_FILE, CHECKS_FILE, COVARIATES, METHODS, REFERENCE
 from engine.stock import reconcile, to_dict, unreviewed_keys
 
@@ -94,6 +95,24 @@ class Workspace(StockEditor):
         if asked:
             return next((entry for entry in entries if entry.id == asked), None)
         return next((entry for entry in entries if stock is None or entry.stock == stock.id), None)
+
+    def open_member(self, run_id: str, name: str) -> str:
+        """Save an ensemble's member as a run of its own, unless that has been done. Returns its id."""
+        origin, member = self.runs.entry(run_id), self.run(run_id).member_runs.get(name)
+        if member is None:
+            raise InputError("This run has no such member.")
+        key = f"member {origin.id} {name}"
+        if earlier := self.stored(key):
+            return earlier
+        files = member.files()
+        if reference := self.runs.read(run_id, REFERENCE):
+            files[REFERENCE] = reference
+        self.need_room(sum(map(len, files.values())))
+        title = tidy_name(f"{origin.name[:90]}: {MEMBERS[name].label}", "")
+        # Dated just before the ensemble, which so stays the stock's current run.
+        entry = Entry(id=new_id(), name=title, created=origin.created - 1e-3, fingerprint=key, stock=origin.stock)
+        self.runs.add(entry, files)
+        return entry.id
 
     def delete_run(self, run_id: str) -> None:
         self.runs.delete(run_id)

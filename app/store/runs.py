@@ -8,14 +8,25 @@ import sqlite3
 import time
 import zipfile
 from collections.abc import Callable, Iterable, Mapping
-from pathlib import Path
+from pathlib import Path, PurePosixPath
 
 from pydantic import BaseModel, ValidationError
 
 from app.store.database import Database, checked_id, new_id
 from engine.inputs import MEGABYTE, File, archives
 from engine.messages import InputError
-from engine.runs import FILE_NAMES, FIT_FILES, add_files, parse_run, read_file, replace_file, write_folder
+from engine.runs import (
+    FILE_NAMES,
+    FIT_FILES,
+    MEMBERS_FILE,
+    MEMBERS_FOLDER,
+    add_files,
+    in_members,
+    parse_run,
+    read_file,
+    replace_file,
+    write_folder,
+)
 
 ENTRY = "entry.json"
 MAX_NAME = 120
@@ -139,9 +150,9 @@ class Runs:
     def archive(self, run_id: str) -> bytes:
         folder, content = self.folder(self.entry(run_id).id), io.BytesIO()
         with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
-            for path in sorted(folder.glob("[!.]*")):
-                if path.name != ENTRY:
-                    archive.write(path, path.name)
+            for path in sorted(folder.rglob("[!.]*")):
+                if path.is_file() and path.name != ENTRY:
+                    archive.write(path, path.relative_to(folder).as_posix())
             archive.writestr(ENTRY, self.entry(run_id).model_dump_json(include={"id", "name", "created"}))
         return content.getvalue()
 
@@ -149,10 +160,10 @@ class Runs:
         """Save a downloaded run as a new one. Also returns the names of the files that no run has."""
         if not archives.is_zip(file.content):
             raise InputError(f"{file.name} is not a zip. Import a run as it was downloaded, or zip its folder.")
-        known = {*FILE_NAMES, ENTRY}
-        members = archives.unpack(file, known.__contains__, MAX_ARCHIVE_BYTES)
-        files = dict(members)
-        if len(files) < len(members):
+        known, name_for = {*FILE_NAMES, *in_members(FILE_NAMES), ENTRY}, _names_in(file)
+        unpacked = archives.unpack(file, known.__contains__, MAX_ARCHIVE_BYTES, name_for)
+        files = dict(unpacked)
+        if len(files) < len(unpacked):
             raise InputError(f"{file.name} holds more than one run. Zip and import each by itself.")
         need_room(sum(map(len, files.values())))
         run = parse_run(files, file.name)
@@ -162,5 +173,16 @@ class Runs:
             name = run.settings.name or Path(file.name).stem
         entry = Entry(id=new_id(), name=tidy_name(name, "Imported run"), created=time.time())
         self.add(entry, files)
-        listed = [Path(member.filename).name for member in archives.listing(file) if not member.is_dir()]
-        return entry, [name for name in listed if name not in known and not name.startswith(".")]
+        listed = [name_for(archives.path_of(member)) for member in archives.listing(file) if not member.is_dir()]
+        return entry, [name for name in listed if name not in known and not Path(name).name.startswith(".")]
+
+
+def _names_in(file: File) -> Callable[[PurePosixPath], str]:
+    """A zip's folders mean nothing, but for those of an ensemble's members."""
+    is_ensemble = any(archives.path_of(member).name == MEMBERS_FILE for member in archives.listing(file))
+
+    def name_for(path: PurePosixPath) -> str:
+        in_member = is_ensemble and path.parts[-3:-2] == (MEMBERS_FOLDER,)
+        return "/".join(path.parts[-3:]) if in_member else path.name
+
+    return name_for

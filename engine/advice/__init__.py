@@ -1,7 +1,8 @@
 """From a fit to advice: per-recruit curves, reference points, status, catch options and projections."""
 
-from engine.advice.adviser import SCENARIOS, Advice, Adviser, advise
+from engine.advice.adviser import Advice, Adviser, advise
 from engine.advice.options import AdviceOptions, read_options
 from engine.advice.per_recruit import HIGHEST_F, NAMES
 from engine.advice.saving import advice_files, cautions, saved_options
+from engine.advice.scenarios import SCENARIOS
 from engine.advice.status import chance

@@ -30,9 +30,12 @@ class Equilibria:
     curve: BevertonHolt | None  # with parameters (draw, 1)
     points: pd.DataFrame  # mean F for each of NAMES, and fcrash; NaN where undefined
 
+    def at_point(self, curves: Array, name: str) -> Array:
+        """Each draw's curve, at its own reference point."""
+        return np.array([value_at(row, f) for row, f in zip(curves, self.points[name], strict=True)])
+
     def ssb_at(self, name: str) -> Array:
-        heights = self.per_recruit.ssb * self.recruits
-        return np.array([value_at(row, f) for row, f in zip(heights, self.points[name], strict=True)])
+        return self.at_point(self.per_recruit.ssb * self.recruits, name)
 
 
 def pairs(stocks: Stocks, lag: int) -> tuple[Array, Array]:
@@ -62,20 +65,3 @@ def equilibria(stocks: Stocks, curve: BevertonHolt | None) -> Equilibria:
     points["fmsy"] = [peak(row) for row in recruits * each.landings]
     points["fcrash"] = [first_crossing(CubicSpline(F_GRID, row), 1) for row in curve.slope * each.ssb]
     return Equilibria(each, np.maximum(recruits, 0), curve, points)
-
-
-def point_table(best: Equilibria, drawn: Equilibria | None) -> pd.DataFrame:
-    rows = []
-    for name in NAMES:
-        fbar = best.points[name][0]
-        low = high = np.nan
-        if drawn is not None and np.isfinite(fbar):
-            # In a draw where the point is undefined, it lies beyond every F.
-            limits = np.quantile(drawn.points[name].fillna(np.inf), [0.025, 0.975], method="nearest")
-            low, high = np.where(np.isfinite(limits), limits, np.nan)
-        landings, ssb, recruits = (
-            value_at(curve[0], fbar) for curve in (best.per_recruit.landings, best.per_recruit.ssb, best.recruits)
-        )
-        rows.append((name, fbar, low, high, landings, ssb, landings * max(recruits, 0), ssb * max(recruits, 0)))
-    columns = ["name", "fbar", "fbar_lo", "fbar_hi", "yield_per_recruit", "ssb_per_recruit", "landings", "ssb"]
-    return pd.DataFrame(rows, columns=columns)

@@ -7,10 +7,11 @@ import numpy as np
 import pandas as pd
 
 from engine.advice.draws import DRAWS, Stocks
-from engine.advice.equilibrium import Equilibria
+from engine.advice.mixture import Mixture, Part
 from engine.advice.options import AdviceOptions
 from engine.advice.per_recruit import per_recruit, standing
-from engine.advice.projection import Paths, Rule, project
+from engine.advice.projection import Paths, project
+from engine.advice.scenarios import Scenario
 from engine.advice.stock_recruit import BevertonHolt
 from engine.autodiff import Array
 from engine.messages import InputError
@@ -20,17 +21,14 @@ REPEATS = 2  # futures for each draw of the parameters
 _QUANTILES = {"q025": 0.025, "q05": 0.05, "q25": 0.25, "median": 0.5, "q75": 0.75, "q95": 0.95, "q975": 0.975}
 _RECRUITS, _FISHING, _START = 2, 3, 4  # streams of random numbers
 
-Version = tuple[Stocks, Equilibria]
-
 
 @dataclass(frozen=True)
 class Forecaster:
     """Every scenario meets the same random future, so that their differences are not noise."""
 
-    best: Version
-    drawn: Version | None  # None if the last year is undetermined
+    best: Mixture
+    drawn: Mixture | None  # None if the last year is undetermined
     first_year: int
-    lag: int
     seed: int
     recruit_sd: float
     relative: bool  # then landings are given only against the last fitted year's
@@ -41,59 +39,83 @@ class Forecaster:
     def _recruit_sd(self, options: AdviceOptions) -> float:
         return self.recruit_sd if options.recruitment_sd is None else options.recruitment_sd
 
-    def _catch_option(self, version: Version, rule: Rule, options: AdviceOptions, errors: Array) -> dict[str, Array]:
-        stocks = version[0]
-        paths = project(stocks, rule, lambda _: _level(stocks, options), self.lag, errors)
-        return {
-            "landings": paths.landings,
-            "discards": paths.discards,
-            "ssb": paths.ssb[:-1],
-            "fbar": paths.fbar,
-            "ssb_next": paths.ssb[1:],
-            "landings_ratio": _against_last_year(paths, stocks),
-        }
+    def _catch_option(
+        self, mixture: Mixture, scenario: Scenario, options: AdviceOptions, errors: Array
+    ) -> dict[str, Array]:
+        def of_part(part: Part, errors: Array) -> dict[str, Array]:
+            paths = project(
+                part.stocks, scenario(part), lambda _: _level(part.stocks, options), part.member.lag, errors
+            )
+            return {
+                "landings": paths.landings,
+                "discards": paths.discards,
+                "ssb": paths.ssb[:-1],
+                "fbar": paths.fbar,
+                "ssb_next": paths.ssb[1:],
+                "landings_ratio": _against_last_year(paths, part.stocks),
+            }
 
-    def option(self, name: str, rule: Rule, options: AdviceOptions, limit: float) -> pd.DataFrame:
-        central = self._catch_option(self.best, rule, options, np.ones((OPTION_YEARS + 1, 1, 1)))
+        return _joined(mixture, list(map(of_part, mixture.parts, mixture.split(errors, 1))))
+
+    def option(self, name: str, scenario: Scenario, options: AdviceOptions, limit: float) -> pd.DataFrame:
+        central = self._catch_option(self.best, scenario, options, np.ones((OPTION_YEARS + 1, 1, 1)))
         errors = self._errors(_RECRUITS, self._recruit_sd(options), OPTION_YEARS + 1, DRAWS, REPEATS)
-        spread = self._catch_option(self.drawn, rule, options, errors) if self.drawn else None
+        spread = self._catch_option(self.drawn, scenario, options, errors) if self.drawn else None
         table: dict[str, Any] = {"scenario": name, "year": self.first_year + np.arange(OPTION_YEARS)}
         for key, values in central.items():
             low, high = np.quantile(spread[key], [0.025, 0.975], axis=(1, 2)) if spread else (np.nan, np.nan)
             columns = {key: values.ravel(), f"{key}_lo": low, f"{key}_hi": high}
             table |= dict.fromkeys(columns, np.nan) if self.relative and key in ("landings", "discards") else columns
-        return pd.DataFrame(table | {"risk": np.mean(spread["ssb_next"] < limit, axis=(1, 2)) if spread else np.nan})
+        risk = _risk(self.drawn, spread["ssb_next"], options, limit) if self.drawn and spread else np.nan
+        return pd.DataFrame(table | {"risk": risk})
 
-    def projection(self, rule: Rule, options: AdviceOptions, limit: float) -> pd.DataFrame:
+    def projection(self, scenario: Scenario, options: AdviceOptions, limit: float) -> pd.DataFrame:
         """One that starts unfished asks "what if", so it takes the estimated rates as exact."""
         unfished = options.start == "unfished"
-        fitted, balance = self.best if unfished else self.drawn or self.best
+        mixture = self.best if unfished else self.drawn or self.best
         noisy = unfished or self.drawn is not None
-        curve = _assumed_curve(fitted, options) or (balance.curve if options.recruitment is None else None)
-        stocks = _unfished(fitted, curve, options) if unfished else fitted
-        shape = (options.years + 1, len(stocks.numbers), DRAWS * REPEATS // len(stocks.numbers) if noisy else 1)
+        draws = DRAWS if mixture.is_drawn else 1
+        shape = (options.years + 1, draws, DRAWS * REPEATS // draws if noisy else 1)
         recruit_errors = self._errors(_RECRUITS, self._recruit_sd(options) * noisy, *shape)
-        recruit_errors[0] **= not unfished
-        paths = project(
-            stocks,
-            rule,
-            curve.recruits if curve else lambda _: _level(stocks, options),
-            self.lag,
-            recruit_errors,
-            self._errors(_FISHING, options.f_sd * noisy, *shape)[1:],
-            self._errors(_START, options.start_sd * noisy, *shape[1:], 1),
+        if unfished:
+            recruit_errors[0] = 1
+        errors = (
+            mixture.split(recruit_errors, 1),
+            mixture.split(self._errors(_FISHING, options.f_sd * noisy, *shape)[1:], 1),
+            mixture.split(self._errors(_START, options.start_sd * noisy, *shape[1:], 1), 0),
         )
-        landed = (
-            {"landings_ratio": _against_last_year(paths, fitted)} if self.relative else {"landings": paths.landings}
-        )
+
+        def of_part(part: Part, *errors: Array) -> dict[str, Array]:
+            fitted = part.stocks
+            curve = _assumed_curve(fitted, options) or (part.balance.curve if options.recruitment is None else None)
+            stocks = _unfished(fitted, curve, options) if unfished else fitted
+            recruitment = curve.recruits if curve else lambda _: _level(stocks, options)
+            paths = project(stocks, scenario(part), recruitment, part.member.lag, *errors)
+            landed = {"landings": paths.landings}
+            if self.relative:
+                landed = {"landings_ratio": _against_last_year(paths, fitted)}
+            return {"ssb": paths.ssb[:-1], **landed, "fbar": paths.fbar, "recruits": paths.recruits}
+
         parts, years = [], self.first_year + np.arange(options.years)
-        for name, values in {"ssb": paths.ssb[:-1], **landed, "fbar": paths.fbar, "recruits": paths.recruits}.items():
+        for name, values in _joined(mixture, list(map(of_part, mixture.parts, *errors))).items():
             columns = dict(zip(_QUANTILES, np.quantile(values, list(_QUANTILES.values()), axis=(1, 2)), strict=True))
-            columns["risk"] = np.mean(values < limit, axis=(1, 2)) if name == "ssb" else np.nan
+            columns["risk"] = _risk(mixture, values, options, limit) if name == "ssb" else np.nan
             if not noisy:
                 columns = dict.fromkeys(columns, np.nan) | {"median": columns["median"]}
             parts.append(pd.DataFrame({"name": name, "year": years, **columns}))
         return pd.concat(parts, ignore_index=True)
+
+
+def _joined(mixture: Mixture, results: list[dict[str, Array]]) -> dict[str, Array]:
+    """Each result is (year, draw, repeat)."""
+    return {name: mixture.join([result[name] for result in results], axis=1) for name in results[0]}
+
+
+def _risk(mixture: Mixture, ssb: Array, options: AdviceOptions, limit: float) -> Array:
+    """By year, the chance of being below the limit. Unless the user gave it, it scales with each draw's stock."""
+    if options.limit is None:
+        ssb = ssb / mixture.of(lambda part: part.size * np.ones((len(part.stocks.ssb), 1)))
+    return np.mean(ssb < limit, axis=(1, 2))
 
 
 def _level(stocks: Stocks, options: AdviceOptions) -> Array:

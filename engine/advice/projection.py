@@ -15,7 +15,7 @@ from engine.models import Population
 class Rule:
     """A mean F, or if `quota` is given, the landings to take each year."""
 
-    fbar: float = 0.0
+    fbar: Array | float = 0.0  # or one for each draw, as (draw, 1)
     quota: float | None = None
 
 

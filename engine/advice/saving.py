@@ -11,6 +11,7 @@ from engine.runs import ADVICE, ADVICE_TABLES, CHECKS, Finding, Run, to_csv
 
 _GRAVE = (
     "scale",
+    "member_failed",
     "recruits_collapse",
     "poor_fit",
     "no_index",

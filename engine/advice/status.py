@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from engine.advice.draws import Stocks
-from engine.advice.equilibrium import Equilibria
+from engine.advice.mixture import Mixture
 from engine.advice.per_recruit import NAMES
+from engine.advice.reference_points import reference_f
 from engine.autodiff import Array
 
 
@@ -19,21 +19,32 @@ class Status:
     cloud: pd.DataFrame  # the last year's ratios in each draw
 
 
-def _ratios(stocks: Stocks, equilibria: Equilibria, basis: str) -> tuple[Array, Array]:
+def _ratios(mixture: Mixture, basis: str) -> tuple[Array, Array]:
+    """Each stock is measured against its own targets."""
     with np.errstate(divide="ignore", invalid="ignore"):
-        return stocks.ssb / equilibria.ssb_at(basis)[:, None], stocks.fbar / equilibria.points[[basis]].to_numpy()
+        ssb = mixture.of(lambda part: part.stocks.ssb / part.balance.ssb_at(basis)[:, None])
+        return ssb, mixture.of(lambda part: part.stocks.fbar / part.balance.points[[basis]].to_numpy())
 
 
-def status(years: Array, best: tuple[Stocks, Equilibria], drawn: tuple[Stocks, Equilibria] | None) -> Status:
-    basis = next((name for name in ("fmsy", "f40") if np.isfinite(best[1].points[name][0])), None)
+def against_unfished(summary: pd.DataFrame) -> str:
+    """A sentence to follow the status, if the model knows the unfished stock."""
+    if "depletion" not in summary:
+        return ""
+    estimate, low, high = summary[["depletion", "depletion_lo", "depletion_hi"]].iloc[-1]
+    limits = f" (95% interval {low:.0%} to {high:.0%})" if np.isfinite(low) else ""
+    return f" Spawning biomass was {estimate:.0%} of the unfished stock's{limits}."
+
+
+def status(years: Array, best: Mixture, drawn: Mixture | None) -> Status:
+    basis = next((name for name in ("fmsy", "f40") if np.isfinite(reference_f(best, name)[0])), None)
     nothing = pd.DataFrame({"year": [], "ssb_ratio": [], "f_ratio": []})
     if basis is None:
         sentence = "The status cannot be given: MSY is undetermined, and no F brings spawning biomass down to 40%."
         return Status(sentence, None, nothing, nothing.drop(columns="year"))
-    ssb, fishing = (ratios[0] for ratios in _ratios(*best, basis))
+    ssb, fishing = (ratios[0] for ratios in _ratios(best, basis))
     cloud, chances = nothing.drop(columns="year"), ["", ""]
     if drawn:
-        last = [ratios[:, -1] for ratios in _ratios(*drawn, basis)]
+        last = [ratios[:, -1] for ratios in _ratios(drawn, basis)]
         cloud = pd.DataFrame({"ssb_ratio": last[0], "f_ratio": last[1]}).replace(np.inf, np.nan).dropna()
     if len(cloud):
         below, above = (cloud["ssb_ratio"] < 1).mean(), (cloud["f_ratio"] > 1).mean()

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.models import AUTOMATIC, M_FORM
+from engine.models import ANSWERS, AUTOMATIC, M_FORM
 from engine.runs import Run
 from engine.stock import Settings, changed, flatten
 
 _SHARED = ("linf", "k", "m_factor")  # parameters that mean the same in every model
-_OF_ONE_MODEL = ("ages.", "growth.", "fit.preset", "fit.time_varying", "survey.")
+_OF_ONE_MODEL = ("ages.", "growth.", "fit.preset", "fit.time_varying", "survey.selectivity")
 
 
 def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
@@ -20,6 +20,9 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
         changes["ages.first"], changes["ages.last"] = changes.pop("ages.range")
     if isinstance(steps := changes.get("growth.steps"), str):  # a choice's values are text
         changes["growth.steps"] = int(steps) if steps.isdecimal() else None if steps == AUTOMATIC else steps
+    for key, meanings in ANSWERS.items():
+        if isinstance(changes.get(key), str) and (answer := changes.pop(key)) in meanings:
+            changes[key] = meanings[answer]
     form, current = changes.pop(M_FORM, None), settings.biology.natural_mortality
     if form == "lorenzen":
         changes["biology.natural_mortality"] = form
@@ -42,6 +45,8 @@ def with_model(settings: Settings, model: str, earlier: Settings | None) -> Sett
 
 def starting_from(run: Run) -> Settings:
     """The run's settings with its estimates as start values. Its guesses stay the centres of the priors."""
+    if run.member_runs:  # each has estimates of its own
+        return run.settings
     estimated = run.parameters[run.parameters["status"] != "fixed"]
     return with_starts(run.settings, dict(zip(estimated["name"], estimated["estimate"], strict=True)))
 

@@ -5,9 +5,9 @@ import numpy as np
 from engine.fitting import CONVERGED_GRADIENT, UNDETERMINED_SD, Z95, Search, Uncertainty
 from engine.messages import Notice, significant, some_of
 from engine.models import Model
+from engine.runs import size_grade
 from engine.stock import Fit
 
-SCALE_SPAN = 3.0  # the widest acceptable ratio of the upper to the lower limit of mean SSB
 _POOR_FIT = 2.0  # root mean square of a source's standardised residuals
 _PRIOR_CONFLICT = 3.0  # standard deviations
 
@@ -37,19 +37,17 @@ def convergence(model: Model, search: Search, fit: Fit) -> list[Notice]:
     return [Notice("not_converged", message)]
 
 
-def scale(model: Model, mean_ssb: float, log_sd: float) -> list[Notice]:
-    if 2 * Z95 * log_sd <= np.log(SCALE_SPAN):
+def scale(mean_ssb: float, log_sd: float, advice: str) -> list[Notice]:
+    if size_grade(log_sd) != "poor":
         return []
     factor = np.exp(Z95 * min(log_sd, UNDETERMINED_SD))
     low, high = significant(mean_ssb / factor, 2), significant(mean_ssb * factor, 2)
     extent = (
-        f"could be anywhere from {low} to {high} {model.units['ssb']}"
-        if log_sd < UNDETERMINED_SD
-        else "could be almost anything"
+        f"could be anywhere from {low} to {high} tonnes" if log_sd < UNDETERMINED_SD else "could be almost anything"
     )
     message = (
         f"The stock's absolute size is poorly determined: mean spawning biomass {extent}, and the level of F is "
-        f"as uncertain. Trends are more reliable than tonnes. {model.scale_advice}"
+        f"as uncertain. Trends are more reliable than tonnes. {advice}"
     )
     return [Notice("scale", message)]
 

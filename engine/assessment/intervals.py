@@ -1,43 +1,92 @@
-"""The standard series with their intervals, and the wider doubt about stock size from a model's known errors."""
+"""A model's series with their intervals, which allow for the parameters and for the model being wrong."""
 
-from collections.abc import Callable
-from copy import copy
-from typing import NamedTuple
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.fitting import Parameters, Uncertainty, Values, interval, measure
-from engine.models import SERIES, Model, StockHistory
+from engine.fitting import Uncertainty, interval, measure
+from engine.models import SERIES, Model
+from engine.runs import ModelDoubt
+from engine.stock import ParameterSettings, Settings
+
+# Log SDs of size, measured on real stocks. docs/uncertainty.md explains each.
+_ALL_CATCHES_IGNORED = 2.6
+_WITHOUT_SWEPT_AREA = 2.0  # times the model's own standard error
+_FIRM_SD, _WITH_KNOWN_CATCHABILITY = 0.1, 0.5  # a judgement: no real stock at hand has one measured
+_MOST_DOUBT = 2.5  # beyond this there would be no interval to show
+_USUAL_CONFLICT = 30.0  # the sum of the squared distances from the priors
 
 
-class Measured(NamedTuple):
+@dataclass(frozen=True)
+class OwnErrors:
+    """Log SDs if the model is right."""
+
+    by_year: dict[str, Array]  # of each series
+    mean_ssb: float
+    size: float  # of mean SSB in the sampled years alone
+    trends: dict[str, Array]  # of each of SERIES against its mean in those years
+
+
+@dataclass(frozen=True)
+class Measured:
     uncertainty: Uncertainty
-    summary: pd.DataFrame
-    scale_sd: float  # the log SD of mean SSB, with the known errors
+    series: dict[str, Array]
+    errors: OwnErrors
 
 
 def measure_series(model: Model, estimates: Array, report: Callable[[float], None]) -> Measured:
-    doubted = _with_known_errors(model)
-    uncertainty = measure(doubted, np.append(estimates, doubted.parameters.start[estimates.size :]), report)
-    series = doubted.series(doubted.parameters.by_block(uncertainty.point.values))
-    columns = {"year": model.years}
-    sds, wider = uncertainty.log_sds([*(series[name] for name in SERIES), series["ssb"].mean()])
-    for name, sd in zip(SERIES, np.split(sds[:-1], len(SERIES)), strict=True):
-        low, high = interval(series[name].value, sd)
-        columns |= {name: series[name].value, f"{name}_lo": low, f"{name}_hi": high}
-    return Measured(uncertainty, pd.DataFrame(columns), float(wider[-1]))
+    uncertainty = measure(model, estimates, report)
+    series = model.series(model.parameters.by_block(uncertainty.point.values))
+    ssb, sampled = series["ssb"], model.observed.sampled_years
+    series = {name: series[name] for name in SERIES} | {"ssb_relative": ssb / ssb.mean()} | series
+    trends = [series[name] / (series[name][sampled].mean() + 1e-300) for name in SERIES]
+    mean_ssb, size, *sds = uncertainty.log_sds([ssb.mean(), ssb[sampled].mean(), *series.values(), *trends])
+    errors = OwnErrors(
+        by_year=dict(zip(series, sds[: len(series)], strict=True)),
+        mean_ssb=float(mean_ssb[0]),
+        size=float(size[0]),
+        trends=dict(zip(SERIES, sds[len(series) :], strict=True)),
+    )
+    return Measured(uncertainty, {name: one.value for name, one in series.items()}, errors)
 
 
-def _with_known_errors(model: Model) -> Model:
-    def distorted(values: Values) -> StockHistory:
-        stock = model.stock(values)
-        for error in model.known_errors:
-            stock = error.distort(stock, values)
-        return stock
+def model_doubt(model: Model, measured: Measured) -> ModelDoubt:
+    """Curvature at one optimum cannot show that a model is wrong, so this comes from its record on real stocks."""
+    if model.settings.fit.preset in model.presets:  # a published method is reproduced as it was published
+        return ModelDoubt()
+    record, observed = model.track_record, model.observed
+    conflict = 2 * measured.uncertainty.point.parts["priors"] / _USUAL_CONFLICT
+    sources = [record.size, record.size_at_conflict * conflict, _ALL_CATCHES_IGNORED * observed.ignored_share**2]
+    if not (observed.is_swept or knows_catchability(model.settings)):
+        sources.append(_WITHOUT_SWEPT_AREA * min(measured.errors.size, 0.5))
+    size = float(np.linalg.norm(sources)) * doubt_left(model.settings)
+    return ModelDoubt(size=min(size, _MOST_DOUBT), trend=record.trend)
 
-    doubted = copy(model)
-    doubted.parameters = Parameters([*model.parameters, *(one for e in model.known_errors for one in e.parameters)])
-    doubted.stock = distorted  # type: ignore[method-assign]
-    return doubted
+
+def knows_catchability(settings: Settings) -> bool:
+    given = settings.parameters.get("catchability", ParameterSettings())
+    return bool(given.fixed and not given.prior_sd) or 0 < (given.prior_sd or 0) <= _FIRM_SD
+
+
+def doubt_left(settings: Settings) -> float:
+    """The share of the usual doubt about size. Much of it is about catchability, which a user may have measured."""
+    return _WITH_KNOWN_CATCHABILITY if knows_catchability(settings) else 1.0
+
+
+def summary_table(years: Array, series: Mapping[str, Array], log_sds: Mapping[str, Array]) -> pd.DataFrame:
+    columns = {"year": years}
+    for name, values in series.items():
+        low, high = interval(values, log_sds[name])
+        columns |= {name: values, f"{name}_lo": low, f"{name}_hi": high}
+    return pd.DataFrame(columns)
+
+
+def summary_of(model: Model, measured: Measured, doubt: ModelDoubt) -> pd.DataFrame:
+    """Where the results are relative, only F has a level to be wrong about."""
+    sds = {}
+    for name, own in measured.errors.by_year.items():
+        sds[name] = np.hypot(own, doubt.trend if model.relative and name != "fbar" else doubt.of(name))
+    return summary_table(model.years, measured.series, sds)

@@ -9,7 +9,7 @@ from engine.inputs import MAX_FIT_SIZE
 from engine.messages import InputError, Notice
 from engine.models import Model, UnknownParameterError, build_model
 from engine.runs import Run
-from engine.stock import Data, Settings, check_together, reconcile
+from engine.stock import Data, ParameterSettings, Settings, changed, check_together, reconcile
 from engine.version import __version__
 
 
@@ -53,16 +53,30 @@ def prepare_pruned(data: Data, settings: Settings) -> tuple[Prepared, Settings, 
 
 
 def rebuild(run: Run) -> tuple[Model, Array]:
-    """The run's model, and its estimates in that model's order."""
-    model = prepare_pruned(run.data, run.settings)[0].model
+    """A single model's run as that model, and its estimates in the model's order."""
+    model = prepare_pruned(run.data, _with_its_defaults(run))[0].model
     estimates = dict(zip(run.parameters["name"], run.parameters["estimate"], strict=True))
     return model, np.array([estimates.get(member.name, member.start) for member in model.parameters])
+
+
+def _with_its_defaults(run: Run) -> Settings:
+    """Before version 0.3, a swept-area catchability was centred on 1, and the settings did not record that."""
+    row = run.parameters[run.parameters["name"] == "catchability"]
+    if not run.version.startswith(("0.1.", "0.2.")) or row.empty or not run.data.has("swept_fraction"):
+        return run.settings
+    given = run.settings.parameters.get("catchability", ParameterSettings())
+    changes = {"parameters.catchability.value": 1.0 if given.value is None else given.value}
+    if given.prior_sd is None and np.isfinite(prior_sd := float(row["prior_sd"].iloc[0])):
+        changes["parameters.catchability.prior_sd"] = prior_sd
+    return changed(run.settings, changes)
 
 
 def outdated(run: Run) -> str:
     """A caution if this version's model does not give the run's stock from its estimates; otherwise empty."""
     if run.version == __version__:
         return ""
+    if run.member_runs:
+        return next(filter(None, map(outdated, run.member_runs.values())), "")
     model, values = rebuild(run)
     ssb = model.series(model.parameters.by_block(values))["ssb"].value
     if ssb.size == len(run.summary) and np.allclose(ssb, run.summary["ssb"], rtol=1e-4, atol=0):

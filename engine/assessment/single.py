@@ -1,18 +1,17 @@
 """The fit of one model: data and settings in, a run out."""
 
 import time
-from collections.abc import Callable, Mapping
+from collections.abc import Callable
 from dataclasses import dataclass
-from pathlib import Path
-from typing import Any
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from engine.assessment import fit_warnings
-from engine.assessment.intervals import Measured, measure_series
-from engine.assessment.preparation import Prepared, check_size, prepare
+from engine.assessment.intervals import Measured, OwnErrors, measure_series, model_doubt, summary_of
+from engine.assessment.preparation import Prepared, check_size
+from engine.assessment.progress import Progress
 from engine.autodiff import Array
 from engine.fitting import (
     CONVERGED_GRADIENT,
@@ -24,33 +23,19 @@ from engine.fitting import (
     find_optimum,
     interval,
 )
-from engine.inputs import read_settings
 from engine.messages import InputError
-from engine.models import SERIES, Model
-from engine.runs import Run
-from engine.stock import Data, Settings
+from engine.models import RATIOS, SERIES, Model
+from engine.runs import Run, size_grade
 
 
 @dataclass(frozen=True)
-class Progress:
-    """How far a fit has come. `fraction` runs from 0 to 1, and is a guess during the search."""
-
-    fraction: float
-    message: str
+class Fitted:
+    run: Run
+    errors: OwnErrors
 
 
-def fit(
-    data: Data,
-    settings: Settings | Mapping[str, Any] | str | Path,
-    *,
-    progress: Callable[[Progress], None] | None = None,
-) -> Run:
-    """Fit the model that the settings name. Raises InputError if the data or settings cannot be used.
-
-    A fit that does not converge is still returned, with `converged` false and a warning that says why.
-    An exception raised by `progress` stops the fit.
-    """
-    began, tell = time.perf_counter(), progress or (lambda _: None)
+def fit_prepared(prepared: Prepared, tell: Callable[[Progress], None]) -> Fitted:
+    began, model = time.perf_counter(), prepared.model
 
     def searching(search: Search) -> None:
         message = (
@@ -60,15 +45,13 @@ def fit(
 
     # The matrices are small, so more threads only slow them down.
     with threadpool_limits(1, user_api="blas"):
-        prepared = prepare(data, read_settings(settings))
-        model = prepared.model
         check_size(model)
         search = search_from(model, [model.parameters.start, *model.other_starts()], searching)
         estimates = search.point.values.value
         measured = measure_series(
             model, estimates, lambda done: tell(Progress(0.6 + 0.4 * done, "Measuring uncertainty"))
         )
-        return _run(prepared, search, measured, began)
+        return Fitted(_run(prepared, search, measured, began), measured.errors)
 
 
 def search_from(
@@ -93,10 +76,16 @@ def search_from(
         ) from None
 
 
+def mean_range(mean_ssb: float, log_sd: float) -> tuple[float, float] | None:
+    low, high = interval(np.array(mean_ssb), np.array(log_sd))
+    return (float(low), float(high)) if np.isfinite(low) else None
+
+
 def _run(prepared: Prepared, search: Search, measured: Measured, began: float) -> Run:
-    model, (uncertainty, summary, scale_sd) = prepared.model, measured
+    model, uncertainty = prepared.model, measured.uncertainty
+    doubt = model_doubt(model, measured)
+    summary, scale_sd = summary_of(model, measured, doubt), float(np.hypot(measured.errors.mean_ssb, doubt.size))
     mean_ssb = float(summary["ssb"].mean())
-    low, high = (float(limit) for limit in interval(np.array(mean_ssb), np.array(scale_sd)))
 
     values = model.parameters.by_block(search.point.values.value)
     fitted = model.fitted(values)
@@ -106,7 +95,7 @@ def _run(prepared: Prepared, search: Search, measured: Measured, began: float) -
     warnings = [
         *fit_warnings.convergence(model, search, prepared.settings.fit),
         *own,
-        *([] if doubted else fit_warnings.scale(model, mean_ssb, scale_sd)),
+        *([] if doubted else fit_warnings.scale(mean_ssb, scale_sd, model.scale_advice)),
         *fit_warnings.parameters(uncertainty),
         *fit_warnings.residuals(model, {str(source): value for source, value in rms.items()}),
         *prepared.warnings,
@@ -125,10 +114,12 @@ def _run(prepared: Prepared, search: Search, measured: Measured, began: float) -
         iterations=search.iterations,
         effective_parameters=count,
         aic=None if model.least_squares_unit else 2 * misfit + 2 * count,
-        mean_ssb_range=(low, high) if np.isfinite(low) and not doubted else None,
+        mean_ssb_range=None if doubted else mean_range(mean_ssb, scale_sd),
+        model_doubt=doubt,
+        size_grade="poor" if doubted else size_grade(scale_sd),
         warnings=tuple(warnings),
         assumptions=tuple(model.assumptions),
-        labels=SERIES | model.labels,
+        labels=SERIES | RATIOS | model.labels,
         units=model.units,
         summary=summary,
         parameters=_parameter_table(model, search, uncertainty),

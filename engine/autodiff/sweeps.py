@@ -9,7 +9,7 @@ import numpy as np
 from engine.autodiff.arrays import Array, Traced
 
 # The most numbers in one array of changes. Beyond it, the parameters go through in batches.
-_MOST_CHANGES = 1_500_000
+_MOST_CHANGES = 2_500_000
 
 
 class Change(NamedTuple):

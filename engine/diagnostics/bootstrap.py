@@ -65,6 +65,7 @@ def bootstrap(refitter: Refitter, draws: int = DRAWS) -> Finding:
     last = table[table["name"] == "ssb"].iloc[-1]
     message = (
         f"In {len(done)} data sets simulated from this fit, the last year's spawning biomass had a median bias of "
-        f"{last['bias']:+.0%}, and its 95% interval held the truth {last['coverage']:.0%} of the time.{note}"
+        f"{last['bias']:+.0%}, and a 95% interval that takes the model to be right held the truth "
+        f"{last['coverage']:.0%} of the time.{note}"
     )
     return Finding("bootstrap", "done", float(last["coverage"]), message, tables={"bootstrap": table})

@@ -3,12 +3,14 @@
 from collections.abc import Callable
 from concurrent.futures import Executor
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 from engine.assessment import Progress, outdated
 from engine.diagnostics.bootstrap import bootstrap
 from engine.diagnostics.conflict import conflict
 from engine.diagnostics.convergence import convergence
+from engine.diagnostics.ensemble import OF_THE_WHOLE, of_member
 from engine.diagnostics.francis import francis
 from engine.diagnostics.hindcast import hindcast
 from engine.diagnostics.jitter import jitter
@@ -42,7 +44,15 @@ def check(
         raise InputError(f'There is no check "{name}". {suggest(name, METHODS)}')
     if not run.converged and name not in ("convergence", "jitter"):
         return Finding(name, "skipped", None, "The fit did not converge, so there is nothing to examine.")
-    finding: Finding = _FUNCTIONS[name](Refitter(run, executor, progress), *arguments)
+    refitter_of = partial(Refitter, executor=executor, progress=progress)
+    finding: Finding
+    if not run.member_runs:
+        finding = _FUNCTIONS[name](refitter_of(run), *arguments)
+    elif name in OF_THE_WHOLE:
+        finding = OF_THE_WHOLE[name](run, refitter_of)
+    else:
+        leader = run.leading_member
+        finding = of_member(_FUNCTIONS[name](refitter_of(run.member_runs[leader]), *arguments), leader)
     if name in _WITHOUT_REFITS or not (caution := outdated(run)):
         return finding
     status = "warn" if finding.status == "pass" else finding.status

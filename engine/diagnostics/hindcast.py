@@ -34,9 +34,10 @@ def _blind_to(refitter: Refitter, year: int) -> Trial:
 
 
 def hindcast(refitter: Refitter) -> Finding:
-    source, years, catch = refitter.model.observed.abundance_name, refitter.model.years, refitter.run.data.catch
-    if source is None:
+    model = refitter.model
+    if model.index is None:
         return Finding("hindcast", "skipped", None, "There is no survey or index to predict.")
+    source, years = model.index.name, model.years[model.informed_years]
     fitted = refitter.run.fitted
     seen = fitted[fitted["source"] == source].dropna(subset="observed").set_index("year")["observed"]
     targets = [int(year) for year in seen.index[1:] if year >= years[0] + YEARS_KEPT][-PEELS:]
@@ -44,9 +45,7 @@ def hindcast(refitter: Refitter) -> Finding:
         return Finding("hindcast", "skipped", None, f"It needs two surveys after the first {YEARS_KEPT} years.")
     refits = refitter.refit_all([_blind_to(refitter, year) for year in targets])
     # A survey that swept more would catch more, and the naive forecast is allowed to know that.
-    effort = pd.Series(1.0, seen.index)
-    if catch is not None and refitter.run.data.has("swept_fraction"):
-        effort = catch.set_index("year")["swept_fraction"].reindex(seen.index)
+    effort = pd.Series(model.observed.swept, model.years).reindex(seen.index)
     naive = (seen / effort).shift() * effort
     rows = [
         (year, seen[year], result.fitted["fitted"][result.fitted["source"] == source].iloc[-1], naive[year])

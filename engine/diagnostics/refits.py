@@ -1,7 +1,7 @@
 """Fitting a run again with something changed: the work behind most checks."""
 
 from collections.abc import Callable, Mapping, Sequence
-from concurrent.futures import Executor, wait
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
@@ -10,15 +10,14 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from engine.assessment import Progress, measure_series, prepare_pruned, rebuild, search_from
+from engine.assessment import Progress, do_all, measure_series, prepare_pruned, rebuild, search_from, summary_of
 from engine.autodiff import Traced, log
 from engine.fitting import CONVERGED_GRADIENT, Reweighting
 from engine.messages import InputError
 from engine.models import LengthSample
-from engine.runs import Run
+from engine.runs import ModelDoubt, Run
 from engine.stock import Data, Settings, changed
 
-_POLL = 0.5  # seconds
 _HOLD_SD = 0.02  # how closely a refit keeps to a mean SSB that it is given. Any stiffer, and the search crawls
 
 
@@ -33,7 +32,7 @@ class Trial:
     weights: Mapping[str, float] = field(default_factory=dict)  # multiply the sources' sums of squares
     held: Mapping[str, float] = field(default_factory=dict)  # parameters to keep at these values
     mean_ssb: float | None = None  # to hold the stock's size at
-    intervals: bool = False
+    intervals: bool = False  # as they would be if the model were right
 
 
 @dataclass(frozen=True)
@@ -82,7 +81,7 @@ def _refit(trial: Trial, alive: Callable[[], None]) -> Refit:
     # A source that is weighted up scales the gradient, and with it what counts as small.
     converged = search.max_gradient <= CONVERGED_GRADIENT * max([1, *trial.weights.values()])
     if trial.intervals and converged:
-        summary = measure_series(model, estimates, lambda _: alive()).summary
+        summary = summary_of(model, measure_series(model, estimates, lambda _: alive()), ModelDoubt())
     else:
         summary = pd.DataFrame({"year": model.years} | {name: s.value for name, s in model.series(values).items()})
     with np.errstate(all="ignore"):
@@ -156,26 +155,10 @@ class Refitter:
         return Refit("The run", "", parts, self.estimates, self.run.summary, self.run.fitted)
 
     def refit_all(self, trials: Sequence[Trial]) -> list[Refit]:
-        results: list[Refit] = []
+        def report(done: int) -> None:
+            self._progress(Progress(done / len(trials), f"Refit {done + 1} of {len(trials)}"))
 
-        def alive() -> None:
-            self._progress(Progress(len(results) / len(trials), f"Refit {len(results) + 1} of {len(trials)}"))
-
-        if self._executor is None:
-            for trial in trials:
-                results.append(refit(trial, alive))
-            return results
-        futures = [self._executor.submit(refit, trial) for trial in trials]
-        try:
-            for future in futures:
-                alive()
-                while not wait([future], timeout=_POLL).done:
-                    alive()
-                results.append(future.result())
-        finally:
-            for future in futures:
-                future.cancel()
-        return results
+        return do_all(refit, trials, self._executor, report)
 
 
 def failed(refits: Sequence[Refit]) -> list[str]:

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.refits import Refitter, failed, failures, stacked
+from engine.autodiff import Array
+from engine.diagnostics.refits import Refit, Refitter, Trial, failed, failures, stacked
 from engine.runs import Finding, Status
 
 PEELS = 5
@@ -25,24 +26,36 @@ def _on_one_scale(table: pd.DataFrame) -> pd.DataFrame:
     return table.assign(**{name: table[name] * means["base"] / means["ssb"] for name in ("biomass", "ssb", "recruits")})
 
 
+def last_years(years: Array) -> list[int]:
+    """The year in which each peel ends. Empty if the series is too short for two."""
+    count = min(PEELS, len(years) - YEARS_KEPT)
+    return [int(years[-1]) - peel for peel in range(1, count + 1)] if count > 1 else []
+
+
+def peeled(refitter: Refitter, end: int) -> Trial:
+    return refitter.trial(f"to {end}", {"fit.years": [int(refitter.model.years[0]), end]})
+
+
 def retrospective(refitter: Refitter) -> Finding:
-    years = refitter.model.years
-    peels = range(1, min(PEELS, len(years) - YEARS_KEPT) + 1)
-    if len(peels) < 2:
+    model = refitter.model
+    refits = refitter.refit_all([peeled(refitter, end) for end in last_years(model.years[model.informed_years])])
+    return judged(refitter.base, refits, short_lived=model.short_lived, relative=model.relative)
+
+
+def judged(base: Refit, refits: list[Refit], *, short_lived: bool, relative: bool = False) -> Finding:
+    if not refits:
         return Finding("retrospective", "skipped", None, f"It needs at least {YEARS_KEPT + 2} years.")
-    ends = [int(years[-1]) - peel for peel in peels]
-    refits = refitter.refit_all([refitter.trial(f"to {end}", {"fit.years": [int(years[0]), end]}) for end in ends])
-    table, lost = stacked([refitter.base, *refits], "peel", [0, *peels]), failed(refits)
-    if refitter.model.relative:
+    table, lost = stacked([base, *refits], "peel", range(len(refits) + 1)), failed(refits)
+    if relative:
         table = _on_one_scale(table)
-    rho, (low, high) = mohns_rho(table, "ssb"), _LIMITS[refitter.model.short_lived]
+    rho, (low, high) = mohns_rho(table, "ssb"), _LIMITS[short_lived]
     tables, note = {"retrospective": table}, failures(lost, len(refits))
     if np.isnan(rho):
         return Finding(
             "retrospective", "fail", None, f"No shorter series could be fitted.{note}", "Simplify the model.", tables
         )
     message = (
-        f"With up to {len(peels)} years dropped, the last year's spawning biomass was on average {abs(rho):.0%} "
+        f"With up to {len(refits)} years dropped, the last year's spawning biomass was on average {abs(rho):.0%} "
         f"{'higher' if rho > 0 else 'lower'} than it now seems (Mohn's rho {rho:.2f}; {low} to {high} passes)."
         f"{note}"
     )

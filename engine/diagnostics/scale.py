@@ -3,13 +3,14 @@
 import numpy as np
 import pandas as pd
 
-from engine.assessment import SCALE_SPAN
 from engine.diagnostics.profile import describe, profile_interval, profile_table
 from engine.diagnostics.refits import Refitter, failed, failures
-from engine.runs import Finding, Status
+from engine.runs import Finding, Run, SizeGrade, Status, size_sentence
 
-_SIZES = np.array([1 / 3.1, 1 / 1.8, 1 / 1.25, 1.25, 1.8, 3.1])  # each end is enough to exceed SCALE_SPAN
+_SIZES = np.array([1 / 3.1, 1 / 1.8, 1 / 1.25, 1.25, 1.8, 3.1])  # each end is enough to exceed _NARROW
+_NARROW = 3.0  # the span of a profile that fixes the size
 _MOST_SHIFT = 2.0
+STATUS_OF_GRADE: dict[SizeGrade, Status] = {"good": "pass", "fair": "pass", "poor": "fail"}
 
 
 def scale(refitter: Refitter) -> Finding:
@@ -36,8 +37,8 @@ def scale(refitter: Refitter) -> Finding:
     counted = shifts[shifts["counted"] == 1]
     folds = np.maximum(counted["ratio"], 1 / counted["ratio"])
     span = high / low if low else np.inf
-    warned = any(notice.code == "scale" for notice in refitter.run.warnings)
-    sound = span < SCALE_SPAN and not (folds >= _MOST_SHIFT).any()
+    shifted = bool((folds >= _MOST_SHIFT).any())
+    grade = refitter.run.size_grade or _grade_of_older_run(refitter.run, span < _NARROW and not shifted)
 
     allowed = f"{describe(low, high, profile)} {model.units['ssb']}"
     message = f"If M and the model are right, the data allow a mean spawning biomass of {allowed}."
@@ -46,11 +47,16 @@ def scale(refitter: Refitter) -> Finding:
         message += (
             f' Of the guesses tried, "{worst["label"]}" moves it most, to {worst["ratio"]:.2f} times the estimate.'
         )
-    if sound and warned:
-        message += " But the model's own errors put it in wider doubt, as the run's warning says."
-    lost = failed(refits[: len(sizes) + len(guesses)])
-    status: Status = "fail" if warned or not sound else "warn" if lost else "pass"
+    message = f"{size_sentence(refitter.run)} {message}".strip()
+    status = STATUS_OF_GRADE[grade]
+    if status == "pass" and (shifted or failed(refits[: len(sizes) + len(guesses)])):
+        status = "warn"
     step = "" if status == "pass" else f"Use the trends, not the tonnes. {model.scale_advice}"
     tables = {"scale_profile": profile, "scale_alternatives": shifts}
     value = float(span) if np.isfinite(span) else None
     return Finding("scale", status, value, message + failures(failed(refits), len(refits)), step, tables)
+
+
+def _grade_of_older_run(run: Run, sound: bool) -> SizeGrade:
+    """A run from before version 0.3 has no grade."""
+    return "good" if sound and all(notice.code != "scale" for notice in run.warnings) else "poor"

@@ -31,7 +31,7 @@ class Parameter:
     scatter: float = 0.3  # on the log scale, for trying other starts
     may_be_zero: bool = False
     ceiling: float = np.inf  # a limit that the user cannot lift
-    hidden: bool = False  # fixed, and not for users. With a fixed_sd, it stands for an error in the model's structure
+    hidden: bool = False  # fixed, and not for users
     variance: bool = False  # it sets the weight of some data
     setting: str | None = None  # the dotted key that holds the user's value, if not [parameters]
 

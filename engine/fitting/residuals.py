@@ -2,10 +2,11 @@
 
 import numpy as np
 
-from engine.autodiff import Array, Traced, mapped
+from engine.autodiff import Array, Traced, concatenate, log, mapped, sqrt
 
 # Added to both proportions. It biases nothing, and keeps a stray count in an empty class from steering the fit.
 _SMALL_SHARE = 1e-4
+_LEAST_SD = 1e-9
 
 
 def multinomial(observed: Array, fitted: Traced, sample_size: float) -> Traced:
@@ -26,3 +27,19 @@ def multinomial(observed: Array, fitted: Traced, sample_size: float) -> Traced:
         return sample_size * rise / (q * root)
 
     return mapped(fitted, excess * root, -sample_size / root, second)
+
+
+def with_variance(residuals: Traced, sd: Traced, count: int) -> Traced:
+    """For an estimated SD: one more residual carries the likelihood's count * log(sd)."""
+    return concatenate([residuals, sqrt(log(sd / _LEAST_SD) * (2 * count))])
+
+
+def robust(residuals: Traced, limit: float) -> Traced:
+    """Rows of residuals, each scaled so that half its sum of squares, d, becomes limit * log(1 + d / limit)."""
+    excess = (residuals * residuals).total() / (2 * limit) + 1e-6  # which keeps an exact fit from dividing by zero
+    return residuals * sqrt(log(1 + excess) / excess)[:, None]
+
+
+def student(residual: Traced, freedom: float) -> Traced:
+    """One residual with the long tails of Student's t, for a belief that is usually close and sometimes far out."""
+    return robust(residual.reshape(1, 1) * np.sqrt((freedom + 1) / freedom), (freedom + 1) / 2)

@@ -20,19 +20,15 @@ class Uncertainty:
 
     objective: Objective
     point: Point
-    covariance: Array  # if the model is right
-    model_error: Array  # the further covariance from its known errors
+    covariance: Array
     curves_upwards: bool  # if not, the covariance rests on the Gauss-Newton matrix
 
-    def log_sds(self, results: list[Traced]) -> tuple[Array, Array]:
-        """The standard deviations of the logs of things computed from `point.values`, end to end; 0 where one is 0.
-
-        First if the model is right, and then with its known errors.
-        """
+    def log_sds(self, results: list[Traced]) -> list[Array]:
+        """The standard deviations of the logs of vectors computed from `point.values`; 0 where one is 0."""
         values = np.concatenate([result.value.ravel() for result in results])[:, None]
         slopes = self.point.slopes(results) / np.where(values > 0, values, np.inf)
-        own, further = (np.sum(slopes @ matrix * slopes, axis=1) for matrix in (self.covariance, self.model_error))
-        return np.sqrt(np.maximum(own, 0)), np.sqrt(np.maximum(own + further, 0))
+        sds = np.sqrt(np.maximum(np.sum(slopes @ self.covariance * slopes, axis=1), 0))
+        return np.split(sds, np.cumsum([result.value.size for result in results[:-1]]))
 
 
 def interval(estimate: Array, log_sd: Array) -> tuple[Array, Array]:
@@ -67,10 +63,9 @@ def measure(problem: Problem, values: Array, report: Callable[[float], None]) ->
     shift = np.zeros((free.size, np.count_nonzero(~free)))
     shift[~free] = np.diag(doubt[~free])
     shift[free] = -inverse @ curvature[np.ix_(free, ~free)] * doubt[~free]
-    structural = np.array([member.hidden for member in objective.members if member.fixed], dtype=bool)
-    covariance = shift[:, ~structural] @ shift[:, ~structural].T
+    covariance = shift @ shift.T
     covariance[inner] += directions * variance @ directions.T
-    return Uncertainty(objective, point, covariance, shift[:, structural] @ shift[:, structural].T, curves_upwards)
+    return Uncertainty(objective, point, covariance, curves_upwards)
 
 
 def effective_parameters(uncertainty: Uncertainty, data_terms: Collection[str]) -> float:

@@ -3,13 +3,17 @@
 from engine.messages import InputError, suggest
 from engine.models.age_length.model import AgeLength
 from engine.models.age_production.model import AgeProduction
+from engine.models.catch_history.model import CatchHistory
 from engine.models.core.model import Model
+from engine.models.ensemble import ENSEMBLE, Ensemble
 from engine.models.survey_landings.model import SurveyLandings, SurveyOnly
 from engine.models.survey_landings.thesis import Thesis
 from engine.stock import Data, Settings
 
 MODELS: dict[str, type[Model]] = {
+    ENSEMBLE: Ensemble,
     "survey-landings": SurveyLandings,
+    "catch-history": CatchHistory,
     "survey-only": SurveyOnly,
     "age-length": AgeLength,
     "age-production": AgeProduction,

@@ -12,6 +12,6 @@ from engine.processes.growth import (
     transition,
 )
 from engine.processes.mortality import fraction_caught, lorenzen
-from engine.processes.population import equilibrium, project, project_ages
-from engine.processes.recruitment import recruit_shares
+from engine.processes.population import ageing, equilibrium, project, project_ages, survivorship
+from engine.processes.recruitment import beverton_holt, recruit_shares
 from engine.processes.selectivity import LOG_19, dome, hats, logistic

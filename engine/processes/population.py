@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg.lapack import dtrtri, dtrtrs
 
-from engine.autodiff import Array, Bend, Link, Traced, times
+from engine.autodiff import Array, Bend, Link, Traced, exp, log, times
 from engine.processes.growth import Growth
 
 
@@ -15,14 +15,23 @@ def equilibrium(survival: Array, matrix: Array, recruits: Array) -> Array:
     return np.maximum(numbers, 0)
 
 
-def project_ages(survival: Traced, recruits: Traced, older: Traced) -> Traced:
-    """Start-of-year numbers (year, age), from each year's recruits and the first year's older ages.
+def ageing(count: int) -> Growth:
+    """Every survivor moves up one age, and the last is a plus group."""
+    ages = np.eye(count)
+    return Growth(np.vstack([ages[1:], ages[-1]])[None])
 
-    Every survivor moves up one age, and the last is a plus group.
-    """
+
+def survivorship(total: Traced) -> Traced:
+    """The numbers at age for each recruit, at equilibrium under these death rates. The last is a plus group."""
+    count = total.value.size
+    lived = total @ np.triu(np.ones((count, count)), 1)
+    return exp(-lived - log(1 - exp(-total[-1])) * np.eye(count)[-1])
+
+
+def project_ages(survival: Traced, recruits: Traced, older: Traced) -> Traced:
+    """Start-of-year numbers (year, age), from each year's recruits and the first year's older ages."""
     years, ages = (np.eye(size) for size in survival.value.shape)
-    ageing = Growth(np.vstack([ages[1:], ages[-1]])[None])
-    return project(survival, ageing, recruits[:, None] * ages[0] + (older @ ages[1:]) * years[:, :1])
+    return project(survival, ageing(len(ages)), recruits[:, None] * ages[0] + (older @ ages[1:]) * years[:, :1])
 
 
 @dataclass(frozen=True)

@@ -1,4 +1,4 @@
-"""The lengths at which recruits enter the stock."""
+"""How many recruits enter the stock, and at what lengths."""
 
 from collections.abc import Callable
 
@@ -35,3 +35,8 @@ def recruit_shares(
     difference = longer[:, :-1] - longer[:, 1:]
     shares = elementwise(np.maximum(difference.value, 0), (difference, None))  # rounding can dip below 0
     return shares / shares.total()[:, None] if normalise else shares
+
+
+def beverton_holt(depletion: Traced, steepness: Traced) -> Traced:
+    """Recruitment against the unfished stock's. `steepness` is that share at a fifth of the unfished SSB."""
+    return 4 * steepness * depletion / (1 - steepness + depletion * (5 * steepness - 1))

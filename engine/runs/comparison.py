@@ -42,6 +42,8 @@ def aic_differences(runs: Sequence[Run]) -> list[str]:
         )
 
     def obstacle(run: Run) -> str:
+        if run.member_runs:
+            return "none for an ensemble"
         if not run.converged or run.aic is None:
             return "none for least squares" if run.converged else "did not converge"
         return "" if observations(run) == observations(runs[0]) else "other model, data, classes or weights"

@@ -1,9 +1,11 @@
 """The files that a run's folder may hold, and the columns that each table must have. Later versions add more."""
 
-from engine.models import SERIES
+from engine.models import MEMBERS, SERIES
 
 MANIFEST, SETTINGS, REFERENCE, COVARIATES = "run.json", "settings.toml", "reference.csv", "covariates.csv"
 CHECKS_FILE, ANALYSES_FILE = "checks.json", "analyses.json"
+MEMBERS_FILE, MEMBERS_FOLDER = "members.csv", "members"  # an ensemble's. The folder holds a run for each member
+MEMBER_COLUMNS = ["member", "label", "weight", "year", *SERIES]
 
 FIT_TABLES = {
     "survey": ["year", "length", "number"],
@@ -44,9 +46,9 @@ ADVICE_TABLES = (
     "kobe",
     "kobe_draws",
 )
-TEXT_COLUMNS = ("name", "label", "unit", "status", "source", "curve", "axis")
+TEXT_COLUMNS = ("name", "label", "unit", "status", "source", "curve", "axis", "member")
 
-FIT_FILES = (MANIFEST, SETTINGS, *(f"{table}.csv" for table in FIT_TABLES))
+FIT_FILES = (MANIFEST, SETTINGS, MEMBERS_FILE, *(f"{table}.csv" for table in FIT_TABLES))
 FILE_NAMES = (
     *FIT_FILES,
     REFERENCE,
@@ -60,3 +62,12 @@ FILE_NAMES = (
     *(f"{table}.csv" for tables in FINDING_TABLES.values() for table in tables),
     *(f"{name}_settings.toml" for name in FINDING_TABLES),
 )
+
+
+def member_folder(name: str) -> str:
+    return f"{MEMBERS_FOLDER}/{name}"
+
+
+def in_members(names: tuple[str, ...]) -> list[str]:
+    """The paths of these files in every member that an ensemble may have."""
+    return [f"{member_folder(member)}/{name}" for member in MEMBERS for name in names]

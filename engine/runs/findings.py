@@ -34,7 +34,7 @@ CHECKS = {
     "residuals": Method("Residuals", "Are the misses random?"),
     "retrospective": Method("Retrospective", "Do estimates hold as years are added?"),
     "hindcast": Method("Hindcast", "Can it predict the next survey?"),
-    "scale": Method("Stock size", "Do the data fix the tonnes?"),
+    "scale": Method("Stock size", "How well are the tonnes known?"),
 }
 ANALYSES = {
     "profile": Method("Profile", "Which data determine a parameter?"),

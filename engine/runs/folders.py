@@ -7,14 +7,17 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from engine.messages import InputError
-from engine.runs.file_names import FILE_NAMES, MANIFEST, REPORT, WORKBOOK
+from engine.models import MEMBERS
+from engine.runs.file_names import FILE_NAMES, MANIFEST, MEMBERS_FOLDER, REPORT, WORKBOOK, in_members, member_folder
 
 
 def check_target(folder: Path) -> None:
     """Refuse to write over anything but an empty folder or an earlier run."""
     if folder.exists() and not (folder.is_dir() and ((folder / MANIFEST).is_file() or not any(folder.iterdir()))):
         raise InputError(f"{folder} exists and is not a run. Choose a new folder.")
-    strangers = sorted(path.name for path in folder.glob("[!.]*") if path.name not in FILE_NAMES)
+    known = {*FILE_NAMES, *in_members(FILE_NAMES), MEMBERS_FOLDER, *map(member_folder, MEMBERS)}
+    held = (path.relative_to(folder).as_posix() for path in folder.rglob("[!.]*"))
+    strangers = sorted(name for name in held if name not in known and not name.startswith("."))
     if strangers:
         raise InputError(f"{folder} holds {strangers[0]}, which a new run would replace. Choose a new folder.")
 
@@ -26,6 +29,7 @@ def write_folder(folder: Path, files: Mapping[str, bytes]) -> Path:
     try:
         draft.mkdir(parents=True)
         for name, content in files.items():
+            (draft / name).parent.mkdir(parents=True, exist_ok=True)
             _write_durably(draft / name, content)
         if folder.exists():
             folder.rename(earlier)

@@ -5,7 +5,7 @@ import io
 import json
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
 
@@ -14,14 +14,27 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from engine.inputs import parse_settings, read_bytes
-from engine.messages import InputError, Notice, inert
-from engine.models import RELATIVE, SERIES
-from engine.runs.file_names import COVARIATES, FIT_FILES, FIT_TABLES, MANIFEST, SETTINGS, TEXT_COLUMNS
+from engine.messages import InputError, Notice, inert, significant
+from engine.models import ENSEMBLE, RELATIVE, SERIES
+from engine.runs.file_names import (
+    COVARIATES,
+    FIT_FILES,
+    FIT_TABLES,
+    MANIFEST,
+    MEMBER_COLUMNS,
+    MEMBERS_FILE,
+    SETTINGS,
+    TEXT_COLUMNS,
+    in_members,
+    member_folder,
+)
 from engine.runs.folders import write_folder
+from engine.runs.model_doubt import ModelDoubt, SizeGrade
 from engine.stock import TABLES, Data, Settings, to_toml
 from engine.version import __version__
 
 FORMAT_VERSION = 1
+_GRADES = {"good": "well known", "fair": "only roughly known", "poor": "poorly known", None: "not graded"}
 _RESULTS = [name for name in FIT_TABLES if name not in TABLES]
 
 
@@ -44,6 +57,9 @@ class _Manifest(BaseModel):
     assumptions: tuple[str, ...]
     units: dict[str, str]
     labels: dict[str, str]
+    model_doubt: ModelDoubt = ModelDoubt()
+    size_grade: SizeGrade | None = None
+    members_note: str = ""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -60,7 +76,7 @@ class Run:
     effective_parameters: float
     aic: float | None  # up to a constant of the data and their weights; None for least squares
     seconds: float
-    mean_ssb_range: tuple[float, float] | None  # 95%, with the model's known errors; None if undetermined
+    mean_ssb_range: tuple[float, float] | None  # 95%; None if undetermined
     warnings: tuple[Notice, ...]
     assumptions: tuple[str, ...]
     units: dict[str, str]
@@ -72,6 +88,12 @@ class Run:
     at_length: pd.DataFrame
     curves: pd.DataFrame
     version: str = __version__
+    model_doubt: ModelDoubt = field(default_factory=ModelDoubt)  # none in a published method, or before version 0.3
+    size_grade: SizeGrade | None = None
+    # An ensemble's. Its other tables, but for the summary, are those of its leading member.
+    members: pd.DataFrame | None = None
+    member_runs: dict[str, "Run"] = field(default_factory=dict)
+    members_note: str = ""  # why they differ
 
     def __repr__(self) -> str:
         codes = [notice.code for notice in self.warnings]
@@ -82,17 +104,33 @@ class Run:
         """Whether the stock's size is only an index, and not tonnes."""
         return self.units["ssb"] == RELATIVE
 
+    @property
+    def member_weights(self) -> dict[str, float]:
+        """By name, with the leading member first. Empty for a single model."""
+        if self.members is None:
+            return {}
+        weights = dict(zip(self.members["member"], self.members["weight"], strict=True))
+        return dict(sorted(weights.items(), key=lambda pair: -pair[1]))
+
+    @property
+    def leading_member(self) -> str:
+        return next(iter(self.member_weights))
+
     def save(self, folder: str | Path) -> Path:
         """Write the run's folder, whole or not at all. It may replace a run, but nothing else."""
         return write_folder(Path(folder), self.files())
 
     def files(self) -> dict[str, bytes]:
-        """The contents of the run's folder, by file name."""
+        """The contents of the run's folder, by their paths within it."""
         manifest = _Manifest(**{key: getattr(self, key) for key in _Manifest.model_fields}).model_dump(mode="json")
         files = input_files(self.data, self.settings)
         files[MANIFEST] = json.dumps({"format_version": FORMAT_VERSION, **manifest}, indent=2).encode()
         for name in _RESULTS:
             files[f"{name}.csv"] = to_csv(getattr(self, name), index=name == "covariance").encode()
+        if self.members is not None:
+            files[MEMBERS_FILE] = to_csv(self.members).encode()
+        for name, member in self.member_runs.items():
+            files |= {f"{member_folder(name)}/{file}": content for file, content in member.files().items()}
         return files | ({} if self.data.covariates is None else {COVARIATES: covariate_file(self.data.covariates)})
 
 
@@ -127,7 +165,7 @@ def fingerprint(data: Data, settings: Settings, version: str = __version__) -> s
 def load_run(folder: str | Path) -> Run:
     """Open a run's folder. Raises InputError if it is damaged or from a newer format."""
     folder = Path(folder)
-    names = [name for name in (*FIT_FILES, COVARIATES) if (folder / name).is_file()]
+    names = [name for name in (*FIT_FILES, COVARIATES, *in_members(FIT_FILES)) if (folder / name).is_file()]
     return parse_run({name: read_bytes(folder / name) for name in names}, folder.name)
 
 
@@ -153,6 +191,10 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
                 tables[table] = parse_table(files[current], FIT_TABLES[table])
                 if tables[table].empty and table != "covariance":
                     raise ValueError("no rows")
+        if settings.model == ENSEMBLE:
+            current = MEMBERS_FILE
+            tables["members"] = parse_table(files[MEMBERS_FILE], MEMBER_COLUMNS)
+            tables["member_runs"] = _member_runs(files, tables["members"], name)
         current = MANIFEST
         for key in [
             *SERIES,
@@ -172,6 +214,19 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
     return Run(data=data, settings=settings, **dict(manifest), **tables)
 
 
+def _member_runs(files: Mapping[str, bytes], members: pd.DataFrame, name: str) -> dict[str, Run]:
+    if members.empty or not members["weight"].between(0, 1).all():
+        raise ValueError("no weights")
+    runs = {}
+    for member in members["member"].unique():
+        folder = f"{member_folder(member)}/"
+        own = {path.removeprefix(folder): content for path, content in files.items() if path.startswith(folder)}
+        if not own:
+            raise InputError(f"{name} is damaged: its folder {folder} is missing. Use another copy.")
+        runs[member] = parse_run(own, f"{name}/{member_folder(member)}")
+    return runs
+
+
 def parse_table(content: bytes, columns: list[str]) -> pd.DataFrame:
     """A table that `to_csv` wrote, with at least these columns. Raises ValueError if it is damaged."""
     # Read as text, because only Python's own conversion gives back every digit in all versions of pandas.
@@ -187,3 +242,14 @@ def parse_table(content: bytes, columns: list[str]) -> pd.DataFrame:
     if "year" in frame:
         frame["year"] = frame["year"].astype("Int64" if "curve" in frame else int)
     return frame
+
+
+def size_sentence(run: Run) -> str:
+    """How well the stock's size is known. Empty for a run without tonnes."""
+    if run.relative or not (run.size_grade or run.mean_ssb_range):
+        return ""
+    known = _GRADES[run.size_grade]
+    if run.mean_ssb_range is None:
+        return f"The stock's size is {known}."
+    low, high = (significant(limit, 2) for limit in run.mean_ssb_range)
+    return f"The stock's size is {known}: over all the years, mean spawning biomass is {low} to {high} tonnes."

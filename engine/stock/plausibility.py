@@ -81,6 +81,8 @@ def _landings(catch: pd.DataFrame, survey: LengthTable | None, settings: Setting
     if landings.empty:
         return []
     advice = 'Give them in tonnes, or name the unit in the header, as in "landings (kg)".'
+    if settings.survey.swept_fraction and "swept_fraction" not in catch:
+        catch = catch.assign(swept_fraction=settings.survey.swept_fraction)
     if survey is not None and "swept_fraction" in catch:
         weights = tonnes_at_length(survey.midpoints, settings.biology.weight_a, settings.biology.weight_b)
         caught = catch.get("biomass_index", pd.Series(survey.numbers @ weights, survey.years))

@@ -120,10 +120,13 @@ class Fishery(Section):
     minimum_landing_size: Length | None = None
     fbar_lengths: Annotated[tuple[NotNegative, NotNegative], AfterValidator(_ascending)]
     selectivity: Shape | None = None
+    complete_history: StrictBool | None = None  # whether the catches go back to the start of the fishery
 
 
 class Survey(Section):
     selectivity: Shape | None = None
+    swept_fraction: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None  # 1 if raised to the whole area
+    efficiency: Literal["good", "poor"] | None = None  # how well the gear catches this species
 
 
 class GrowthSettings(Section):
@@ -158,6 +161,7 @@ class Weights(Section):
     catch_sample_size: Deviation = 50.0
     fishing_step_sd: Deviation = 0.3
     recruitment_sd: Deviation = 1.0
+    stock_recruit_sd: Deviation = 0.6
     linf_step_sd: Deviation = 0.15
     recruit_length_sd: Deviation = 0.1
     retention_step_sd: Deviation = 0.05

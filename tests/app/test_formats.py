@@ -3,13 +3,17 @@
 import shutil
 import sqlite3
 from dataclasses import replace
+from functools import partial
 
+import pandas as pd
 import pytest
 
 import engine
+from app.report.files import report_files
 from app.services import advice as advice_service
 from app.store.runs import find_shared, rebuild_index
 from engine.advice.saving import cautions
+from engine.runs import read_file, read_findings
 from tests.app.steps import work
 from tests.helpers import ROOT
 
@@ -67,3 +71,16 @@ def test_newer_formats_are_refused_and_left_alone(stored, open_workspace):
         connection.execute("PRAGMA user_version = 2")
     with pytest.raises(engine.InputError, match="newer Lengthwise"):
         space.database.create()
+
+
+def test_a_run_of_version_0_2_keeps_the_defaults_that_it_was_fitted_with():
+    """The checks and advice in its folder are that version's own."""
+    folder = ROOT / "tests" / "formats" / "run-0.2.0"
+    run, then = engine.load_run(folder), read_findings(partial(read_file, folder))
+    for name in ("convergence", "retrospective", "hindcast", "scale"):
+        finding = engine.check(run, name)
+        assert finding.status == then[name].status
+        assert finding.value == pytest.approx(then[name].value, rel=1e-3, abs=1e-4)
+    advice = engine.advise(run, {"years": 2})
+    pd.testing.assert_frame_equal(advice.forecast, pd.read_csv(folder / "forecast.csv"), check_dtype=False, rtol=1e-4)
+    assert b"model has changed" not in report_files(run, "Old", advice, partial(read_file, folder))["report.html"]

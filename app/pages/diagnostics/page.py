@@ -9,8 +9,10 @@ from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 from app import components as ui
 from app.figures import curves, series
 from app.figures.fits import FitPlots
+from app.figures.text_tables import whose_details
 from app.pages.diagnostics.checklist import checklist, part
 from app.pages.diagnostics.covariate import covariate_section
+from app.pages.diagnostics.members import members_section
 from app.services.session import workspace
 from engine import InputError, Run
 from engine.models import SERIES
@@ -54,6 +56,7 @@ def layout(run: Any = "", **_: Any) -> html.Div:
         ui.callout("note", result.settings.notes) if result.settings.notes else None,
         ui.headline_figures(result),
         html.Div(_series(entry.id), id=Id.SERIES),
+        members_section(result),
         html.Div(id=Id.DETAILS),
         html.Div(covariate_section(entry.id), id=Id.COVARIATE),
     ]
@@ -80,7 +83,7 @@ def _series(run_id: str) -> list[Any]:
         reference = parse_reference(stored) if stored else None
     except InputError as error:
         reference, faults = None, [ui.error(error)]
-    plots = [ui.plot(run.labels[name], series.with_band(run, name, reference)) for name in SERIES]
+    plots = ui.plots(series.result_plots(run, reference))
     hint = "A table with year and any of ssb, biomass (tonnes), fbar and recruits (individuals)."
     upload = ui.drop_box("reference", run_id, "Overlay another assessment", compact=True)
     overlay = ui.toolbar(upload, html.Span(hint, className="hint"))
@@ -125,7 +128,12 @@ def _details(run: Run) -> list[Any]:
         f"in {run.seconds:.1f} s with Lengthwise {run.version}."
     )
     return [
-        ui.section("Fit to the data", "Points are observed and lines are fitted.", ui.columns(2, annual), *lengths),
+        ui.section(
+            "Fit to the data",
+            f"Points are observed and lines are fitted. {whose_details(run)}",
+            ui.columns(2, annual),
+            *lengths,
+        ),
         ui.section("Curves", "", ui.columns(2, shapes)),
         ui.section(f"By {stage} and year", "", ui.columns(2, surfaces)),
         ui.section("Parameters", search, ui.data_grid(_parameters(run), most=16, digits=4)),
@@ -143,6 +151,9 @@ def _summary(run: Run) -> pd.DataFrame:
     names = {"year": "Year"}
     for name, short in zip(SERIES, ("Biomass", "SSB", "F", "Recruits"), strict=True):
         names |= {name: f"{short} ({run.units[name]})", f"{name}_lo": f"{short} low", f"{name}_hi": f"{short} high"}
+    for name, short in (("ssb_relative", "SSB over its mean"), ("depletion", "SSB over unfished")):
+        if name in run.summary:
+            names |= {name: short, f"{name}_lo": f"{short}, low", f"{name}_hi": f"{short}, high"}
     return run.summary[list(names)].rename(columns=names)
 
 

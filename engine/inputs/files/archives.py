@@ -5,6 +5,7 @@ import lzma
 import zipfile
 import zlib
 from collections.abc import Callable
+from operator import attrgetter
 from pathlib import PurePosixPath
 
 from engine.inputs.files import limits
@@ -31,13 +32,18 @@ def listing(file: File) -> list[zipfile.ZipInfo]:
         raise _damaged(file) from None
 
 
-def unpack(file: File, wanted: Callable[[str], bool], most: int) -> list[File]:
-    """The members whose bare names are wanted. Folders in the zip are ignored, and nothing is written."""
+def path_of(member: zipfile.ZipInfo) -> PurePosixPath:
+    return PurePosixPath(member.filename.replace("\\", "/"))
+
+
+def unpack(
+    file: File, wanted: Callable[[str], bool], most: int, name_for: Callable[[PurePosixPath], str] = attrgetter("name")
+) -> list[File]:
+    """The members whose names are wanted: by default their bare names, without folders. Nothing is written."""
     members = [
         (name, member)
         for member in listing(file)
-        if wanted(name := PurePosixPath(member.filename.replace("\\", "/")).name)
-        and not (member.is_dir() or name.startswith("."))
+        if wanted(name := name_for(path_of(member))) and not (member.is_dir() or name.startswith("."))
     ]
     size = sum(member.file_size for _, member in members)
     limits.refuse_over(file.name, size, most, "bytes when unpacked")

@@ -1,7 +1,7 @@
 """The sliders and choices that this model offers."""
 
 from engine.fitting import Parameters
-from engine.models.core import ages
+from engine.models.core import ages, gear_controls
 from engine.models.core import controls as shared
 from engine.models.core.controls import FISHERY, GROWTH, WEIGHTS, Control, Scale, Slider
 from engine.models.observation.observed import Observations
@@ -21,18 +21,14 @@ def controls(
     parameters: Parameters, observed: Observations, span: ages.AgeRange, sources: list[Source], settings: Settings
 ) -> list[Control]:
     large, unit = observed.lengths.quantile(0.99), settings.data.length_unit
-    fixed = next(member.fixed for member in parameters if member.block == "t0_shift")
-    text = "t0: it slides every age along the growth curve."
-    t0 = Slider(
-        "biology.t0", "Age at zero length", "years", text, settings.biology.t0, -2, 1, GROWTH, "t0_shift", fixed
-    )
     text, given = "Where the estimates of selectivity at age start.", settings.fishery.selectivity_l50
     l50 = Slider("fishery.selectivity_l50", "Fishery L50", unit, text, given, 0.1 * large, 1.2 * large, FISHERY)
     return shared.in_order(
+        gear_controls.survey_questions(observed, settings),
         shared.mortality(settings),
         [l50],
         shared.parameter_sliders(parameters, _SCALES, settings, large, swept=observed.is_swept),
-        [t0],
+        shared.age_at_zero_length(parameters, settings),
         ages.controls(span),
         shared.maturity(settings, large),
         shared.weight_at_length(settings),

@@ -17,7 +17,6 @@ from engine.models.core import cautions, penalties
 from engine.models.core.age_model import AgeModel
 from engine.models.core.contract import CheckPlan
 from engine.models.core.controls import Control
-from engine.models.core.known_errors import survey_ripple
 from engine.models.observation.gears import Gear, SurveyGear
 from engine.models.observation.history import StockHistory
 from engine.models.observation.log_numbers import LogLengths, LogTotal
@@ -30,7 +29,6 @@ _UNUSED = [
     "fit.preset",
     *(f"ages.{key}" for key in ("weights", "maturity", "selectivity", "future_selectivity", "future_plus_group")),
 ]
-_RIPPLES = 5
 _BEND_SD = 0.5  # of log selectivity from age to age, beyond the guessed curve's
 _RUNS = 0.5  # the correlation of neighbouring residuals above which they are far from independent
 
@@ -50,7 +48,6 @@ class AgeLength(AgeModel):
         self._guessed = self.parameters.by_block(np.array([member.centre for member in self.parameters]))
         self.sources = self._sources(survey)
         ages = self.span.ages
-        self.known_errors = [survey_ripple(ages, np.linspace(ages[0], ages[-1], min(_RIPPLES, ages.size)))]
         flat, guesses = int(ages[structure.flat]), {"m_factor": 0.2, "linf": 0.1, "k": 0.1}
         self.check_plan = CheckPlan(settled=self.settled_ages(flat_from=flat), guesses=guesses)
         self.notices += cautions.short_series(len(observed.lengths.years), "surveys")

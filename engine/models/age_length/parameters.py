@@ -11,13 +11,12 @@ from engine.messages import InputError
 from engine.models.age_length.dynamics import Dynamics
 from engine.models.age_length.structure import Structure
 from engine.models.core import usual_parameters
-from engine.models.core.age_model import per_recruit
 from engine.models.core.ages import guessed_length
 from engine.models.core.user_parameters import adjusted, check_names, guessed_values
 from engine.models.core.usual_parameters import filled, typical
 from engine.models.observation.gears import SurveyGear
 from engine.models.observation.observed import Observations
-from engine.processes import logistic
+from engine.processes import logistic, survivorship
 from engine.stock import Settings
 
 _SELECTIVITY_SD = 1.5  # the data decide these, but an age that they never show must stay somewhere
@@ -30,7 +29,7 @@ def declare(
     settle = partial(adjusted, settings=settings, priors=settings.fit.penalties is not False)
     gears = _gears(dynamics.structure, observed, settings)
     shapes = settle([*_growth(observed, settings), *gears, usual_parameters.mortality_level(settings), *_errors()])
-    members = shapes + settle(_levels(dynamics, survey, guessed_values(shapes), observed, removals))
+    members = shapes + settle(_levels(dynamics, survey, guessed_values(shapes), observed, removals, settings))
     check_names(members, settings.parameters)
     return Parameters(members)
 
@@ -81,12 +80,12 @@ def _errors() -> list[Parameter]:
 
 
 def _levels(
-    dynamics: Dynamics, survey: SurveyGear, guesses: Values, observed: Observations, removals: Array
+    dynamics: Dynamics, survey: SurveyGear, guesses: Values, observed: Observations, removals: Array, settings: Settings
 ) -> list[Parameter]:
     """A stock at equilibrium with F equal to M is matched to the average catch, and then to each year's."""
     span, years = dynamics.structure.span, observed.years
     f = span.mean_natural * float(guesses["m_factor"].value)
-    each = per_recruit(f * dynamics.by_age(guesses, "selectivity").value + span.natural * guesses["m_factor"].value)
+    each = survivorship(f * dynamics.by_age(guesses, "selectivity") + span.natural * guesses["m_factor"]).value
     unit = {"f": [f], "recruits": [1.0], "first_numbers": each[1:], "catchability": 1.0}
     values = {**guesses, **{block: Traced(np.array(value)) for block, value in unit.items()}}
     one = dynamics.run(values)
@@ -103,7 +102,7 @@ def _levels(
     fishing = np.where(observed.unfished, 0, np.clip(f * effort**0.7, 1e-6, 3))
     older = recruits * size[0] * each[1:]
     return [
-        usual_parameters.catchability(catchability, observed.is_swept),
+        usual_parameters.catchability(catchability, observed, settings),
         *usual_parameters.fishing(years, fishing),
         *usual_parameters.abundances(
             "first_numbers", "First year at age", "individuals", span.ages[1:], older, recruits

@@ -10,10 +10,10 @@ from engine.fitting import Values
 from engine.messages import Notice, year_list
 from engine.models.age_production.parameters import declare, selectivity
 from engine.models.age_production.schedules import schedules
-from engine.models.core import ages, cautions, penalties
+from engine.models.core import ages, cautions, gear_controls, penalties
 from engine.models.core import controls as shared
 from engine.models.core.age_model import AgeModel
-from engine.models.core.contract import LAST_THREE, CheckPlan
+from engine.models.core.contract import LAST_THREE, CheckPlan, TrackRecord
 from engine.models.core.controls import Control, Slider
 from engine.models.core.population import Population
 from engine.models.observation.gears import SurveyGear
@@ -24,13 +24,14 @@ from engine.processes import GRAMS_PER_TONNE, fraction_caught, project_ages
 from engine.stock import Data, Settings
 
 _COLLAPSED = 0.01  # of the mean recruitment
-_WIDTH = {"selectivity_width": shared.Scale(shared.FISHERY, True, 0.01, 0.6, "From 50% to 95% selected.", True)}
 
 
 class AgeProduction(AgeModel):
     purpose = "For when no lengths were measured. It learns least, and leans most on the biology that you give."
     needs = ("annual landings", "a biomass_index column beside the landings")
     uses = ("landings",)
+    presets = ("hunafloi",)
+    track_record = TrackRecord(size=0.7)
 
     def __init__(self, data: Data, settings: Settings) -> None:
         super().__init__(data, settings)
@@ -40,7 +41,8 @@ class AgeProduction(AgeModel):
         self.as_published = settings.fit.preset == "hunafloi"
         self.parameters = declare(span, given, observed, self.catch.observed, settings)
         survey = SurveyGear(settings.data.survey_timing, lambda _: 1.0, observed.swept)
-        self.sources = [self.catch, usual_sources(observed, {}, survey, settings)[-1]]
+        index = [source for source in usual_sources(observed, {}, survey, settings) if source.gear is survey]
+        self.sources = [self.catch, *index]
         biology = ("biology.linf", "biology.k", *CheckPlan.inputs)
         self.check_plan = CheckPlan(
             settled=self.settled_ages(),
@@ -152,9 +154,10 @@ class AgeProduction(AgeModel):
             *shared.weight_at_length(settings),
         ]
         return shared.in_order(
+            gear_controls.survey_questions(self.observed, settings),
             shared.mortality(settings),
             growth if None in (listed.weights, listed.maturity, listed.selectivity) else [],
-            shared.parameter_sliders(self.parameters, _WIDTH, settings, large, swept=self.observed.is_swept),
+            shared.parameter_sliders(self.parameters, {}, settings, large, swept=self.observed.is_swept),
             ages.controls(self.span),
             shared.maturity(settings, large) if listed.maturity is None else [],
             shared.timing(settings),

@@ -8,12 +8,11 @@ from engine.autodiff import Array, Traced
 from engine.fitting import Parameters, Values, around
 from engine.models.age_production.schedules import Schedules
 from engine.models.core import usual_parameters
-from engine.models.core.age_model import per_recruit
 from engine.models.core.ages import AgeRange, guessed_length
 from engine.models.core.user_parameters import adjusted, check_names
 from engine.models.core.usual_parameters import filled, typical
 from engine.models.observation.observed import Observations
-from engine.processes import fraction_caught, logistic
+from engine.processes import fraction_caught, logistic, survivorship
 from engine.stock import Settings
 
 _GUESSED_L50_SD = 0.15
@@ -45,14 +44,14 @@ def declare(
     # A stock at equilibrium with F equal to M is matched to the average catch, and then to each year's.
     natural, selected = span.natural * values["m_factor"].value, selectivity(values, span, given, settings).value
     f = float(natural @ span.in_fbar / (selected @ span.in_fbar))
-    each = per_recruit(natural + f * selected)
+    each = survivorship(Traced(natural + f * selected)).value
     caught = fraction_caught(Traced(f * selected), Traced(natural + f * selected)).value * each
     recruits, index = typical(removals) / (caught @ given.catch_weight), observed.abundance / observed.swept
     size = filled(index / typical(index))
     effort = filled(removals / typical(removals)) / size
     spawners = recruits * each @ (given.weight * (1 if as_published else given.maturity))
     levels = [
-        usual_parameters.catchability(typical(index) / (recruits * each @ given.weight), observed.is_swept),
+        usual_parameters.catchability(typical(index) / (recruits * each @ given.weight), observed, settings),
         around("most_recruits", "Greatest median recruitment", "individuals", recruits * (1 + _HALF), 0, 1e7),
         around("half_spawners", "Spawners for half that", "tonnes", _HALF * spawners, 1.0, 1e4),
         *usual_parameters.fishing(observed.years, np.where(observed.unfished, 0, np.clip(f * effort**0.7, 1e-6, 3))),

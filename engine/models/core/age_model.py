@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.autodiff import Array, Traced
+from engine.autodiff import Traced
 from engine.fitting import Values
 from engine.messages import InputError, Notice, year_list
 from engine.models.core import cautions
@@ -97,9 +97,3 @@ class AgeModel(Model):
 
     def recruit_age(self, values: Values) -> int:
         return max(int(self.span.ages[0]), 1)
-
-
-def per_recruit(total: Array) -> Array:
-    """The numbers at age for each recruit, at equilibrium under these death rates."""
-    numbers = np.exp(-np.append(0, np.cumsum(total[:-1])))
-    return np.append(numbers[:-1], numbers[-1] / -np.expm1(-total[-1]))

@@ -34,6 +34,14 @@ def guessed_age(length: float, biology: Biology) -> float:
     return biology.t0 - float(np.log1p(-min(length / biology.linf, 0.95))) / biology.k
 
 
+def ages_between(first: int, last: int) -> Array:
+    if not _FEWEST <= last - first + 1 <= _MOST:
+        raise InputError(
+            f"Settings: [ages] run from {first} to {last}. Choose first and last to give {_FEWEST} to {_MOST} ages."
+        )
+    return np.arange(first, last + 1)
+
+
 def age_range(settings: Settings, usual_first: int) -> AgeRange:
     given, biology = settings.ages, settings.biology
     first = usual_first if given.first is None else given.first
@@ -43,11 +51,7 @@ def age_range(settings: Settings, usual_first: int) -> AgeRange:
         first + len(listed) - 1 if listed else first + np.clip(round(_SURVIVING / adult) - first, 3, _MOST_BY_DEFAULT)
     )
     last = usual_last if given.last is None else given.last
-    if not _FEWEST <= last - first + 1 <= _MOST:
-        raise InputError(
-            f"Settings: [ages] run from {first} to {last}. Choose first and last to give {_FEWEST} to {_MOST} ages."
-        )
-    ages = np.arange(first, last + 1)
+    ages = ages_between(first, last)
     lengths = guessed_length(ages + 0.5, biology)
     if given.fbar:
         chosen = (ages >= given.fbar[0]) & (ages <= given.fbar[1])

@@ -2,10 +2,12 @@
 
 from collections.abc import Iterable
 
+import numpy as np
+
 from engine.autodiff import Array
 from engine.fitting import Parameters, Values
 from engine.messages import Notice, some_of, year_list
-from engine.models.observation.observed import Observations
+from engine.models.observation.observed import CAUGHT, FEWEST_YEARS, SURVEY, Observations
 from engine.stock import Settings, changed, flatten
 
 F_NEAR_M = "These data say little about the level of F, so it is taken to lie within about sevenfold of M."
@@ -31,6 +33,41 @@ def whole_catch(observed: Observations) -> str:
     if observed.has_discards:
         return "Landings and discards are all of the catch, and no discarded animal survives."
     return "Landings are all of the catch: nothing is discarded or unreported."
+
+
+def what_is_sampled(observed: Observations, settings: Settings) -> list[str]:
+    stated = []
+    if CAUGHT in observed.samples and observed.has_discards:
+        sampled = "whole catch, with its discards" if settings.data.catch_lengths_of == "catch" else "landings alone"
+        stated.append(f"The catch lengths are a sample of the {sampled}.")
+    if SURVEY not in observed.samples and observed.is_biomass:
+        stated.append("With no survey lengths, the biomass index is taken to follow the biomass open to the fishery.")
+    return stated
+
+
+def scale_advice(observed: Observations) -> str:
+    if not observed.has_landings:
+        return "For tonnes, add landings and choose the survey-landings model."
+    helps = [] if SURVEY in observed.samples else ["a survey"]
+    if SURVEY in observed.samples and not observed.is_swept:
+        helps.append("the survey's swept fraction (or a prior on its catchability)")
+    helps += [] if observed.has_discards else ["discards"]
+    helps += [] if CAUGHT in observed.samples else ["lengths from the catch to fix the fishery's L50"]
+    last = "or a firmer natural mortality" if helps else "a firmer natural mortality"
+    return f"What would help: {', '.join([*helps, last])}."
+
+
+def no_index(observed: Observations) -> list[Notice]:
+    message = (
+        "With no series of surveys or indices, nothing shows whether a small catch came from a small stock or from "
+        "little fishing. The trend, above all in the latest years, rests on F and recruitment changing slowly."
+    )
+    return [Notice("no_index", message)] if np.isfinite(observed.abundance).sum() < FEWEST_YEARS else []
+
+
+def few_samples(observed: Observations) -> list[Notice]:
+    what = "surveys" if SURVEY in observed.samples else "years of catch lengths"
+    return short_series(len(observed.lengths.years), what)
 
 
 def short_series(count: int, what: str) -> list[Notice]:

@@ -19,6 +19,9 @@ SERIES = {
     "recruits": "Recruitment",
 }
 
+# Free of the doubt about tonnes. Only a model with a stock-recruit curve has the second.
+RATIOS = {"ssb_relative": "Spawning biomass against its mean", "depletion": "Spawning biomass against unfished"}
+
 RELATIVE = "relative"  # the unit of a size that the data cannot put in tonnes or individuals
 LAST_THREE = slice(-3, None)
 
@@ -29,7 +32,11 @@ class Projectable(Problem, Protocol):
     years: Array
 
     def series(self, values: Values) -> dict[str, Traced]:
-        """Each of SERIES, by year."""
+        """Each of SERIES by year, and perhaps `depletion`."""
+
+    @property
+    def informed_years(self) -> Array:
+        """True in the years whose recruitment the data show. Advice looks no further back."""
 
     def numbers(self, values: Values) -> Traced:
         """At the start of each year, as (year, stage) in the stages of `population`."""
@@ -72,3 +79,12 @@ class CheckPlan:
     guesses: dict[str, float]  # parameters that stock size depends on, with the share by which to vary each
     inputs: tuple[str, ...] = ("biology.weight_a", "biology.maturity_l50")  # exact numbers that results depend on
     variants: dict[str, dict[str, Any]] = field(default_factory=dict)  # other structures to show: changes, by label
+
+
+@dataclass(frozen=True)
+class TrackRecord:
+    """For the intervals: how far a model errs on real stocks, beyond its own standard errors. Each is a log SD."""
+
+    size: float = 0.45
+    size_at_conflict: float = 0.45  # further, when the estimates are as far from their priors as they often are
+    trend: float = 0.25

@@ -59,7 +59,7 @@ class Choice:
 Control = Slider | Span | Choice
 
 GROWTH, DEATHS, FISHERY, SURVEY_GROUP = "Growth", "Mortality and maturity", "Fishery", "Survey and recruits"
-OPTIONS, WEIGHTS = "Fit options", "Weights"
+QUESTIONS, OPTIONS, WEIGHTS = "What you know", "Fit options", "Weights"
 
 
 class Scale(NamedTuple):
@@ -78,6 +78,16 @@ BLOCKS = {
     "k": Scale(GROWTH, False, 0.02, 1.5, "K: how fast the asymptotic length is approached."),
     "m_factor": Scale(DEATHS, False, 0.25, 3.0, "Multiplies M at every length. Rarely estimable."),
     "selectivity_l50": Scale(FISHERY, False, 0.1, 1.2, "The length at which half are caught by the fishery.", True),
+    "selectivity_width": Scale(FISHERY, True, 0.01, 0.6, "From 50% to 95% selected by the fishery.", True),
+    "selectivity_fall_l50": Scale(FISHERY, True, 0.3, 3.0, "The length at which half escape the fishery again.", True),
+    "selectivity_fall_width": Scale(FISHERY, True, 0.02, 1.5, "From 50% to 95% escaping the fishery.", True),
+    "retention_l50": Scale(FISHERY, False, 0.1, 1.2, "Minimum landing size: half of these are kept.", True),
+    "retention_width": Scale(FISHERY, True, 0.01, 0.6, "From 50% to 95% of the highest retention.", True),
+    "retention_max": Scale(FISHERY, True, 0.1, 1.0, "The share kept of the largest animals."),
+    "survey_l50": Scale(SURVEY_GROUP, False, 0.05, 1.0, "The length at which half are caught by the survey.", True),
+    "survey_width": Scale(SURVEY_GROUP, True, 0.01, 0.6, "From 50% to 95% selected by the survey.", True),
+    "survey_fall_l50": Scale(SURVEY_GROUP, True, 0.3, 3.0, "The length at which half escape the survey again.", True),
+    "survey_fall_width": Scale(SURVEY_GROUP, True, 0.02, 1.5, "From 50% to 95% escaping the survey.", True),
     "catchability": Scale(SURVEY_GROUP, True, 0.05, 3.0, "The share caught of the animals in the survey's path."),
 }
 _WEIGHTS = {
@@ -88,12 +98,13 @@ _WEIGHTS = {
     "survey_sd": ("Survey error", "How far the survey's total or index may be from the truth."),
     "fishing_step_sd": ("Change in fishing", "How much F usually changes from year to year."),
     "recruitment_sd": ("Recruitment variation", "How much recruitment varies about its mean."),
+    "stock_recruit_sd": ("Recruitment variation", "How much recruitment varies about its curve."),
 }
 _OPTIMISERS = {"default": "Default", "nelder-mead": "Nelder-Mead", "differential-evolution": "Differential evolution"}
 
 
 def in_order(*controls: Iterable[Control]) -> list[Control]:
-    order = [GROWTH, DEATHS, FISHERY, SURVEY_GROUP, OPTIONS, WEIGHTS]
+    order = [QUESTIONS, GROWTH, DEATHS, FISHERY, SURVEY_GROUP, OPTIONS, WEIGHTS]
     return sorted((control for some in controls for control in some), key=lambda control: order.index(control.group))
 
 
@@ -158,13 +169,21 @@ def weight_at_length(settings: Settings) -> Iterator[Slider]:
     yield Slider("biology.weight_b", "Weight: b", "", "Near 3 for most animals.", b, 2.3, 3.7, GROWTH)
 
 
+def age_at_zero_length(parameters: Parameters, settings: Settings) -> Iterator[Slider]:
+    fixed = next(member.fixed for member in parameters if member.block == "t0_shift")
+    text, t0 = "t0: it slides every age along the growth curve.", settings.biology.t0
+    yield Slider("biology.t0", "Age at zero length", "years", text, t0, -2, 1, GROWTH, "t0_shift", fixed)
+
+
 def timing(settings: Settings) -> Iterator[Slider]:
     text, value = "0 is its start; 0.5 is midyear.", settings.data.survey_timing
     yield Slider("data.survey_timing", "Survey timing", "of the year", text, value, 0, 1, SURVEY_GROUP)
 
 
-def weights(settings: Settings, sources: Iterable[Source]) -> Iterator[Slider]:
-    given, used = flatten(settings), [*(source.weight_key for source in sources), "fishing_step_sd", "recruitment_sd"]
+def weights(
+    settings: Settings, sources: Iterable[Source], penalties: Iterable[str] = ("fishing_step_sd", "recruitment_sd")
+) -> Iterator[Slider]:
+    given, used = flatten(settings), [*(source.weight_key for source in sources), *penalties]
     for key in filter(used.__contains__, _WEIGHTS):
         (label, text), value = _WEIGHTS[key], given[f"weights.{key}"]
         unit, low, high = ("log SD", 0.01, 2.0) if key.endswith("_sd") else ("animals", 5.0, 500.0)

@@ -9,9 +9,6 @@ from engine.messages import InputError
 from engine.models.observation.observed import SURVEY, Observations
 from engine.stock import LengthTable, Settings
 
-# The grid has between these numbers of classes, whatever the survey's own width.
-_FEWEST_CLASSES, _MOST_CLASSES = 40, 130
-
 
 class Grid(NamedTuple):
     edges: Array
@@ -19,20 +16,21 @@ class Grid(NamedTuple):
     compared: dict[str, LengthTable]
 
 
-def length_grid(observed: Observations, linf: float) -> Grid:
-    edges = _own_grid(observed.lengths, linf)
+def length_grid(observed: Observations, linf: float, fewest: int = 40, most: int = 130) -> Grid:
+    """It has about `fewest` to `most` classes, whatever the survey's own width."""
+    edges = _own_grid(observed.lengths, linf, fewest, most)
     compared = {source: _within(table, edges, source) for source, table in observed.samples.items()}
     return Grid(edges, (edges[:-1] + edges[1:]) / 2, compared)
 
 
-def _own_grid(survey: LengthTable, linf: float) -> Array:
+def _own_grid(survey: LengthTable, linf: float, fewest: int, most: int) -> Array:
     """Equal classes in step with the survey's, placed by quantiles so that no stray animal moves them."""
     bottom, top = 0.5 * survey.quantile(0.01), max(1.4 * linf, 1.25 * survey.quantile(0.99))
     width, count = survey.width, (top - bottom) / survey.width
-    if count < _FEWEST_CLASSES:
-        width /= np.ceil(_FEWEST_CLASSES / count)
+    if count < fewest:
+        width /= np.ceil(fewest / count)
     else:
-        width *= np.ceil(count / _MOST_CLASSES)
+        width *= np.ceil(count / most)
     anchor = survey.edges[np.searchsorted(survey.edges, survey.quantile(0.5), "right") - 1]
     first = max(np.floor((bottom - anchor) / width), np.ceil(-anchor / width - 1e-9))
     return np.maximum(anchor + width * np.arange(first, np.ceil((top - anchor) / width) + 1), 0)

@@ -1,21 +1,21 @@
 """What is done in the same way for every model, from its stock and its list of sources."""
 
 from abc import abstractmethod
-from collections.abc import Sequence
 from typing import ClassVar
 
+import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array, Traced
 from engine.fitting import Values
 from engine.messages import Notice
 from engine.models.core import cautions
-from engine.models.core.contract import RELATIVE, CheckPlan, Previewable, Projectable
-from engine.models.core.known_errors import KnownError
+from engine.models.core.contract import RELATIVE, CheckPlan, Previewable, Projectable, TrackRecord
+from engine.models.observation.gears import SurveyGear
 from engine.models.observation.history import Animals, StockHistory
 from engine.models.observation.observed import EVERYTHING, missing_inputs, observe
 from engine.models.observation.simulation import Simulated, as_data
-from engine.models.observation.sources import Random, Source
+from engine.models.observation.sources import AnnualTotal, Random, Source
 from engine.models.observation.tables import labels_and_units, long_table, stacked
 from engine.stock import Data, Settings
 
@@ -28,6 +28,8 @@ class Model(Projectable, Previewable):
     purpose: ClassVar[str]  # one sentence, for choosing between models
     needs: ClassVar[tuple[str, ...]]  # in the words of `missing_inputs`
     uses: ClassVar[tuple[str, ...]] = EVERYTHING
+    presets: ClassVar[tuple[str, ...]] = ()  # the published methods that it can reproduce
+    track_record: ClassVar[TrackRecord] = TrackRecord()
 
     sources: list[Source]
     in_fbar: Array  # weights that average F over the stages
@@ -35,7 +37,6 @@ class Model(Projectable, Previewable):
     check_plan: CheckPlan
     assumptions: list[str]  # stated with every result
     scale_advice: str  # what would pin down the stock's absolute size
-    known_errors: Sequence[KnownError] = ()
 
     def __init__(self, data: Data, settings: Settings) -> None:
         self.settings, self.observed = settings, observe(data, settings, self.uses)
@@ -60,12 +61,22 @@ class Model(Projectable, Previewable):
 
     def review(self, values: Values) -> list[Notice]:
         """Warnings about the fitted values."""
-        fbar = self.stock(values).fishing.value @ self.in_fbar
+        fbar = self.fbar(self.stock(values), values).value
         return cautions.extreme_f(self.years, fbar) + cautions.odd_catchability(self.observed, values)
 
     @property
     def relative(self) -> bool:
         return self.units["ssb"] == RELATIVE
+
+    @property
+    def informed_years(self) -> Array:
+        return np.full(self.years.size, True)
+
+    @property
+    def index(self) -> AnnualTotal | None:
+        """The source that follows the stock's abundance."""
+        totals = (source for source in self.sources if isinstance(source, AnnualTotal))
+        return next((source for source in totals if isinstance(source.gear, SurveyGear)), None)
 
     @property
     def short_lived(self) -> bool:
@@ -99,16 +110,21 @@ class Model(Projectable, Previewable):
         simulated: Simulated = {}
         for source, animals in self.sampled(self.stock(values), values):
             simulated |= source.simulate(animals, values, random)
-        return as_data(simulated, self.observed, self.settings.data.length_unit)
+        return as_data(simulated, self.observed, self.settings)
 
     def series(self, values: Values) -> dict[str, Traced]:
-        stock = self.stock(values)
+        return self.series_of(self.stock(values), values)
+
+    def series_of(self, stock: StockHistory, values: Values) -> dict[str, Traced]:
         return {
             "biomass": Animals(stock.numbers, stock.weight).tonnes(),
             "ssb": Animals(stock.numbers, stock.spawning_weight).tonnes(),
-            "fbar": stock.fishing @ self.in_fbar,
+            "fbar": self.fbar(stock, values),
             "recruits": stock.recruits,
         }
+
+    def fbar(self, stock: StockHistory, values: Values) -> Traced:
+        return stock.fishing @ self.in_fbar
 
     def numbers(self, values: Values) -> Traced:
         return self.stock(values).numbers

@@ -6,6 +6,7 @@ from engine.autodiff import Traced, log
 from engine.fitting import Values
 
 _LEVEL_SD = 1.0  # of mean F about M, on the log scale
+_ANCHOR_SD = 0.01  # holds the mean of a parameter's changes at 1, so that the parameter is their centre
 
 
 def steps(series: Traced, sd: float) -> Traced:
@@ -26,3 +27,9 @@ def fished(values: Values) -> Traced:
 def fishing_level(values: Values, natural: float) -> Traced:
     """For data that say little about the level of F: a weak belief that it is of the order of M."""
     return (log(fished(values)).mean() - np.log(natural)) / _LEVEL_SD
+
+
+def anchors(values: Values) -> dict[str, Traced]:
+    """Not beliefs but definitions, so they stay when the penalties are off. Each is 0 at the optimum."""
+    changes = [block for block in values if block.endswith("_change")]
+    return {f"{block}_anchor": log(values[block]).mean() / _ANCHOR_SD for block in changes}

@@ -6,6 +6,7 @@ from dataclasses import replace
 from engine.autodiff import Array, Traced
 from engine.fitting import Parameter, Values, around
 from engine.messages import InputError
+from engine.models.core.usual_parameters import by_year
 from engine.models.observation.observed import CAUGHT, SURVEY, Observations
 from engine.processes import dome, logistic
 from engine.stock import Settings
@@ -20,6 +21,22 @@ def selectivity_curve(lengths: Array, values: Values, prefix: str) -> Traced:
     if f"{prefix}_fall_l50" not in values:
         return logistic(lengths, *rise)
     return dome(lengths, rise, (values[f"{prefix}_fall_l50"], values[f"{prefix}_fall_width"]))
+
+
+def retention_curve(lengths: Array, values: Values) -> Traced | None:
+    """The share of the catch that is landed, as (year, length) with one row if it is constant. None if all is."""
+    if "retention_l50" not in values:
+        return None
+    l50 = by_year(values, "retention_l50")[:, None]
+    return values["retention_max"] * logistic(lengths, l50, values["retention_width"])
+
+
+def domed_gears(observed: Observations, settings: Settings) -> dict[str, bool]:
+    """For the fishery, and for the survey if there is one."""
+    domed = {"fishery": settings.fishery.selectivity == "dome"}
+    if SURVEY in observed.samples:
+        domed["survey"] = settings.survey.selectivity == "dome"
+    return domed
 
 
 def gear_parameters(observed: Observations, settings: Settings, domed: Mapping[str, bool]) -> list[Parameter]:

@@ -1,14 +1,19 @@
 """The parameters that most models have, and help with their start values."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 
 import numpy as np
 
-from engine.autodiff import Array
-from engine.fitting import Parameter, around
-from engine.stock import Settings
+from engine.autodiff import Array, Traced
+from engine.fitting import Parameter, Values, around
+from engine.models.observation.observed import Observations
+from engine.stock import ParameterSettings, Settings
 
 _HIGHEST_F = 10.0
+# The median and log SD, by [survey] efficiency. docs/uncertainty.md says where the figures come from.
+_CATCHABILITY = {None: (0.6, 0.5), "good": (0.7, 0.35), "poor": (0.25, 0.9)}
+_CATCHABILITY_IN_PRESETS = (1.0, 1.0)
 
 
 def fishing(years: Array, starts: Array) -> list[Parameter]:
@@ -42,8 +47,36 @@ def mortality_level(settings: Settings) -> Parameter:
     return replace(around("m_factor", "Level of M", "× given", 1.0, sd, 10), fixed=True, fixed_sd=sd)
 
 
-def catchability(start: float, is_swept: bool) -> Parameter:
-    return around("catchability", "Catchability", "", 1.0 if is_swept else start, 1.0 if is_swept else 5.0, 1e7)
+def catchability_prior(settings: Settings) -> tuple[float, float]:
+    """The median and log SD for a survey with a swept area.
+
+    A user who fixes it or states its doubt, and says no more, means that the survey catches all in its path.
+    """
+    if settings.fit.preset != "default":
+        return _CATCHABILITY_IN_PRESETS
+    median, sd = _CATCHABILITY[settings.survey.efficiency]
+    given = settings.parameters.get("catchability", ParameterSettings())
+    takes_it_as_one = settings.survey.efficiency is None and (given.fixed or given.prior_sd is not None)
+    return 1.0 if takes_it_as_one else median, sd
+
+
+def catchability(start: float, observed: Observations, settings: Settings) -> Parameter:
+    """`start` is for a survey in unknown units, about whose catchability next to nothing is assumed."""
+    median, sd = catchability_prior(settings) if observed.is_swept else (start, 5.0)
+    return around("catchability", "Catchability", "", median, sd, 1e7)
+
+
+def yearly_changes(block: str, label: str, years: Iterable[int]) -> list[Parameter]:
+    """Multipliers that let a parameter vary over time."""
+    return [
+        Parameter(f"{block}_change", label, "× average", 1.0, 1 / 3, 3.0, int(year), scatter=0.05) for year in years
+    ]
+
+
+def by_year(values: Values, block: str) -> Traced:
+    """A parameter times its change in each year; one value for all years if it does not vary."""
+    change = values.get(f"{block}_change")
+    return values[block][None] if change is None else values[block] * change
 
 
 def typical(series: Array) -> float:

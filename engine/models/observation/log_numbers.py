@@ -8,14 +8,13 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from engine.autodiff import Array, Traced, concatenate, log, sqrt
-from engine.fitting import Values
+from engine.autodiff import Array, Traced, log, sqrt
+from engine.fitting import Values, with_variance
 from engine.models.observation.history import Animals
 from engine.models.observation.simulation import Simulated
 from engine.models.observation.sources import AnnualTotal, LengthSample, Random
 
 _OFFSET = 0.05  # of a year's mean class, added before taking logs
-_LEAST_SD = 1e-9
 
 
 def on_scale(numbers: Traced) -> Traced:
@@ -25,11 +24,6 @@ def on_scale(numbers: Traced) -> Traced:
 def off_scale(logs: Array) -> Array:
     offset = np.exp(logs)
     return np.maximum(offset - offset.mean(axis=1, keepdims=True) * _OFFSET / (1 + _OFFSET), 0)
-
-
-def _with_variance(residuals: Traced, sd: Traced, count: int) -> Traced:
-    """One more residual carries the likelihood's count * log(sd)."""
-    return concatenate([residuals, sqrt(log(sd / _LEAST_SD) * (2 * count))])
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -54,7 +48,7 @@ class LogLengths(LengthSample):
 
     def score(self, animals: Animals, values: Values) -> Traced:
         independent = self.table.numbers.size - self.places.size
-        return _with_variance(self.residuals(animals, values), self.sds(values)[0], independent)
+        return with_variance(self.residuals(animals, values), self.sds(values)[0], independent)
 
     def simulate(self, animals: Animals, values: Values, random: Random) -> Simulated:
         logs, (within, yearly) = on_scale(self.numbers(animals)).value, self.sds(values)
@@ -79,7 +73,7 @@ class LogTotal(AnnualTotal):
         return self.lengths.errors(animals).mean()[self.known[self.lengths.places]] / self.error_sd(values)
 
     def score(self, animals: Animals, values: Values) -> Traced:
-        return _with_variance(self.residuals(animals, values), self.error_sd(values), int(self.known.sum()))
+        return with_variance(self.residuals(animals, values), self.error_sd(values), int(self.known.sum()))
 
     def simulate(self, animals: Animals, values: Values, random: Random) -> Simulated:
         return super().simulate(animals, values, random) if self.in_tonnes else {}

@@ -15,6 +15,7 @@ from engine.stock import Data, LengthTable, Settings
 FEWEST_YEARS = 3
 SURVEY, CAUGHT = "survey_lengths", "catch_lengths"
 EVERYTHING = (SURVEY, CAUGHT, "landings")
+EARLY_CATCHES = "early_catches"  # those before the first survey
 _COLUMNS = ["landings", "discards", "swept_fraction", "biomass_index"]
 _PLURALS = {SURVEY: "Surveys", CAUGHT: "Catch lengths"}
 
@@ -33,6 +34,7 @@ class Observations:
     is_swept: bool
     unfished: Array  # True in years with no catch
     counted_catch: bool  # the catch lengths are the whole catch in individuals, and the landings come from them
+    ignored_share: float  # of the landings up to the last fitted year, the share from before the first
     notices: list[Notice]
 
     @property
@@ -48,6 +50,12 @@ class Observations:
     def places(self, source: str) -> Array:
         """The places of a source's sampled years among the fitted years."""
         return self.samples[source].years - self.years[0]
+
+    @property
+    def sampled_years(self) -> Array:
+        """True from the first year with lengths or an index: the years in which the stock itself was seen."""
+        seen = [*self.years[np.isfinite(self.abundance)], *(year for t in self.samples.values() for year in t.years)]
+        return self.years >= min(seen)
 
     @property
     def has_landings(self) -> bool:
@@ -86,7 +94,7 @@ def _could_be_whole_catch(lengths: pd.DataFrame | None) -> bool:
 
 
 def observe(data: Data, settings: Settings, uses: Collection[str] = EVERYTHING) -> Observations:
-    """`uses` names those of EVERYTHING that the model takes. The rest are reported as unused."""
+    """`uses` names those of EVERYTHING that the model takes, and perhaps EARLY_CATCHES. The rest are reported."""
     notices: list[Notice] = []
 
     def note(code: str, years: Array, message: str) -> None:
@@ -108,10 +116,17 @@ def observe(data: Data, settings: Settings, uses: Collection[str] = EVERYTHING) 
         catch = _with_counted_catch(catch, samples[CAUGHT], settings, notices)
     catch = catch.dropna(how="all")
 
-    years = _fitted_years(data, samples, catch, settings)
+    years = _fitted_years(data, samples, catch, settings, from_first_catch=EARLY_CATCHES in uses)
     fished = catch.dropna(how="all", subset=["landings", "discards"]).index
     note("years_left_out", np.setdiff1d(fished, years), _left_out("Catches", years))
     landings, discards, swept, index = catch.reindex(years).to_numpy(float, copy=True).T
+    if given := settings.survey.swept_fraction:
+        note(
+            "setting_unused",
+            years[np.isfinite(swept) & ~np.isclose(swept, given)],
+            f"In {{years}} the file gives the swept fraction, and is used in place of the settings' {given:g}.",
+        )
+        swept[np.isnan(swept)] = given
     unfished = (landings == 0) & ~(discards > 0)
     # An unknown year follows its neighbours, and so is closed if they are.
     known = pd.Series(unfished, dtype=float).where(np.isfinite(landings))
@@ -164,10 +179,26 @@ def observe(data: Data, settings: Settings, uses: Collection[str] = EVERYTHING) 
     )
     swept = np.nan_to_num(swept, nan=float(np.nanmean(swept))) if is_swept else np.ones(years.size)
     observed = Observations(
-        years, samples, landings, discards, abundance, is_biomass, swept, is_swept, unfished, counted_catch, notices
+        years=years,
+        samples=samples,
+        landings=landings,
+        discards=discards,
+        abundance=abundance,
+        is_biomass=is_biomass,
+        swept=swept,
+        is_swept=is_swept,
+        unfished=unfished,
+        counted_catch=counted_catch,
+        ignored_share=_share_before(catch["landings"], years),
+        notices=notices,
     )
     _check_enough(observed, uses)
     return observed
+
+
+def _share_before(landings: pd.Series, years: Array) -> float:
+    before = landings[landings.index < years[0]].sum()
+    return float(before / landings[landings.index <= years[-1]].sum()) if before else 0.0
 
 
 def _with_counted_catch(
@@ -190,11 +221,14 @@ def _left_out(what: str, years: Array) -> str:
     )
 
 
-def _fitted_years(data: Data, samples: dict[str, LengthTable], catch: pd.DataFrame, settings: Settings) -> Array:
+def _fitted_years(
+    data: Data, samples: dict[str, LengthTable], catch: pd.DataFrame, settings: Settings, *, from_first_catch: bool
+) -> Array:
     annual = catch.drop(columns="swept_fraction").dropna(how="all").index.to_numpy(int)
     known = np.unique(np.concatenate([annual, *(table.years for table in samples.values())]))
     seen = next(iter(samples.values())).years if samples else catch.index[catch["biomass_index"] > 0]
-    first, last = settings.fit.years or (seen[0], known[-1])
+    early = catch.index[catch["landings"] > 0].tolist() if from_first_catch else []
+    first, last = settings.fit.years or (min([seen[0], *early]), known[-1])
     # A year that is listed with nothing in it may still be asked for, and is then predicted.
     known = np.union1d(known, [] if data.survey is None else data.survey["year"]).astype(int)
     if first < known[0] or last > known[-1]:

@@ -9,17 +9,23 @@ import pandas as pd
 from engine.autodiff import Array
 from engine.models.observation.observed import CAUGHT, SURVEY, Observations
 from engine.models.observation.tables import long_table
-from engine.stock import Data, LengthTable
+from engine.processes import tonnes_at_length
+from engine.stock import Data, LengthTable, Settings
 
 Simulated: TypeAlias = dict[str, Array | LengthTable]  # annual totals and lengths, by the name of their source
 
 
-def as_data(simulated: Simulated, observed: Observations, unit: str) -> Data:
+def as_data(simulated: Simulated, observed: Observations, settings: Settings) -> Data:
+    unit, biology = settings.data.length_unit, settings.biology
     annual = {name: one for name, one in simulated.items() if not isinstance(one, LengthTable)}
     samples = {name: one for name, one in simulated.items() if isinstance(one, LengthTable)}
-    if "survey_total" in annual:  # it has no column, but is the sum of the survey's numbers
-        survey, totals = samples[SURVEY], annual.pop("survey_total")[observed.places(SURVEY), None]
-        samples[SURVEY] = replace(survey, numbers=np.where(np.isfinite(totals), survey.shares * totals, survey.numbers))
+    # The survey's total has no column, but is the sum of its numbers or of their weights.
+    if "survey_total" in annual:
+        samples[SURVEY] = _raised(samples[SURVEY], annual.pop("survey_total")[observed.places(SURVEY)])
+    if "survey_biomass" in annual:
+        survey, tonnes = samples[SURVEY], annual.pop("survey_biomass")[observed.places(SURVEY)]
+        mean_weight = survey.shares @ tonnes_at_length(survey.midpoints, biology.weight_a, biology.weight_b)
+        samples[SURVEY] = _raised(survey, tonnes / mean_weight)
     catch = pd.DataFrame({"year": observed.years, "landings": np.nan, **annual})
     catch.loc[observed.unfished, "landings"] = 0.0
     if observed.is_swept:
@@ -34,3 +40,9 @@ def as_data(simulated: Simulated, observed: Observations, unit: str) -> Data:
         catch_length_unit=unit,
         catch_lower_edges=CAUGHT in tables,
     )
+
+
+def _raised(table: LengthTable, totals: Array) -> LengthTable:
+    """To each year's total, where that is known."""
+    totals = totals[:, None]
+    return replace(table, numbers=np.where(np.isfinite(totals), table.shares * totals, table.numbers))

@@ -21,6 +21,7 @@ def labels_and_units(observed: Observations, settings: Settings) -> tuple[dict[s
         "catch": ("Landings and discards", "tonnes"),
         "catch_total": ("Catch total", "numbers"),
         "survey_total": ("Survey total", "numbers"),
+        "survey_biomass": ("Survey biomass", "tonnes" if observed.is_swept else "index units"),
         "biomass_index": ("Biomass index", "tonnes" if observed.is_swept else "index units"),
         SURVEY: ("Survey lengths", "proportion"),
         CAUGHT: ("Catch lengths", "proportion"),
@@ -38,6 +39,7 @@ def labels_and_units(observed: Observations, settings: Settings) -> tuple[dict[s
         "recruit_lengths": ("Recruits at length", "share in class"),
     }
     series = {"biomass": "tonnes", "ssb": "tonnes", "fbar": "per year", "recruits": "individuals"}
+    series |= {"ssb_relative": "× its mean", "depletion": "× unfished"}
     labels = {name: label for name, (label, _) in described.items()}
     return labels, series | {name: unit for name, (_, unit) in described.items()}
 

@@ -6,7 +6,8 @@ import numpy as np
 
 from engine.autodiff import Array, LastResult, Traced, concatenate, exp, log
 from engine.fitting import Values
-from engine.models.core.selection import selectivity_curve
+from engine.models.core.selection import retention_curve, selectivity_curve
+from engine.models.core.usual_parameters import by_year
 from engine.models.observation.history import Animals, StockHistory
 from engine.models.survey_landings.structure import Structure
 from engine.processes import (
@@ -116,7 +117,7 @@ class Dynamics:
         return moults.when_moulting(self.moulting(values, lengths))
 
     def recruit_lengths(self, values: Values, *, normalise: bool = True) -> Traced:
-        edges, mean, spread = self.structure.edges, _yearly(values, "recruit_length"), values["recruit_spread"]
+        edges, mean, spread = self.structure.edges, by_year(values, "recruit_length"), values["recruit_spread"]
         return recruit_shares(edges, mean, spread, normalise=normalise, upper_tail=self._recruit_tail)
 
     def arrivals(self, values: Values) -> Traced:
@@ -137,18 +138,8 @@ class Dynamics:
         return selectivity_curve(self.structure.lengths, values, prefix)
 
     def kept(self, values: Values) -> Traced | None:
-        """The share of the catch that is landed. None if there are no discards."""
-        if "retention_l50" not in values:
-            return None
-        l50 = _yearly(values, "retention_l50")[:, None]
-        return values["retention_max"] * logistic(self.structure.lengths, l50, values["retention_width"])
+        return retention_curve(self.structure.lengths, values)
 
 
 def all_recruits(values: Values) -> Traced:
     return concatenate([values[block] for block in ("historical_recruits", "recruits") if block in values])
-
-
-def _yearly(values: Values, block: str) -> Traced:
-    """A parameter times its change in each year; one value for all years if it does not vary."""
-    change = values.get(f"{block}_change")
-    return values[block][None] if change is None else values[block] * change

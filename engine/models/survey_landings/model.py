@@ -8,7 +8,7 @@ import pandas as pd
 from engine.autodiff import Array, Traced
 from engine.fitting import Values
 from engine.messages import InputError, Notice
-from engine.models.core import penalties
+from engine.models.core import cautions, penalties
 from engine.models.core.contract import LAST_THREE, RELATIVE, CheckPlan
 from engine.models.core.controls import Control
 from engine.models.core.grid import length_grid
@@ -23,10 +23,9 @@ from engine.models.survey_landings import projection, wording
 from engine.models.survey_landings.controls import controls
 from engine.models.survey_landings.curves import curves
 from engine.models.survey_landings.dynamics import Dynamics
-from engine.models.survey_landings.known_errors import known_errors
 from engine.models.survey_landings.parameters import declare, other_starts
 from engine.models.survey_landings.structure import arrange
-from engine.models.survey_landings.yearly_penalties import anchors, yearly_penalties
+from engine.models.survey_landings.yearly_penalties import yearly_penalties
 from engine.stock import Data, Settings, changed
 
 ONLY_SURVEY_AND_LANDINGS = (
@@ -37,8 +36,9 @@ _GROWTH = ("linf", "k", "moult_l50", "moult_increment", "moult_percentage")
 
 
 class SurveyLandings(Model):
-    purpose = "Follows numbers at length, and gives tonnes. The usual choice."
+    purpose = "Follows numbers at length, in the surveyed years, and gives tonnes."
     needs: ClassVar[tuple[str, ...]] = ("survey or catch lengths", "annual landings")
+    presets = ("thesis",)
 
     def __init__(self, data: Data, settings: Settings) -> None:
         super().__init__(data, settings)
@@ -53,11 +53,10 @@ class SurveyLandings(Model):
                 raise InputError(ONLY_SURVEY_AND_LANDINGS)
             self.sources, self.least_squares_unit = as_least_squares(self.sources, observed)
         self.parameters = declare(self.dynamics, observed, settings)
-        self.known_errors = known_errors(structure, settings.biology)
         self.check_plan = self._check_plan()
         self.notices += wording.before_fit(observed, structure, settings)
         self.assumptions = wording.assumptions(observed, structure, self.parameters, settings)
-        self.scale_advice = wording.scale_advice(observed)
+        self.scale_advice = cautions.scale_advice(observed)
 
     def make_dynamics(self) -> Dynamics:
         return Dynamics(arrange(self.observed, self.settings, length_grid(self.observed, self.settings.biology.linf)))
@@ -79,7 +78,7 @@ class SurveyLandings(Model):
         terms = yearly_penalties(values, self.settings.weights) if self.structure.options.penalties else {}
         if self.structure.f_near_m:
             terms["fishing_level"] = penalties.fishing_level(values, self.mean_natural)
-        return terms | anchors(values)
+        return terms | penalties.anchors(values)
 
     def other_starts(self) -> list[Array]:
         return other_starts(self.parameters, self.dynamics, self.observed, self.settings)

@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.autodiff import Traced
 from engine.messages import InputError
+from engine.models.core.selection import domed_gears
 from engine.models.observation.observed import SURVEY, Observations
 from engine.processes import relative_growth
 from engine.stock import Biology, Settings
@@ -74,14 +75,12 @@ def choose_options(observed: Observations, settings: Settings) -> Options:
         chosen = [name for name in suits if suits[name] and penalties]
     else:
         chosen = [name for name in suits if name in varying]
-    gears = {"fishery": settings.fishery.selectivity}
-    gears |= {"survey": settings.survey.selectivity} if SURVEY in observed.samples else {}
     return Options(
         least_squares=least_squares,
         penalties=penalties,
         first_year=fit.first_year or "equilibrium",
         historical_years=fit.historical_years,
-        domed={gear: shape == "dome" for gear, shape in gears.items()},
+        domed=domed_gears(observed, settings),
         time_varying=tuple(name for name in chosen if name in may_vary(observed, growth.form)),
         growth=growth.form,
         steps=growth.steps or (STEPS_IF_FAST if fast and may_take_steps(observed, settings) else 1),

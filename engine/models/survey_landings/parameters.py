@@ -1,6 +1,5 @@
 """The model's parameters, with their default start values, bounds and priors."""
 
-from collections.abc import Iterable
 from contextlib import suppress
 from dataclasses import replace
 from functools import partial
@@ -14,7 +13,7 @@ from engine.models.core import usual_parameters
 from engine.models.core.contract import RELATIVE
 from engine.models.core.selection import gear_parameters
 from engine.models.core.user_parameters import adjusted, check_names, guessed_values
-from engine.models.core.usual_parameters import typical
+from engine.models.core.usual_parameters import typical, yearly_changes
 from engine.models.observation.observed import SURVEY, Observations
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.start import Levels, levels_from_data
@@ -32,11 +31,11 @@ def declare(dynamics: Dynamics, observed: Observations, settings: Settings) -> P
     settle = partial(adjusted, settings=settings, priors=options.penalties)
     shapes = [*_growth(structure, observed, settings), *gear_parameters(observed, settings, options.domed)]
     if "retention" in options.time_varying:
-        shapes += _changes("retention_l50", "Retention L50", structure.years)
+        shapes += yearly_changes("retention_l50", "Retention L50", structure.years)
     shapes.append(usual_parameters.mortality_level(settings))
     shapes = settle([member for member in shapes if member.block not in dynamics.omits])
-    levels = levels_from_data(dynamics, guessed_values(shapes), observed, settings.weights)
-    members = shapes + settle(_levels(structure, observed, levels))
+    levels = levels_from_data(dynamics, guessed_values(shapes), observed, settings)
+    members = shapes + settle(_levels(structure, observed, levels, settings))
     check_names(members, settings.parameters)
     return Parameters(members)
 
@@ -71,12 +70,6 @@ def other_starts(declared: Parameters, dynamics: Dynamics, observed: Observation
     return starts
 
 
-def _changes(block: str, label: str, years: Iterable[int]) -> list[Parameter]:
-    return [
-        Parameter(f"{block}_change", label, "× average", 1.0, 1 / 3, 3.0, int(year), scatter=0.05) for year in years
-    ]
-
-
 def _growth(structure: Structure, observed: Observations, settings: Settings) -> list[Parameter]:
     unit, varying = settings.data.length_unit, structure.options.time_varying
     small, large = observed.lengths.quantile(0.1), observed.lengths.quantile(0.99)
@@ -97,7 +90,7 @@ def _growth(structure: Structure, observed: Observations, settings: Settings) ->
         spread = Parameter("linf_spread", "Variation in linf", unit, _LINF_CV * large, structure.width / 4, large)
         growth.append(replace(spread, start=max(spread.start, 2 * spread.lower), prior_sd=_SHAPE_SD))
     if "linf" in varying:
-        growth += _changes("linf", "Asymptotic length", structure.knots)
+        growth += yearly_changes("linf", "Asymptotic length", structure.knots)
     # A catch does not show its recruits, so they are defined as the animals that are just too small for it.
     small = observed.lengths.quantile(0.005) if unseen else small
     recruits = [
@@ -106,7 +99,7 @@ def _growth(structure: Structure, observed: Observations, settings: Settings) ->
     ]
     growth += [replace(member, prior_sd=_SHAPE_SD, fixed=unseen) for member in recruits]
     if "recruit_length" in varying:
-        growth += _changes("recruit_length", "Recruit length", structure.years)
+        growth += yearly_changes("recruit_length", "Recruit length", structure.years)
     return growth
 
 
@@ -124,11 +117,11 @@ def _moults(settings: Settings) -> list[Parameter]:
     ]
 
 
-def _levels(structure: Structure, observed: Observations, levels: Levels) -> list[Parameter]:
+def _levels(structure: Structure, observed: Observations, levels: Levels, settings: Settings) -> list[Parameter]:
     years, usual = structure.years, typical(levels.recruits)
     past = np.arange(years[0] - structure.options.historical_years, years[0])
     unit, before = "individuals" if observed.has_landings else RELATIVE, np.full(past.size, levels.past_recruits)
-    catchability = usual_parameters.catchability(levels.catchability, observed.is_swept)
+    catchability = usual_parameters.catchability(levels.catchability, observed, settings)
     # Without an index it multiplies nothing, and without landings it cannot be told from the stock's size.
     idle = observed.abundance_name is None or not observed.has_landings
     return [

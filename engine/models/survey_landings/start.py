@@ -12,11 +12,11 @@ from scipy.special import softmax
 from engine.autodiff import Array, Traced
 from engine.fitting import Values
 from engine.messages import InputError
-from engine.models.core.usual_parameters import filled, typical
+from engine.models.core.usual_parameters import catchability_prior, filled, typical
 from engine.models.observation.observed import SURVEY, Observations
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.processes import equilibrium, fraction_caught
-from engine.stock import Weights, overlap
+from engine.stock import Settings, overlap
 
 
 @dataclass(frozen=True)
@@ -27,9 +27,9 @@ class Levels:
     catchability: float
 
 
-def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations, weights: Weights) -> Levels:
+def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> Levels:
     with np.errstate(all="ignore"):
-        levels = _levels(dynamics, values, observed, weights)
+        levels = _levels(dynamics, values, observed, settings)
     if not np.isfinite([*levels.f, *np.log([*levels.recruits, levels.catchability])]).all():
         raise InputError(
             "With these settings no animal lives to be surveyed or landed. Check that the recruit length, "
@@ -38,7 +38,7 @@ def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations,
     return levels
 
 
-def _levels(dynamics: Dynamics, values: Values, observed: Observations, weights: Weights) -> Levels:
+def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> Levels:
     structure = dynamics.structure
     matrix = np.linalg.matrix_power(dynamics.growth(values).matrix[0], structure.options.steps)
     arriving, natural = dynamics.recruit_lengths(values).value[0], dynamics.natural_mortality(values).value
@@ -68,13 +68,15 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, weights:
             return recruits, 1.0
         return recruits, typical(abundance) / (recruits * (numbers * seen) @ counted)
 
+    usual_catchability = catchability_prior(settings)[0]
+
     def misfit(f: float) -> float:
         numbers, seen, landings = per_recruit(f)
         shape = (numbers * seen) @ pooling
         distance = np.sum((np.sqrt(shape / shape.sum()) - np.sqrt(shares.mean(axis=0))) ** 2)
         off_m = np.log(f / (natural @ structure.in_fbar))
-        off_area = np.log(scales(numbers, seen, landings)[1]) if observed.is_swept else 0.0
-        return 2 * weights.sample_size * distance + off_m**2 + 2 * off_area**2
+        off_area = np.log(scales(numbers, seen, landings)[1] / usual_catchability) if observed.is_swept else 0.0
+        return 2 * settings.weights.sample_size * distance + off_m**2 + 2 * off_area**2
 
     # A weighted mean instead of the best trial, so that the start moves smoothly with a slider.
     trials = np.geomspace(0.01, 2.5, 14)

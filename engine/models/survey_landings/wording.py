@@ -5,7 +5,7 @@ import numpy as np
 from engine.fitting import Parameters, Values
 from engine.messages import Notice
 from engine.models.core import cautions
-from engine.models.observation.observed import CAUGHT, FEWEST_YEARS, SURVEY, Observations
+from engine.models.observation.observed import Observations
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.options import STEPS_IF_FAST, grows_fast, may_take_steps
 from engine.models.survey_landings.structure import Structure
@@ -29,34 +29,16 @@ def assumptions(observed: Observations, structure: Structure, parameters: Parame
         stated.append(f"Animals grow and die in {steps} steps a year, and are fished evenly through it.")
     if structure.f_near_m:
         stated.append(cautions.F_NEAR_M)
-    if CAUGHT in observed.samples and observed.has_discards:
-        sampled = "whole catch, with its discards" if settings.data.catch_lengths_of == "catch" else "landings alone"
-        stated.append(f"The catch lengths are a sample of the {sampled}.")
-    if SURVEY not in observed.samples and observed.is_biomass:
-        stated.append("With no survey lengths, the biomass index is taken to follow the biomass open to the fishery.")
-    return stated
-
-
-def scale_advice(observed: Observations) -> str:
-    if not observed.has_landings:
-        return "For tonnes, add landings and choose the survey-landings model."
-    helps = [] if SURVEY in observed.samples else ["a survey"]
-    if SURVEY in observed.samples and not observed.is_swept:
-        helps.append("the survey's swept fraction (or a prior on its catchability)")
-    helps += [] if observed.has_discards else ["discards"]
-    helps += [] if CAUGHT in observed.samples else ["lengths from the catch to fix the fishery's L50"]
-    last = "or a firmer natural mortality" if helps else "a firmer natural mortality"
-    return f"What would help: {', '.join([*helps, last])}."
+    return stated + cautions.what_is_sampled(observed, settings)
 
 
 def before_fit(observed: Observations, structure: Structure, settings: Settings) -> list[Notice]:
     """Warnings that follow from the data and settings, before any fit."""
-    surveyed = SURVEY in observed.samples
     idle = [f"ages.{key}" for key in Ages.model_fields]
     if settings.fit.preset == "hunafloi":
         idle.append("fit.preset")
     notices = [
-        *cautions.short_series(len(observed.lengths.years), "surveys" if surveyed else "years of catch lengths"),
+        *cautions.few_samples(observed),
         *cautions.no_penalties(structure.options.penalties),
         *cautions.unused(settings, idle),
     ]
@@ -67,12 +49,7 @@ def before_fit(observed: Observations, structure: Structure, settings: Settings)
         )
         notices.append(Notice("weak_f", message))
     notices += fast_growth(observed, structure, settings, settings.biology.linf, settings.biology.k)
-    if np.isfinite(observed.abundance).sum() < FEWEST_YEARS:
-        message = (
-            "With no series of surveys or indices, nothing shows whether a small catch came from a small stock or from "
-            "little fishing. The trend, above all in the latest years, rests on F and recruitment changing slowly."
-        )
-        notices.append(Notice("no_index", message))
+    notices += cautions.no_index(observed)
     if "retention" in (settings.fit.time_varying or ()) and not observed.has_discards:
         notices.append(Notice("setting_unused", "Retention cannot vary over time without discards."))
     return notices

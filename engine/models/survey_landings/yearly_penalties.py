@@ -6,8 +6,6 @@ from engine.models.core import penalties
 from engine.models.survey_landings.dynamics import all_recruits
 from engine.stock import Weights
 
-_ANCHOR_SD = 0.01  # holds the mean of a parameter's changes at 1, so that the parameter is their centre
-
 
 def yearly_penalties(values: Values, weights: Weights) -> dict[str, Traced]:
     terms = {
@@ -21,9 +19,3 @@ def yearly_penalties(values: Values, weights: Weights) -> dict[str, Traced]:
     if "retention_l50_change" in values:
         terms["retention_steps"] = penalties.steps(values["retention_l50_change"], weights.retention_step_sd)
     return terms
-
-
-def anchors(values: Values) -> dict[str, Traced]:
-    """Not beliefs but definitions, so they stay when the penalties are off. Each is 0 at the optimum."""
-    changes = [block for block in values if block.endswith("_change")]
-    return {f"{block}_anchor": log(values[block]).mean() / _ANCHOR_SD for block in changes}

@@ -243,3 +243,21 @@ def test_a_fit_too_large_to_finish_is_refused_at_once(space, monkeypatch):
     with pytest.raises(InputError, match="too large to finish"):
         fitted(space)
     assert space.queue.unfinished("local") == []
+
+
+def test_a_new_stock_is_an_ensemble_whose_members_travel_with_it_and_open_as_runs(space, open_workspace):
+    launch = space.launch(upload(space).id)
+    work(space)
+    run = space.run(launch.run)
+    assert run.settings.model == "ensemble"
+
+    other = open_workspace(OTHER)
+    entry, strangers = other.runs.import_archive(File("run.zip", space.runs.archive(launch.run)))
+    assert (other.run(entry.id).files(), strangers) == (run.files(), [])
+
+    member = space.open_member(launch.run, "catch-history")
+    assert space.open_member(launch.run, "catch-history") == member
+    assert space.run(member).files() == run.member_runs["catch-history"].files()
+    assert space.current_run().id == launch.run
+    with pytest.raises(InputError, match="no such member"):
+        space.open_member(launch.run, "../x")

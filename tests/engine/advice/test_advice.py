@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 import engine
-from engine.advice import draws as outlook
+from engine.advice import draws
 from engine.advice.adviser import Adviser
 from engine.advice.equilibrium import equilibria
 from engine.advice.per_recruit import F_GRID, per_recruit, reference_fs
@@ -52,7 +52,7 @@ def test_reference_points_by_hand():
 
 
 def test_msy_and_fcrash_by_brute_force():
-    stocks = outlook.Stocks(*[Population.stack([one_plus_group()])] * 2, *[np.ones((1, 1))] * 5)
+    stocks = draws.Stocks(*[Population.stack([one_plus_group()])] * 2, *[np.ones((1, 1))] * 5)
     found = equilibria(stocks, BevertonHolt(np.array([[0.6]]), np.array([[100.0]]))).points.iloc[0]
     f = np.linspace(0, 0.7, 70_001)
     yields = f / (f + 0.2) * 100 * (0.6 - (1 - np.exp(-f - 0.2)))
@@ -81,7 +81,7 @@ def varying():
 
 @pytest.mark.parametrize("fbar", [0.0, 0.3, 1.5])
 def test_per_recruit_equals_a_long_projection(varying, fbar):
-    stocks = outlook.best_stock(*varying[1:])
+    stocks = draws.best_stock(*varying[1:])
     paths = project(stocks, Rule(fbar), lambda _: np.array(1e8), 1, np.ones((101, 1, 1)))
     curves = per_recruit(stocks.population, np.array([fbar]))
     for name in ("landings", "discards", "ssb"):
@@ -181,7 +181,7 @@ def test_an_undetermined_last_year_gives_no_chances():
 
 
 def test_the_draws_agree_with_the_runs_intervals(run):
-    drawn = outlook.drawn_stocks(*rebuild(run), run.covariance, seed=1)
+    drawn = draws.with_doubt(draws.drawn_stocks(*rebuild(run), run.covariance, [1], 4000), run.model_doubt, [2])
     found = np.quantile(drawn.population.ssb(drawn.numbers), [0.025, 0.975])
     np.testing.assert_allclose(found, run.summary[["ssb_lo", "ssb_hi"]].iloc[-1], rtol=0.05)
     assert np.median(drawn.recent_recruits) == pytest.approx(run.summary["recruits"].tail(7).median(), rel=1e-3)
@@ -230,7 +230,7 @@ def test_the_contours_pass_through_todays_curve_and_a_larger_mesh_saves_discards
 def test_the_projection_is_seeded_and_widened_by_error_in_f(run, advise):
     pd.testing.assert_frame_equal(engine.advise(run).projection, advise().projection)
     assert not engine.advise(run, {"seed": 2}).projection.equals(advise().projection)
-    f = advise(f_sd=0.3, years=50).projection.query("name == 'fbar'")
+    f = advise(f=0.4, f_sd=0.3, years=50).projection.query("name == 'fbar'")
     assert len(f) == 50
     assert np.log(f["q975"] / f["q025"]).mean() == pytest.approx(2 * 1.96 * 0.3, rel=0.03)
 

@@ -3,14 +3,14 @@
 import pytest
 
 import engine
-from benchmarks.real_stocks import agreement, load
-from tests.helpers import codes
+from benchmarks.yardstick import agreement, load, score
+from tests.helpers import codes, with_settings
 
 
 def test_haddock(reference):
-    data, settings, official = load("haddock", reference)
-    run = engine.fit(data, settings)
-    found = agreement(run, official)
+    stock = load("haddock", reference)
+    run = engine.fit(stock.data, stock.settings)
+    found = agreement(stock, run)
     assert run.converged
     assert "scale" not in codes(run)
     assert found["ssb"].correlation >= 0.85
@@ -23,15 +23,41 @@ def test_haddock(reference):
     ("stock", "series"), [("hunafloi-shrimp", "biomass"), ("plaice", "ssb"), ("flathead-sole", "ssb")]
 )
 def test_other_stocks_are_near_or_say_that_they_may_not_be(stock, series, request):
-    data, settings, official = load(stock, None if stock == "hunafloi-shrimp" else request.getfixturevalue("reference"))
-    run = engine.fit(data, settings)
-    found = agreement(run, official)[series]
+    stock = load(stock, None if stock == "hunafloi-shrimp" else request.getfixturevalue("reference"))
+    run = engine.fit(stock.data, stock.settings)
+    found = agreement(stock, run)[series]
     assert run.converged
     assert found.correlation >= 0.8
     assert 0.5 <= found.ratio <= 2 or "scale" in codes(run)
 
 
 def test_the_simulated_example_covers_its_truth():
-    data, settings, truth = load("simulated", None)
-    summary = engine.fit(data, settings).summary
-    assert truth["ssb"].between(summary["ssb_lo"], summary["ssb_hi"]).all()
+    stock = load("simulated", None)
+    summary = engine.fit(stock.data, stock.settings).summary.set_index("year")
+    assert stock.official["ssb"].between(summary["ssb_lo"], summary["ssb_hi"]).all()
+
+
+def ensemble_of(name, reference):
+    stock = load(name, reference)
+    run = engine.fit(stock.data, with_settings(stock.settings, model="ensemble"))
+    assert run.converged
+    assert len(run.member_runs) == 4
+    return run, score(stock, run.summary)
+
+
+@pytest.mark.parametrize(("name", "correlation"), [("haddock", 0.85), ("plaice", 0.95)])
+def test_the_ensemble_keeps_the_north_sea_stocks(name, correlation, reference):
+    _, scored = ensemble_of(name, reference)
+    assert scored.correlation >= correlation
+    assert 1 / 1.5 <= scored.ratio <= 1.5
+
+
+def test_early_catches_keep_a_lightly_fished_stock_from_looking_overfished(reference):
+    """Widow rockfish is officially at 90% of unfished. From its lengths alone it looks sixty times smaller."""
+    run, scored = ensemble_of("widow-rockfish", reference)
+    assert scored.coverage == 1
+    assert scored.depletion_covered
+    assert "leaves out the 93% of all landings" in run.members_note
+    assert run.member_runs["survey-landings"].size_grade == "poor"
+    last = engine.advise(run, {"years": 1}).kobe.iloc[-1]
+    assert last["f_ratio"] < 1 < last["ssb_ratio"]

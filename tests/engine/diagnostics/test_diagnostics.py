@@ -200,7 +200,9 @@ def test_conflict_shows_a_source_that_disagrees():
 
 def test_bootstrap_intervals_resemble_the_curvatures(sound):
     table = check(sound, "bootstrap", 24).tables["bootstrap"].query("name == 'ssb'")
-    widths = np.log(table["hi"] / table["lo"]).mean() / np.log(sound.summary["ssb_hi"] / sound.summary["ssb_lo"]).mean()
+    whole = np.log(sound.summary["ssb_hi"] / sound.summary["ssb_lo"])
+    from_curvature = np.sqrt(whole**2 - (2 * 1.96 * sound.model_doubt.of("ssb")) ** 2)
+    widths = np.log(table["hi"] / table["lo"]).mean() / from_curvature.mean()
     assert 0.6 < widths < 1.4
     assert table["coverage"].mean() > 0.85
 

@@ -1,4 +1,4 @@
-"""Catch lengths, survey-only, age-length and age-production."""
+"""Catch lengths, survey-only, age-length and age-production, and what every model must do."""
 
 from functools import cache
 
@@ -87,6 +87,13 @@ CASES = {
     "age-length, counted": (lambda: (short_shrimp()[0], None, short_shrimp()[2]), SHRIMP, {"ages": {}}),
     "age-length, awkward": (indexed, SHRIMP, {"parameters": {}}),
     "age-production": (lambda: (None, indexed()[1]), SHRIMP, PRODUCTION),
+    "catch-history": (lambda: noisy("both"), SETTINGS, {"model": "catch-history", "fit__time_varying": ["retention"]}),
+    "catch-history, no survey": (lambda: noisy("no survey"), SETTINGS, {"model": "catch-history"}),
+    "catch-history, awkward": (
+        indexed,
+        SHRIMP,
+        {"model": "catch-history", "parameters": {}, "ages": {}, "fishery__minimum_landing_size": 14},
+    ),
 }
 
 
@@ -121,7 +128,9 @@ def test_every_model_through_every_check_the_advice_and_the_report(name, monkeyp
     assert run.converged
     files = run.files()
     run = parse_run(files, name)
-    skipped = {"no survey": ["hindcast"], "survey-only": ["scale"]}.get(name, ["francis"] * name.startswith("age"))
+    skipped = {"no survey": ["hindcast"], "catch-history, no survey": ["hindcast"], "survey-only": ["scale"]}.get(
+        name, ["francis"] if name.startswith("age") else []
+    )
     for method in [*CHECKS, *(ANALYSES if "," not in name else ["conflict"])]:
         finding = check(run, method, *{"profile": ["m_factor"], "bootstrap": [10]}.get(method, []))
         files |= finding_files(finding, files.get)
@@ -315,7 +324,9 @@ def test_age_production_recovers_a_steadily_recruited_stock_and_says_when_it_can
 def test_each_model_says_what_it_needs():
     survey, catch = tables()
     assert lacking(engine.read_data(survey)) == {
+        "ensemble": "annual landings",
         "survey-landings": "annual landings",
+        "catch-history": "annual landings",
         "survey-only": "",
         "age-length": "catch lengths, and annual landings",
         "age-production": "annual landings, and a biomass_index column beside the landings",

@@ -28,7 +28,8 @@ def test_the_folder_has_the_documented_form(shrimp_run, tmp_path):
         (folder / "summary.csv")
         .read_text()
         .startswith(
-            "year,biomass,biomass_lo,biomass_hi,ssb,ssb_lo,ssb_hi,fbar,fbar_lo,fbar_hi,recruits,recruits_lo,recruits_hi\n1989,"
+            "year,biomass,biomass_lo,biomass_hi,ssb,ssb_lo,ssb_hi,fbar,fbar_lo,fbar_hi,recruits,recruits_lo,recruits_hi,"
+            "ssb_relative,ssb_relative_lo,ssb_relative_hi\n1989,"
         )
     )
 

@@ -1,0 +1,109 @@
+"""From parameters to a stock and its catch, in the order of docs/catch-history.md."""
+
+from dataclasses import dataclass
+from functools import cache
+
+import numpy as np
+
+from engine.autodiff import Array, Traced, concatenate, exp, exprel, log, matmul, normal_cdf, softplus
+from engine.fitting import Values
+from engine.models.catch_history.structure import Structure
+from engine.models.core.selection import retention_curve, selectivity_curve
+from engine.models.observation.history import Animals, StockHistory
+from engine.processes import ageing, project, survivorship
+from engine.stock import overlap
+
+MIDYEAR = 0.5
+_SHORTEST = 0.02  # of linf: below about this, the growth curve bends away from zero
+
+
+@dataclass(frozen=True, kw_only=True)
+class History(StockHistory):
+    """With what the stock-recruit curve needs. The first two also cover the earlier years."""
+
+    every_recruitment: Traced
+    every_ssb: Traced
+    unfished_ssb: Traced
+    earlier_catch: Traced  # a year's, in tonnes, at the equilibrium before the first year
+
+
+class Dynamics:
+    def __init__(self, structure: Structure) -> None:
+        self.structure = structure
+        self._pooling = cache(lambda table: Traced(overlap(structure.edges, table.edges)))
+
+    def run(self, values: Values) -> History:
+        structure, earlier = self.structure, self.structure.earlier_years.size
+        weight_at_length, selected = Traced(structure.weight), self.fishery_selectivity(values)
+
+        # Each age has a spread of lengths, and so a mean weight, maturity, M and selectivity.
+        at_start, at_midyear = self.key(values, 0), self.key(values, MIDYEAR)
+        spawning_weight = at_start @ (structure.weight * structure.maturity)
+        natural = values["m_factor"] * (at_midyear @ structure.natural)
+        vulnerable = at_midyear * selected
+
+        # F = f * s, and Z = F + M. Every earlier year has the same f.
+        f = concatenate([values["historical_f"] * np.ones(earlier), values["f"]])
+        fishing = f[:, None] * vulnerable.total()
+        total = fishing + natural
+
+        # The survivors grow a year older, and the recruits enter the first age.
+        recruits = concatenate([values["historical_recruits"], values["recruits"]])
+        arrivals = recruits[:, None] * np.eye(structure.ages.size)[0]
+        numbers = project(exp(-total), ageing(structure.ages.size), arrivals, from_equilibrium=True)
+
+        # Baranov's catch, at length
+        caught = matmul(numbers * exprel(-total) * f[:, None], vulnerable)
+
+        @cache
+        def alive_at(timing: float) -> Animals:
+            alive = numbers[earlier:] * exp(total[earlier:] * -timing)
+            return Animals(matmul(alive, self.key(values, timing)), weight_at_length, self._pooling)
+
+        return History(
+            numbers=numbers[earlier:],
+            lengths=self.mean_length(values, structure.ages).value,
+            weight=at_start @ structure.weight,
+            spawning_weight=spawning_weight,
+            recruits=values["recruits"],
+            fishing=fishing[earlier:],
+            natural=natural,
+            caught=Animals(caught[earlier:], weight_at_length, self._pooling),
+            kept=retention_curve(structure.lengths, values),
+            alive_at=alive_at,
+            every_recruitment=recruits,
+            every_ssb=matmul(numbers, spawning_weight[:, None])[:, 0],
+            unfished_ssb=values["unfished_recruits"] * (survivorship(natural) * spawning_weight).total(),
+            earlier_catch=caught[0] @ structure.weight,
+        )
+
+    def mean_length(self, values: Values, ages: Array) -> Traced:
+        """Von Bertalanffy's curve."""
+        t0 = self.structure.t0 + log(values["t0_shift"])
+        grown = 1 - exp(values["k"] * (t0 - ages))
+        return values["linf"] * (softplus(grown / _SHORTEST) + 0.01) * _SHORTEST
+
+    def key(self, values: Values, timing: float) -> Traced:
+        """The share of each age in each class, at a time of year. The end classes take all that lies beyond."""
+        mean = self.mean_length(values, self.structure.ages + timing)
+        cv = values["young_cv"] * exp(log(values["old_cv"] / values["young_cv"]) * (mean / values["linf"]))
+        inner = self.structure.edges[1:-1]
+        below = normal_cdf((inner / mean[:, None] - 1) / cv[:, None])
+        classes = np.eye(inner.size + 1)
+        return below @ (classes[:-1] - classes[1:]) + classes[-1]
+
+    def fbar(self, values: Values) -> Traced:
+        """The mean of F at length, as in the models without ages."""
+        return values["f"] * (self.fishery_selectivity(values) @ self.structure.in_fbar)
+
+    def fishery_selectivity(self, values: Values) -> Traced:
+        return selectivity_curve(self.structure.lengths, values, "selectivity")
+
+    def survey_selectivity(self, values: Values) -> Traced:
+        """The usual curve, bent by a few steps. Without survey lengths, an index follows what the fishery selects."""
+        if "survey_l50" not in values:
+            return self.fishery_selectivity(values)
+        curve = selectivity_curve(self.structure.lengths, values, "survey")
+        if "survey_step" not in values:
+            return curve
+        return curve * exp(log(values["survey_step"]) @ self.structure.survey_steps)

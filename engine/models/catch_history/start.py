@@ -1,0 +1,125 @@
+"""Start values for the stock's size and its fishing, from the data and the user's biology alone.
+
+Stocks of many sizes are made to yield the reported catches, with recruitment on its curve. The start is the size
+that best matches the index, the lengths and the catchability.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import exprel, softmax
+
+from engine.autodiff import Array, Traced
+from engine.fitting import Values
+from engine.messages import InputError
+from engine.models.catch_history.dynamics import MIDYEAR, Dynamics
+from engine.models.core.usual_parameters import catchability_prior, filled
+from engine.models.observation.observed import SURVEY, Observations
+from engine.models.observation.robust import survey_tonnes
+from engine.processes import beverton_holt, survivorship
+from engine.stock import Settings, overlap
+
+_SIZES = np.geomspace(0.4, 100, 24)  # the unfished stock's natural deaths, as multiples of the mean catch
+_HIGHEST_F = 1.5
+_INDEX_SD = 0.5
+_LENGTHS_WEIGHT = 20.0
+
+
+@dataclass(frozen=True)
+class Levels:
+    """Yearly values cover the earlier years too."""
+
+    unfished_recruits: float
+    f: Array
+    recruits: Array
+    catchability: float
+
+
+def removals(observed: Observations) -> Array:
+    """Tonnes caught in each year. An unknown year, or an unknown share of discards, follows its neighbours."""
+    landed_share = filled(observed.landings / (observed.landings + observed.discards))
+    return np.where(observed.unfished, 0, filled(observed.landings) / landed_share)
+
+
+def earlier_catch(observed: Observations, settings: Settings) -> float:
+    """A year's catch before the first fitted year: none if the history is complete, or else like the first three."""
+    if settings.fishery.complete_history and not observed.ignored_share:
+        return 0.0
+    return float(removals(observed)[:3].mean())
+
+
+class _Trials:
+    """Arrays are (size, year, age), or have fewer of those axes."""
+
+    def __init__(self, dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> None:
+        structure, self._values = dynamics.structure, values
+        self.key = dynamics.key(values, MIDYEAR).value
+        vulnerable = self.key * dynamics.fishery_selectivity(values).value
+        self._selected, self._fishable = vulnerable.sum(axis=1), vulnerable @ structure.weight
+        self.natural = values["m_factor"].value * (self.key @ structure.natural)
+        self._spawning = dynamics.key(values, 0).value @ (structure.weight * structure.maturity)
+        self._unfished = survivorship(Traced(self.natural)).value
+        self._earlier = structure.earlier_years.size
+        self._catches = np.append(np.full(self._earlier, earlier_catch(observed, settings)), removals(observed))
+        deaths = (self._unfished * self.natural) @ self._fishable
+        self.sizes = _SIZES * self._catches[self._catches > 0].mean() / deaths
+
+    def fish(self, sizes: Array) -> tuple[Array, Array, Array]:
+        """The numbers, F, and how far each stock fell short of the catches."""
+        numbers, history, fs, shortfall = sizes[:, None] * self._unfished, [], [], np.zeros(sizes.size)
+        unfished_ssb, settling = numbers @ self._spawning, self._unfished.size
+        for catch in [self._catches[0]] * settling + list(self._catches):
+            f = np.zeros(sizes.size)
+            for _ in range(3):
+                wanted = catch / ((numbers * exprel(-self.natural - f[:, None] * self._selected)) @ self._fishable)
+                f = np.minimum(wanted, _HIGHEST_F)
+            shortfall += np.log(np.maximum(wanted / _HIGHEST_F, 1)) ** 2
+            history.append(numbers)
+            fs.append(f)
+            survivors = numbers * np.exp(-self.natural - f[:, None] * self._selected)
+            share = beverton_holt(Traced(numbers @ self._spawning / unfished_ssb), self._values["steepness"]).value
+            numbers = np.column_stack([sizes * np.maximum(share, 0.2), survivors[:, :-1]])
+            numbers[:, -1] += survivors[:, -1]
+        return np.stack(history[settling:], axis=1), np.stack(fs[settling:], axis=1), shortfall
+
+
+def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> Levels:
+    with np.errstate(all="ignore"):
+        levels = _levels(dynamics, values, observed, settings)
+    if not np.isfinite([*levels.f, *np.log([*levels.recruits, levels.catchability])]).all():
+        raise InputError(
+            "With these settings no animal lives to be surveyed or landed. Check that the selection lengths and "
+            "the landing size are below linf, and that M is a rate per year."
+        )
+    return levels
+
+
+def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> Levels:
+    structure, trials = dynamics.structure, _Trials(dynamics, values, observed, settings)
+    earlier, seen = structure.earlier_years.size, trials.key * dynamics.survey_selectivity(values).value
+    index = observed.abundance
+    if SURVEY in observed.samples and not observed.is_biomass:
+        index = survey_tonnes(observed, settings.biology)
+    known = np.isfinite(index)
+
+    def log_ratios(numbers: Array) -> Array:
+        """Of the index to the stock that it follows, as (size, year)."""
+        if not known.any():
+            return np.zeros((len(numbers), 1))
+        return np.log((index / observed.swept)[known] / (numbers[:, earlier:][:, known] @ (seen @ structure.weight)))
+
+    numbers, f, shortfall = trials.fish(trials.sizes)
+    source, table = next(iter(structure.compared.items()))
+    shape = numbers[:, earlier + observed.places(source)].mean(axis=1) @ seen @ overlap(structure.edges, table.edges)
+    distance = (np.sqrt(shape / shape.sum(axis=1, keepdims=True)) - np.sqrt(table.shares.mean(axis=0))) ** 2
+    ratios = log_ratios(numbers)
+    misfit = shortfall + _LENGTHS_WEIGHT * distance.sum(axis=1) + ratios.var(axis=1) / _INDEX_SD**2
+    misfit += np.log(f.max(axis=1) / trials.natural[-1]) ** 2 / 4
+    if observed.is_swept:
+        median, sd = catchability_prior(settings)
+        misfit += ((ratios.mean(axis=1) - np.log(median)) / sd) ** 2
+
+    # A weighted mean instead of the best trial, so that the start moves smoothly with a slider.
+    size = np.exp(softmax(-misfit) @ np.log(trials.sizes))
+    numbers, f, _ = trials.fish(np.array([size]))
+    return Levels(float(size), f[0], numbers[0, :, 0], float(np.exp(log_ratios(numbers).mean())))

@@ -1,0 +1,85 @@
+"""Everything about the model that no parameter changes."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from engine.autodiff import Array
+from engine.models.core.ages import ages_between
+from engine.models.core.grid import fbar_weights, length_grid
+from engine.models.core.selection import domed_gears
+from engine.models.observation.observed import SURVEY, Observations
+from engine.processes import logistic, tonnes_at_length
+from engine.stock import LengthTable, Settings
+
+_CLASSES = (25, 64)  # fewest and most
+_LAST_AGE = (6, 35)  # least and most, by default
+_DYING = 4.5  # natural mortality summed over the ages: 1% of an unfished cohort reach the last
+_GROWING = 4.5  # k summed over the ages: 99% of growth is done by the last
+_FIRST_AGE = 1
+_SURVEY_STEPS = 6
+
+
+@dataclass(frozen=True)
+class Structure:
+    years: Array
+    earlier_years: Array  # before the fitted ones. The stock is at equilibrium in the first of them
+    first_seen: int  # the first year class that the samples show
+    ages: Array  # the last is a plus group
+    edges: Array
+    lengths: Array  # the classes' midpoints, at which the next four are given
+    weight: Array  # tonnes
+    maturity: Array
+    natural: Array
+    in_fbar: Array  # weights that average F over the chosen lengths
+    compared: dict[str, LengthTable]  # each length source, in the classes in which it is fitted
+    domed: dict[str, bool]
+    survey_steps: Array  # (step, length): how each step in the survey's selectivity adds to its log
+    t0: float
+    penalties: bool
+
+
+def arrange(observed: Observations, settings: Settings) -> Structure:
+    biology, years = settings.biology, observed.years
+    edges, lengths, compared = length_grid(observed, biology.linf, *_CLASSES)
+    ages = _ages(settings)
+    first_seen = int(years[observed.sampled_years][0]) - ages.size // 2
+    penalties = settings.fit.penalties is not False
+    return Structure(
+        years=years,
+        earlier_years=np.arange(min(first_seen, years[0]) - 1, years[0]),
+        first_seen=first_seen,
+        ages=ages,
+        edges=edges,
+        lengths=lengths,
+        weight=tonnes_at_length(lengths, biology.weight_a, biology.weight_b),
+        maturity=logistic(lengths, biology.maturity_l50, biology.maturity_range).value,
+        natural=biology.mortality_at(lengths),
+        in_fbar=fbar_weights(lengths, settings),
+        compared=compared,
+        domed=domed_gears(observed, settings),
+        survey_steps=_steps(compared[SURVEY], lengths) if SURVEY in compared and penalties else np.zeros((0, 0)),
+        t0=biology.t0,
+        penalties=penalties,
+    )
+
+
+def _steps(survey: LengthTable, lengths: Array) -> Array:
+    """Each rises from 0 to 1 over one stretch of lengths, less its mean over the weight that the survey catches."""
+    knots = np.linspace(survey.quantile(0.005), survey.quantile(0.998), _SURVEY_STEPS + 1)
+
+    def ramps(at: Array) -> Array:
+        return np.clip((at - knots[:-1, None]) / np.diff(knots)[:, None], 0, 1)
+
+    caught = survey.shares.sum(axis=0) * survey.midpoints**3
+    return ramps(lengths) - (ramps(survey.midpoints) @ caught / caught.sum())[:, None]
+
+
+def _ages(settings: Settings) -> Array:
+    """All that the model knows of an animal follows from its length, so ages that have stopped growing are pooled."""
+    biology, given = settings.biology, settings.ages
+    adult_m = float(biology.mortality_at(np.array(0.8 * biology.linf)))
+    first = _FIRST_AGE if given.first is None else given.first
+    usual = max(int(np.clip(round(min(_DYING / adult_m, _GROWING / biology.k)), *_LAST_AGE)), first + 3)
+    last = usual if given.last is None else given.last
+    return ages_between(first, last)

@@ -1,0 +1,91 @@
+"""The ensemble's members, and the model that stands for them all before a fit. `assessment` combines their runs."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any
+
+from engine.messages import InputError
+from engine.models.catch_history.model import CatchHistory
+from engine.models.core.controls import Control
+from engine.models.core.user_parameters import UnknownParameterError
+from engine.models.core.usual_parameters import catchability_prior
+from engine.models.survey_landings.model import SurveyLandings
+from engine.stock import Data, ParameterSettings, Settings, changed
+
+ENSEMBLE = "ensemble"
+_SURVEY_LED = 0.4  # times the weight of the survey's lengths, and the doubt about its catchability
+_OF_ONE_MEMBER = ("ages.", "parameters.young_cv.", "parameters.old_cv.", "parameters.m_factor.")
+
+
+@dataclass(frozen=True)
+class Member:
+    label: str
+    trait: str  # what sets it apart, to follow its label in a sentence
+    changes: Callable[[Data, Settings], dict[str, Any]]  # to the user's settings
+
+    def settings(self, data: Data, settings: Settings) -> Settings:
+        name = f"{settings.name[:150]}: {self.label}" if settings.name else self.label
+        return changed(settings, {"name": name, **self.changes(data, settings)})
+
+
+def _given_m(_: Data, settings: Settings) -> dict[str, Any]:
+    return {"model": "catch-history", "parameters.m_factor.fixed": True, "ages.first": settings.ages.first or 0}
+
+
+def _survey_led(data: Data, settings: Settings) -> dict[str, Any]:
+    changes: dict[str, Any] = {"model": "survey-landings"}
+    for key in ("sample_size", "catch_sample_size"):
+        changes[f"weights.{key}"] = getattr(settings.weights, key) * _SURVEY_LED
+    given = settings.parameters.get("catchability", ParameterSettings())
+    is_swept = data.has("swept_fraction") or settings.survey.swept_fraction
+    if is_swept and given.prior_sd is None and not given.fixed:
+        median, sd = catchability_prior(settings)
+        changes["parameters.catchability.value"] = given.value or median
+        changes["parameters.catchability.prior_sd"] = sd * _SURVEY_LED
+    return changes
+
+
+MEMBERS = {
+    "catch-history": Member(
+        "Catch history",
+        "uses every catch and estimates M",
+        lambda *_: {"model": "catch-history"},
+    ),
+    "catch-history-given-m": Member("Catch history, M as given", "uses every catch and keeps your M", _given_m),
+    "survey-landings": Member(
+        "Survey and landings",
+        "reads the stock's size mostly from the shape of the lengths",
+        lambda *_: {"model": "survey-landings"},
+    ),
+    "survey-led": Member("Survey-led", "trusts the survey's total more than its lengths", _survey_led),
+}
+
+
+class Ensemble(CatchHistory):
+    """For the sliders and their preview: the first member, with the controls that bear on the others too."""
+
+    purpose = "Fits four models and combines them. The most accurate on real stocks, and the usual choice."
+
+    def __init__(self, data: Data, settings: Settings) -> None:
+        if settings.fit.preset != "default" or settings.fit.objective == "least-squares":
+            raise InputError(
+                "Settings: an ensemble has no presets and no least squares. Remove [fit] preset and objective, or "
+                "choose the survey-landings model."
+            )
+        try:
+            super().__init__(data, settings)
+        except UnknownParameterError as unknown:
+            # Whatever the other model does not know either is an error.
+            others = {name: settings.parameters[name] for name in unknown.names}
+            SurveyLandings(data, settings.model_copy(update={"parameters": others}))
+            own = {name: given for name, given in settings.parameters.items() if name not in others}
+            super().__init__(data, settings.model_copy(update={"parameters": own}))
+        self.notices = [notice for notice in self.notices if notice.code != "setting_unused"]
+
+    def controls(self) -> list[Control]:
+        """Each member finds its own levels of F and recruitment, so these have no sliders."""
+        return [
+            control
+            for control in super().controls()
+            if not control.key.startswith(_OF_ONE_MEMBER) and not control.key.endswith(".factor")
+        ]

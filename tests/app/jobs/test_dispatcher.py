@@ -1,0 +1,47 @@
+"""An ensemble's members in the pool."""
+
+import multiprocessing
+import time
+
+import pytest
+
+from app.jobs.dispatcher import Dispatcher, Plan
+from tests.app.steps import upload
+
+
+@pytest.fixture
+def dispatcher(space):
+    feeding = Dispatcher(space.queue, Plan(workers=2, most_checks=2))
+    yield feeding
+    for slot in feeding._slots:
+        slot.close()
+
+
+def step_until(dispatcher, condition):
+    for _ in range(3000):
+        dispatcher._step()
+        if condition():
+            return
+        time.sleep(0.02)
+    pytest.fail("It never happened")
+
+
+def busy(dispatcher):
+    return sum(slot.fits_a_member for slot in dispatcher._slots)
+
+
+def test_members_are_fitted_side_by_side_and_outlive_a_killed_process(space, dispatcher):
+    earlier = set(multiprocessing.active_children())
+    launch = space.launch(upload(space).id)
+    step_until(dispatcher, lambda: busy(dispatcher) == 2)
+    (set(multiprocessing.active_children()) - earlier).pop().kill()
+    step_until(dispatcher, lambda: not space.queue.unfinished(space.name))
+    assert len(space.run(launch.run).member_runs) == 4
+
+
+def test_a_cancelled_ensemble_frees_its_processes(space, dispatcher):
+    launch = space.launch(upload(space).id)
+    step_until(dispatcher, lambda: busy(dispatcher) == 2)
+    space.cancel_jobs(launch.run)
+    step_until(dispatcher, lambda: not busy(dispatcher) and not dispatcher._running)
+    assert space.runs.entries() == []
