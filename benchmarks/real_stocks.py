@@ -21,6 +21,7 @@ from engine.assessment import prepare
 from engine.assessment.combination import Candidate, Tuning
 from engine.assessment.ensemble import as_one_run, fit_members
 from engine.models import ENSEMBLE, MEMBERS, MODELS
+from engine.processes import tonnes_at_length
 from engine.stock import changed
 
 _STATUS = ["depletion", "official_depletion", "depletion_covered"]
@@ -33,6 +34,17 @@ class Outcome:
     members: dict[str, Candidate | str] = field(default_factory=dict)
 
 
+def _with_index(stock: Stock) -> engine.Data:
+    """For the model that takes no lengths: the catches, and the survey's weight as an index."""
+    assert stock.data.catch is not None
+    if stock.data.has("biomass_index"):
+        return engine.read_data(catch=stock.data.catch)
+    survey, biology = stock.data.lengths(stock.settings)["survey"], stock.settings.biology
+    tonnes = survey.numbers @ tonnes_at_length(survey.midpoints, biology.weight_a, biology.weight_b)
+    index = pd.DataFrame({"year": survey.years, "biomass_index": tonnes})
+    return engine.read_data(catch=stock.data.catch.merge(index, how="outer"))
+
+
 def assess(name: str, reference: Path, model: str) -> Outcome:
     stock, members = yardstick.load(name, reference), {}
     settings = changed(stock.settings, {"model": model})
@@ -42,7 +54,7 @@ def assess(name: str, reference: Path, model: str) -> Outcome:
             members = fit_members(prepared, lambda _: None, None)
             run = as_one_run(prepared, members, Tuning())
         else:
-            run = engine.fit(stock.data, settings)
+            run = engine.fit(_with_index(stock) if model == "age-production" else stock.data, settings)
     except engine.InputError as error:
         print(f"{name}: {error}")
         return Outcome(stock, None)

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.fitting import Uncertainty, interval, measure
+from engine.fitting import UNDETERMINED_SD, Uncertainty, interval, measure
 from engine.models import SERIES, Model
 from engine.runs import ModelDoubt
 from engine.stock import ParameterSettings, Settings
@@ -16,7 +16,7 @@ from engine.stock import ParameterSettings, Settings
 _ALL_CATCHES_IGNORED = 2.6
 _WITHOUT_SWEPT_AREA = 2.0  # times the model's own standard error
 _FIRM_SD, _WITH_KNOWN_CATCHABILITY = 0.1, 0.5  # a judgement: no real stock at hand has one measured
-_MOST_DOUBT = 2.5  # beyond this there would be no interval to show
+_MOST_DOUBT = 2.5  # an interval that spans four orders of magnitude
 _USUAL_CONFLICT = 30.0  # the sum of the squared distances from the priors
 
 
@@ -43,7 +43,8 @@ def measure_series(model: Model, estimates: Array, report: Callable[[float], Non
     ssb, sampled = series["ssb"], model.observed.sampled_years
     series = {name: series[name] for name in SERIES} | {"ssb_relative": ssb / ssb.mean()} | series
     trends = [series[name] / (series[name][sampled].mean() + 1e-300) for name in SERIES]
-    mean_ssb, size, *sds = uncertainty.log_sds([ssb.mean(), ssb[sampled].mean(), *series.values(), *trends])
+    found = uncertainty.log_sds([ssb.mean(), ssb[sampled].mean(), *series.values(), *trends])
+    mean_ssb, size, *sds = (np.minimum(sd, model.widest_error) for sd in found)
     errors = OwnErrors(
         by_year=dict(zip(series, sds[: len(series)], strict=True)),
         mean_ssb=float(mean_ssb[0]),
@@ -84,9 +85,15 @@ def summary_table(years: Array, series: Mapping[str, Array], log_sds: Mapping[st
     return pd.DataFrame(columns)
 
 
+def with_doubt(own: Array | float, doubt: float) -> Array:
+    """The log SD of both. Doubt about the model never takes away an interval that the data give."""
+    both = np.hypot(own, doubt)
+    return np.where(own < UNDETERMINED_SD, np.minimum(both, 0.999 * UNDETERMINED_SD), both)
+
+
 def summary_of(model: Model, measured: Measured, doubt: ModelDoubt) -> pd.DataFrame:
     """Where the results are relative, only F has a level to be wrong about."""
     sds = {}
     for name, own in measured.errors.by_year.items():
-        sds[name] = np.hypot(own, doubt.trend if model.relative and name != "fbar" else doubt.of(name))
+        sds[name] = with_doubt(own, doubt.trend if model.relative and name != "fbar" else doubt.of(name))
     return summary_table(model.years, measured.series, sds)

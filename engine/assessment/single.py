@@ -9,7 +9,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from engine.assessment import fit_warnings
-from engine.assessment.intervals import Measured, OwnErrors, measure_series, model_doubt, summary_of
+from engine.assessment.intervals import Measured, OwnErrors, measure_series, model_doubt, summary_of, with_doubt
 from engine.assessment.preparation import Prepared, check_size
 from engine.assessment.progress import Progress
 from engine.autodiff import Array
@@ -84,7 +84,7 @@ def mean_range(mean_ssb: float, log_sd: float) -> tuple[float, float] | None:
 def _run(prepared: Prepared, search: Search, measured: Measured, began: float) -> Run:
     model, uncertainty = prepared.model, measured.uncertainty
     doubt = model_doubt(model, measured)
-    summary, scale_sd = summary_of(model, measured, doubt), float(np.hypot(measured.errors.mean_ssb, doubt.size))
+    summary, scale_sd = summary_of(model, measured, doubt), float(with_doubt(measured.errors.mean_ssb, doubt.size))
     mean_ssb = float(summary["ssb"].mean())
 
     values = model.parameters.by_block(search.point.values.value)

@@ -23,6 +23,7 @@ from engine.models.observation.tables import curve_table
 from engine.processes import GRAMS_PER_TONNE, fraction_caught, project_ages
 from engine.stock import Data, Settings
 
+_WIDEST_ERROR = 2.0  # twice the log SD of the prior on F
 _COLLAPSED = 0.01  # of the mean recruitment
 
 
@@ -31,7 +32,7 @@ class AgeProduction(AgeModel):
     needs = ("annual landings", "a biomass_index column beside the landings")
     uses = ("landings",)
     presets = ("hunafloi",)
-    track_record = TrackRecord(size=0.7)
+    track_record = TrackRecord(size=0.8, trend=0.4)
 
     def __init__(self, data: Data, settings: Settings) -> None:
         super().__init__(data, settings)
@@ -63,6 +64,7 @@ class AgeProduction(AgeModel):
         ]
         if self.penalised and not self.as_published:
             self.assumptions.append(cautions.F_NEAR_M)
+            self.widest_error = _WIDEST_ERROR
         if self._future_differs:
             self.assumptions.append("Advice takes the selectivity or plus group that [ages] gives for the future.")
 

@@ -35,6 +35,7 @@ class Model(Projectable, Previewable):
     in_fbar: Array  # weights that average F over the stages
     mean_natural: float  # the given M, averaged likewise
     check_plan: CheckPlan
+    widest_error = np.inf  # the log SD beyond which its priors rule a series out, however flat the optimum is
     assumptions: list[str]  # stated with every result
     scale_advice: str  # what would pin down the stock's absolute size
 

@@ -6,6 +6,7 @@ import numpy as np
 import pytest
 
 import engine
+from benchmarks.models import by_age
 from benchmarks.simulator import Scenario, simulate
 from engine.assessment import edited
 from engine.runs import ModelDoubt, size_grade
@@ -85,3 +86,9 @@ def test_the_three_questions():
     assert edited(answered, dict.fromkeys(keys, "unknown")) == SETTINGS
     own = with_settings(survey__swept_fraction=0.02)
     assert edited(own, {"survey.swept_fraction": "given"}) == own
+
+
+def test_age_production_covers_a_stock_whose_size_it_cannot_see():
+    """Its estimates of this shrimp are typically twice the truth, and the optimum is sometimes all but flat."""
+    covered = [by_age("age-production", seed)[0]["ssb_covered"] for seed in range(20)]
+    assert sum(covered) >= 18
