@@ -11,7 +11,7 @@ from app.figures.fits import FitPlots
 from app.figures.series import estimate_with_band
 from app.figures.theme import Figure
 from engine import Finding, Run
-from engine.diagnostics import OF_THE_WHOLE, RISE
+from engine.diagnostics import GAIN, OF_THE_WHOLE, RISE
 from engine.fitting import CONVERGED_GRADIENT
 
 Plots = dict[str, Figure]
@@ -146,6 +146,12 @@ def _alternatives(run: Run, table: pd.DataFrame) -> Plots:
     return {title: theme.figure(traces, x, y, meta={"height": 320, "value": "Change", "omit_y": True})}
 
 
+def _breaks(_: Run, table: pd.DataFrame) -> Plots:
+    traces = [theme.line(table["year"], table["gain"], "Approximate gain"), _limit(table["year"], GAIN, "Limit")]
+    y = theme.zero_axis("Fall in the objective")
+    return {"How much a break in each year would help": theme.figure(traces, theme.year_axis(table["year"]), y)}
+
+
 def _bootstrap(run: Run, table: pd.DataFrame) -> Plots:
     def one(series: str) -> Figure:
         rows, summary = table[table["name"] == series], run.summary
@@ -169,6 +175,7 @@ _PLOTS: dict[str, Callable[[Run, pd.DataFrame], Plots]] = {
     "hindcast": _hindcast,
     "scale_profile": _profile,
     "scale_alternatives": _alternatives,
+    "breaks": _breaks,
     "profile": _profile,
     "francis": _refits,
     "bootstrap": _bootstrap,

@@ -54,7 +54,10 @@ def member_weights(members: Sequence[Candidate], tuning: Tuning) -> Array:
 
 
 def survey_ssb(observed: Observations, settings: Settings) -> pd.Series:
-    """By year, the spawning biomass that a swept-area survey implies with no model. Empty for any other survey."""
+    """By year, the spawning biomass that a swept-area survey implies with no model, until its first break.
+
+    It is empty for any other survey.
+    """
     if not observed.is_swept or SURVEY not in observed.samples:
         return pd.Series(dtype=float)
     survey, places, biology = observed.samples[SURVEY], observed.places(SURVEY), settings.biology
@@ -65,7 +68,7 @@ def survey_ssb(observed: Observations, settings: Settings) -> pd.Series:
     given = settings.parameters.get("catchability")
     own = given and (given.value if given.fixed else given.prior or given.value)
     catchability = own if isinstance(own, float) else catchability_prior(settings)[0]
-    return pd.Series(tonnes / catchability, survey.years)[tonnes > 0]
+    return pd.Series(tonnes / catchability, survey.years)[(tonnes > 0) & observed.breaks.before_any[places]]
 
 
 def weighted_median(values: Array, weights: Array) -> float:

@@ -5,12 +5,12 @@ from typing import Any
 
 import numpy as np
 
-from engine.models import ANSWERS, AUTOMATIC, M_FORM
+from engine.models import ANSWERS, AUTOMATIC, M_FORM, NO_BREAK
 from engine.runs import Run
 from engine.stock import Settings, changed, flatten
 
 _SHARED = ("linf", "k", "m_factor")  # parameters that mean the same in every model
-_OF_ONE_MODEL = ("ages.", "growth.", "fit.preset", "fit.time_varying", "survey.selectivity")
+_OF_ONE_MODEL = ("ages.", "growth.", "fit.preset", "fit.time_varying")
 
 
 def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
@@ -23,6 +23,11 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
     for key, meanings in ANSWERS.items():
         if isinstance(changes.get(key), str) and (answer := changes.pop(key)) in meanings:
             changes[key] = meanings[answer]
+    for key, years in changes.items():
+        if key.endswith("breaks") and isinstance(years, str):
+            changes[key] = (
+                [] if years == NO_BREAK else [int(year) if year.isdecimal() else year for year in years.split()]
+            )
     form, current = changes.pop(M_FORM, None), settings.biology.natural_mortality
     if form == "lorenzen":
         changes["biology.natural_mortality"] = form
@@ -32,13 +37,17 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
     return changed(settings, changes)
 
 
+def _is_of_one_model(key: str) -> bool:
+    return key.startswith(_OF_ONE_MODEL) or key == "survey.selectivity"
+
+
 def with_model(settings: Settings, model: str, earlier: Settings | None) -> Settings:
     """The user's biology, fishery and weights under another model. Its own settings are as in `earlier`, if given."""
     own = flatten(earlier) if earlier else {}
     shared = {
         name: given.model_copy(update={"start": None}) for name, given in settings.parameters.items() if name in _SHARED
     }
-    changes = {key: own.get(key) for key in {*own, *flatten(settings)} if key.startswith(_OF_ONE_MODEL)}
+    changes = {key: own.get(key) for key in {*own, *flatten(settings)} if _is_of_one_model(key)}
     parameters = earlier.parameters if earlier else shared
     return changed(settings.model_copy(update={"parameters": parameters}), changes | {"model": model})
 

@@ -20,10 +20,11 @@ from engine.diagnostics.residuals import residuals
 from engine.diagnostics.retrospective import retrospective
 from engine.diagnostics.scale import scale
 from engine.diagnostics.sensitivity import sensitivity
+from engine.diagnostics.survey_break import survey_break
 from engine.messages import InputError, suggest
 from engine.runs import METHODS, Finding, Run
 
-_CHECKS = (convergence, jitter, residuals, retrospective, hindcast, scale)
+_CHECKS = (convergence, jitter, residuals, retrospective, hindcast, scale, survey_break)
 _ANALYSES = (profile, francis, conflict, sensitivity, bootstrap)
 _FUNCTIONS: dict[str, Any] = {function.__name__: function for function in (*_CHECKS, *_ANALYSES)}
 _WITHOUT_REFITS = ("convergence", "residuals")

@@ -1,4 +1,4 @@
-"""The checks of an ensemble. Three are of the whole; the others examine its leading member."""
+"""The checks of an ensemble. Those that are not listed here examine its leading member."""
 
 from collections.abc import Callable
 from dataclasses import replace
@@ -11,8 +11,10 @@ from engine.diagnostics.convergence import convergence
 from engine.diagnostics.refits import Refit, Refitter
 from engine.diagnostics.retrospective import judged, last_years, peeled
 from engine.diagnostics.scale import STATUS_OF_GRADE
+from engine.diagnostics.survey_break import survey_break
 from engine.models import MEMBERS
 from engine.runs import Finding, Run, size_sentence
+from engine.stock import changed
 
 _GRAVITY = ["pass", "warn", "fail"]
 RefitterOf = Callable[[Run], Refitter]
@@ -75,4 +77,16 @@ def _scale(run: Run, refitter_of: RefitterOf) -> Finding:
     return Finding("scale", status, span, message, step, {"scale_alternatives": table})
 
 
-OF_THE_WHOLE = {"convergence": _convergence, "retrospective": _retrospective, "scale": _scale}
+def _survey_break(run: Run, refitter_of: RefitterOf) -> Finding:
+    """The leading member looks for it, and a break that it finds is offered to them all."""
+    found = survey_break(refitter_of(run.member_runs[run.leading_member]))
+    offered = found.settings and changed(run.settings, {"survey.breaks": found.settings.survey.breaks})
+    return replace(of_member(found, run.leading_member), next_step=found.next_step, settings=offered)
+
+
+OF_THE_WHOLE = {
+    "convergence": _convergence,
+    "retrospective": _retrospective,
+    "scale": _scale,
+    "survey_break": _survey_break,
+}

@@ -2,7 +2,7 @@
 
 from engine.models.core.contract import RATIOS, RELATIVE, SERIES, Previewable, Projectable
 from engine.models.core.controls import AUTOMATIC, M_FORM, Choice, Control, Slider, Span
-from engine.models.core.gear_controls import ANSWERS
+from engine.models.core.gear_controls import ANSWERS, NO_BREAK
 from engine.models.core.model import Model
 from engine.models.core.population import Population
 from engine.models.core.user_parameters import UnknownParameterError

@@ -35,6 +35,7 @@ CHECKS = {
     "retrospective": Method("Retrospective", "Do estimates hold as years are added?"),
     "hindcast": Method("Hindcast", "Can it predict the next survey?"),
     "scale": Method("Stock size", "How well are the tonnes known?"),
+    "survey_break": Method("Survey break", "Did the survey change without your saying so?"),
 }
 ANALYSES = {
     "profile": Method("Profile", "Which data determine a parameter?"),
@@ -62,4 +63,4 @@ def overall(findings: Iterable[Finding]) -> tuple[Status, str]:
     if len(named("pass")) < len(CHECKS):
         others = [method.title.lower() for name, method in CHECKS.items() if statuses.get(name) != "pass"]
         return "warn", f"{passed} None failed, but these are in doubt or not done: {', '.join(others)}."
-    return "pass", "All six checks passed. The results still rest on the model's assumptions."
+    return "pass", "All the checks passed. The results still rest on the model's assumptions."

@@ -121,12 +121,15 @@ class Fishery(Section):
     fbar_lengths: Annotated[tuple[NotNegative, NotNegative], AfterValidator(_ascending)]
     selectivity: Shape | None = None
     complete_history: StrictBool | None = None  # whether the catches go back to the start of the fishery
+    breaks: tuple[Year, ...] = ()  # the first years of a new selectivity
 
 
 class Survey(Section):
     selectivity: Shape | None = None
     swept_fraction: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None  # 1 if raised to the whole area
     efficiency: Literal["good", "poor"] | None = None  # how well the gear catches this species
+    breaks: tuple[Year, ...] = ()  # the first years of a new catchability
+    selectivity_breaks: tuple[Year, ...] = ()
 
 
 class GrowthSettings(Section):

@@ -33,6 +33,7 @@ def controls(
         shared.maturity(settings, large),
         shared.weight_at_length(settings),
         shared.timing(settings),
+        gear_controls.survey_break(observed, settings),
         shared.weights(settings, sources),
         shared.search(settings, observed.years),
     )

@@ -43,7 +43,9 @@ class AgeLength(AgeModel):
         self.structure = structure = arrange(observed, settings)
         self.use_ages(structure.span)
         self.dynamics = Dynamics(structure, settings)
-        survey = SurveyGear(settings.data.survey_timing, partial(self.dynamics.by_age, gear="survey"), observed.swept)
+        survey = SurveyGear(
+            settings.data.survey_timing, partial(self.dynamics.by_age, gear="survey"), observed.swept, observed.breaks
+        )
         self.parameters = declare(self.dynamics, survey, observed, self.catch.observed, settings)
         self._guessed = self.parameters.by_block(np.array([member.centre for member in self.parameters]))
         self.sources = self._sources(survey)

@@ -91,7 +91,7 @@ def _levels(
     one = dynamics.run(values)
     surveyed = survey.sample(one, values)
     seen = surveyed.tonnes().value if observed.is_biomass else surveyed.count().value
-    abundance = observed.abundance / observed.swept
+    abundance = observed.abundance / observed.guessed_effort
     with np.errstate(all="ignore"):
         recruits = typical(removals) / one.caught.tonnes().value.sum()
         catchability = typical(abundance) / (recruits * seen.sum())
@@ -103,6 +103,7 @@ def _levels(
     older = recruits * size[0] * each[1:]
     return [
         usual_parameters.catchability(catchability, observed, settings),
+        *usual_parameters.catchability_breaks(observed),
         *usual_parameters.fishing(years, fishing),
         *usual_parameters.abundances(
             "first_numbers", "First year at age", "individuals", span.ages[1:], older, recruits

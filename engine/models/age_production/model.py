@@ -41,7 +41,7 @@ class AgeProduction(AgeModel):
         self.given = given = schedules(span, settings)
         self.as_published = settings.fit.preset == "hunafloi"
         self.parameters = declare(span, given, observed, self.catch.observed, settings)
-        survey = SurveyGear(settings.data.survey_timing, lambda _: 1.0, observed.swept)
+        survey = SurveyGear(settings.data.survey_timing, lambda _: 1.0, observed.swept, observed.breaks)
         index = [source for source in usual_sources(observed, {}, survey, settings) if source.gear is survey]
         self.sources = [self.catch, *index]
         biology = ("biology.linf", "biology.k", *CheckPlan.inputs)
@@ -163,6 +163,7 @@ class AgeProduction(AgeModel):
             ages.controls(self.span),
             shared.maturity(settings, large) if listed.maturity is None else [],
             shared.timing(settings),
+            gear_controls.survey_break(self.observed, settings),
             shared.weights(settings, self.sources),
             shared.search(settings, self.years),
             shared.preset(settings, "hunafloi", "As in the Húnaflói paper"),

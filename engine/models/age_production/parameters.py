@@ -46,12 +46,13 @@ def declare(
     f = float(natural @ span.in_fbar / (selected @ span.in_fbar))
     each = survivorship(Traced(natural + f * selected)).value
     caught = fraction_caught(Traced(f * selected), Traced(natural + f * selected)).value * each
-    recruits, index = typical(removals) / (caught @ given.catch_weight), observed.abundance / observed.swept
+    recruits, index = typical(removals) / (caught @ given.catch_weight), observed.abundance / observed.guessed_effort
     size = filled(index / typical(index))
     effort = filled(removals / typical(removals)) / size
     spawners = recruits * each @ (given.weight * (1 if as_published else given.maturity))
     levels = [
         usual_parameters.catchability(typical(index) / (recruits * each @ given.weight), observed, settings),
+        *usual_parameters.catchability_breaks(observed),
         around("most_recruits", "Greatest median recruitment", "individuals", recruits * (1 + _HALF), 0, 1e7),
         around("half_spawners", "Spawners for half that", "tonnes", _HALF * spawners, 1.0, 1e4),
         *usual_parameters.fishing(observed.years, np.where(observed.unfished, 0, np.clip(f * effort**0.7, 1e-6, 3))),

@@ -34,17 +34,20 @@ class Dynamics:
 
     def run(self, values: Values) -> History:
         structure, earlier = self.structure, self.structure.earlier_years.size
-        weight_at_length, selected = Traced(structure.weight), self.fishery_selectivity(values)
+        weight_at_length, years = Traced(structure.weight), np.append(structure.earlier_years, structure.years)
 
         # Each age has a spread of lengths, and so a mean weight, maturity, M and selectivity.
         at_start, at_midyear = self.key(values, 0), self.key(values, MIDYEAR)
         spawning_weight = at_start @ (structure.weight * structure.maturity)
         natural = values["m_factor"] * (at_midyear @ structure.natural)
-        vulnerable = at_midyear * selected
+        selected = structure.breaks.by_year(self.fishery_selectivity, values, years)
+        vulnerable = structure.breaks.by_year(
+            lambda v: (at_midyear * self.fishery_selectivity(v)).total(), values, years
+        )
 
         # F = f * s, and Z = F + M. Every earlier year has the same f.
         f = concatenate([values["historical_f"] * np.ones(earlier), values["f"]])
-        fishing = f[:, None] * vulnerable.total()
+        fishing = f[:, None] * vulnerable
         total = fishing + natural
 
         # The survivors grow a year older, and the recruits enter the first age.
@@ -53,7 +56,7 @@ class Dynamics:
         numbers = project(exp(-total), ageing(structure.ages.size), arrivals, from_equilibrium=True)
 
         # Baranov's catch, at length
-        caught = matmul(numbers * exprel(-total) * f[:, None], vulnerable)
+        caught = matmul(numbers * exprel(-total) * f[:, None], at_midyear) * selected
 
         @cache
         def alive_at(timing: float) -> Animals:
@@ -94,7 +97,7 @@ class Dynamics:
 
     def fbar(self, values: Values) -> Traced:
         """The mean of F at length, as in the models without ages."""
-        return values["f"] * (self.fishery_selectivity(values) @ self.structure.in_fbar)
+        return values["f"] * (self.structure.breaks.by_year(self.fishery_selectivity, values) @ self.structure.in_fbar)
 
     def fishery_selectivity(self, values: Values) -> Traced:
         return selectivity_curve(self.structure.lengths, values, "selectivity")

@@ -43,7 +43,9 @@ class CatchHistory(Model):
         self.structure = structure = arrange(observed, settings)
         self.dynamics = Dynamics(structure)
         self.mean_natural = float(structure.natural @ structure.in_fbar)
-        survey = SurveyGear(settings.data.survey_timing, self.dynamics.survey_selectivity, observed.swept)
+        survey = SurveyGear(
+            settings.data.survey_timing, self.dynamics.survey_selectivity, observed.swept, observed.breaks
+        )
         sources = usual_sources(observed, structure.compared, survey, settings)
         self.sources = as_robust(sources, observed, settings.biology)
         self.parameters = declare(self.dynamics, observed, settings)
@@ -82,9 +84,9 @@ class CatchHistory(Model):
 
     def curves(self, values: Values) -> pd.DataFrame:
         dynamics, structure = self.dynamics, self.structure
-        by_length = {"fishery_selectivity": dynamics.fishery_selectivity(values).value}
+        by_length = {"fishery_selectivity": structure.breaks.by_year(dynamics.fishery_selectivity, values).value}
         if "survey_l50" in values:
-            by_length["survey_selectivity"] = dynamics.survey_selectivity(values).value
+            by_length["survey_selectivity"] = structure.breaks.by_year(dynamics.survey_selectivity, values).value
         if kept := retention_curve(structure.lengths, values):
             by_length["retention"] = kept.value
         by_length["maturity"] = structure.maturity
@@ -95,10 +97,10 @@ class CatchHistory(Model):
         return curve_table(self.years, every)
 
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
-        return projection.population(self.dynamics, values, years)
+        return projection.population(self.dynamics, self.structure.breaks.latest(values), years)
 
     def other_meshes(self, values: Values) -> Iterator[tuple[float, bool, Population]]:
-        return projection.other_meshes(self.dynamics, values, LAST_THREE)
+        return projection.other_meshes(self.dynamics, self.structure.breaks.latest(values), LAST_THREE)
 
     def recruit_age(self, values: Values) -> int:
         return max(int(self.structure.ages[0]), 1)

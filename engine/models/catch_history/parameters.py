@@ -52,7 +52,8 @@ def judges_spawners_seen(observed: Observations, settings: Settings) -> bool:
     """
     given = settings.parameters.get("catchability", ParameterSettings())
     is_own = bool(given.fixed) or (given.value, given.prior, given.prior_sd) != (None, None, None)
-    return observed.is_swept and SURVEY in observed.samples and not is_own
+    measured = SURVEY in observed.samples and observed.breaks.before_any[observed.places(SURVEY)].any()
+    return bool(observed.is_swept and measured and not is_own)
 
 
 def _growth(observed: Observations, settings: Settings) -> list[Parameter]:
@@ -85,4 +86,5 @@ def _levels(structure: Structure, observed: Observations, levels: Levels, settin
     if judges_spawners_seen(observed, settings):
         catchability = replace(catchability, prior_sd=_FREE_CATCHABILITY_SD)
     error = around("index_error", "Error of the index", "log SD", settings.weights.survey_sd, 0.3, 10)
-    return [catchability, replace(error, variance=True, setting="weights.survey_sd"), *members]
+    steps = usual_parameters.catchability_breaks(observed)
+    return [catchability, *steps, replace(error, variance=True, setting="weights.survey_sd"), *members]

@@ -71,10 +71,13 @@ class Penalties:
         return {"fishing_level": student(log(against_m / _USUAL_F) / _USUAL_F_SD, _FREEDOM)}
 
     def _spawners_seen(self, stock: History, values: Values) -> Traced:
-        structure = self._dynamics.structure
-        alive = stock.alive_at(self._settings.data.survey_timing).numbers[self._observed.places(SURVEY)]
+        """In the survey's first period, which is the one that `catchability` describes."""
+        structure, places = self._dynamics.structure, self._observed.places(SURVEY)
+        first = places[structure.breaks.before_any[places]]
+        alive = stock.alive_at(self._settings.data.survey_timing).numbers
         spawners = alive * (structure.weight * structure.maturity)
-        selected = (spawners * self._dynamics.survey_selectivity(values)).total().mean() / spawners.total().mean()
+        seen = spawners * structure.breaks.by_year(self._dynamics.survey_selectivity, values)
+        selected = seen.total()[first].mean() / spawners.total()[first].mean()
         median, sd = catchability_prior(self._settings)
         return student(log(values["catchability"] * selected / median) / sd, _FREEDOM)
 

@@ -106,7 +106,9 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings
         """Of the index to the stock that it follows, as (size, year)."""
         if not known.any():
             return np.zeros((len(numbers), 1))
-        return np.log((index / observed.swept)[known] / (numbers[:, earlier:][:, known] @ (seen @ structure.weight)))
+        return np.log(
+            (index / observed.guessed_effort)[known] / (numbers[:, earlier:][:, known] @ (seen @ structure.weight))
+        )
 
     numbers, f, shortfall = trials.fish(trials.sizes)
     source, table = next(iter(structure.compared.items()))

@@ -8,6 +8,7 @@ from engine.autodiff import Array
 from engine.models.core.ages import ages_between
 from engine.models.core.grid import fbar_weights, length_grid
 from engine.models.core.selection import domed_gears
+from engine.models.observation.breaks import Breaks
 from engine.models.observation.observed import SURVEY, Observations
 from engine.processes import logistic, tonnes_at_length
 from engine.stock import LengthTable, Settings
@@ -32,6 +33,7 @@ class Structure:
     maturity: Array
     natural: Array
     in_fbar: Array  # weights that average F over the chosen lengths
+    breaks: Breaks
     compared: dict[str, LengthTable]  # each length source, in the classes in which it is fitted
     domed: dict[str, bool]
     survey_steps: Array  # (step, length): how each step in the survey's selectivity adds to its log
@@ -56,6 +58,7 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
         maturity=logistic(lengths, biology.maturity_l50, biology.maturity_range).value,
         natural=biology.mortality_at(lengths),
         in_fbar=fbar_weights(lengths, settings),
+        breaks=observed.breaks,
         compared=compared,
         domed=domed_gears(observed, settings),
         survey_steps=_steps(compared[SURVEY], lengths) if SURVEY in compared and penalties else np.zeros((0, 0)),

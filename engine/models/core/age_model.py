@@ -28,6 +28,8 @@ _LENGTH_SETTINGS = (
     "fit.historical_years",
     "fishery.selectivity",
     "survey.selectivity",
+    "fishery.breaks",
+    "survey.selectivity_breaks",
 )
 
 

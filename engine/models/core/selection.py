@@ -7,11 +7,13 @@ from engine.autodiff import Array, Traced
 from engine.fitting import Parameter, Values, around
 from engine.messages import InputError
 from engine.models.core.usual_parameters import by_year
+from engine.models.observation.breaks import LIMBS
 from engine.models.observation.observed import CAUGHT, SURVEY, Observations
 from engine.processes import dome, logistic
 from engine.stock import Settings
 
 _SHAPE_SD = 0.5
+_BREAK_SD = 0.3
 _GUESSED_L50_SD = 0.15  # without discards or catch lengths, nothing in the data says which lengths the fishery takes
 
 
@@ -62,6 +64,10 @@ def gear_parameters(observed: Observations, settings: Settings, domed: Mapping[s
     ]
     if SURVEY in observed.samples:
         members += [length("survey_l50", "Survey L50", small), *limbs("survey", "Survey", domed["survey"])]
+    for gear, who in (("selectivity", "fishery"), ("survey", "survey")):
+        for limb, name in zip(LIMBS, ("L50", "selection width"), strict=True):
+            step = around(f"{gear}_{limb}_break", f"Change in {who} {name} in", "× before", 1.0, _BREAK_SD, 10)
+            members += [replace(step, year=int(year), scatter=0.1) for year in observed.breaks.selectivity[gear]]
     if observed.has_discards:
         if fishery.minimum_landing_size is None:
             raise InputError(

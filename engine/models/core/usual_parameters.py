@@ -66,6 +66,16 @@ def catchability(start: float, observed: Observations, settings: Settings) -> Pa
     return around("catchability", "Catchability", "", median, sd, 1e7)
 
 
+def catchability_breaks(observed: Observations) -> list[Parameter]:
+    """They have no prior, so a change of the survey's units changes nothing else."""
+    return [
+        Parameter(
+            "catchability_break", "Change in catchability in", "× before", step, step / 1e4, step * 1e4, int(year)
+        )
+        for year, step in zip(observed.breaks.catchability, observed.guessed_steps.tolist(), strict=True)
+    ]
+
+
 def yearly_changes(block: str, label: str, years: Iterable[int]) -> list[Parameter]:
     """Multipliers that let a parameter vary over time."""
     return [

@@ -6,6 +6,7 @@ from typing import ClassVar, Literal, TypeAlias
 
 from engine.autodiff import Array, Quantity
 from engine.fitting import Values
+from engine.models.observation.breaks import Breaks
 from engine.models.observation.history import Animals, StockHistory
 
 
@@ -25,10 +26,12 @@ class SurveyGear:
     timing: float  # the fraction of the year that has passed
     selectivity: Callable[[Values], Quantity]
     effort: Array  # the swept fraction in each year
+    breaks: Breaks
 
     def sample(self, stock: StockHistory, values: Values) -> Animals:
         """What a survey that swept the whole area would catch."""
-        return stock.alive_at(self.timing).times(values["catchability"] * self.selectivity(values))
+        caught = self.breaks.catchability_by_year(values) * self.breaks.by_year(self.selectivity, values)
+        return stock.alive_at(self.timing).times(caught)
 
 
 Gear: TypeAlias = FishingGear | SurveyGear

@@ -9,6 +9,7 @@ import pandas as pd
 from engine.autodiff import Array
 from engine.inputs import MAX_YEARS
 from engine.messages import InputError, Notice, significant, year_list
+from engine.models.observation.breaks import Breaks, find_breaks
 from engine.processes import tonnes_at_length
 from engine.stock import Data, LengthTable, Settings
 
@@ -35,6 +36,7 @@ class Observations:
     unfished: Array  # True in years with no catch
     counted_catch: bool  # the catch lengths are the whole catch in individuals, and the landings come from them
     ignored_share: float  # of the landings up to the last fitted year, the share from before the first
+    breaks: Breaks
     notices: list[Notice]
 
     @property
@@ -50,6 +52,16 @@ class Observations:
     def places(self, source: str) -> Array:
         """The places of a source's sampled years among the fitted years."""
         return self.samples[source].years - self.years[0]
+
+    @property
+    def guessed_steps(self) -> Array:
+        """In catchability, at each of its breaks."""
+        return self.breaks.guessed_steps(self.abundance / self.swept)
+
+    @property
+    def guessed_effort(self) -> Array:
+        """For start values: what to divide the index by, to compare its years."""
+        return self.swept * np.exp(np.log(self.guessed_steps) @ self.breaks.since(self.breaks.catchability))
 
     @property
     def sampled_years(self) -> Array:
@@ -178,6 +190,7 @@ def observe(data: Data, settings: Settings, uses: Collection[str] = EVERYTHING) 
         "only the shape of the survey's lengths is used then.",
     )
     swept = np.nan_to_num(swept, nan=float(np.nanmean(swept))) if is_swept else np.ones(years.size)
+    breaks, unused_breaks = find_breaks(settings, years, years[np.isfinite(abundance)], years[np.isfinite(totals)])
     observed = Observations(
         years=years,
         samples=samples,
@@ -190,7 +203,8 @@ def observe(data: Data, settings: Settings, uses: Collection[str] = EVERYTHING) 
         unfished=unfished,
         counted_catch=counted_catch,
         ignored_share=_share_before(catch["landings"], years),
-        notices=notices,
+        breaks=breaks,
+        notices=notices + unused_breaks,
     )
     _check_enough(observed, uses)
     return observed

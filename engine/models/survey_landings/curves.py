@@ -15,9 +15,9 @@ def curves(dynamics: Dynamics, values: Values) -> pd.DataFrame:
     growth = [np.full(dynamics.linf(values).value.shape, values["recruit_length"].value)]
     for _ in time[1:]:
         growth.append(growth[-1] + dynamics.increment(values, growth[-1][:, None]).value[:, 0])
-    by_length = {"fishery_selectivity": dynamics.fishery_selectivity(values).value}
+    by_length = {"fishery_selectivity": structure.breaks.by_year(dynamics.fishery_selectivity, values).value}
     if "survey_l50" in values:
-        by_length["survey_selectivity"] = dynamics.survey_selectivity(values).value
+        by_length["survey_selectivity"] = structure.breaks.by_year(dynamics.survey_selectivity, values).value
     if kept := dynamics.kept(values):
         by_length["retention"] = kept.value
     if "moult_l50" in values:

@@ -40,7 +40,7 @@ class Dynamics:
         weight = Traced(structure.weight)
 
         # F = f * s, and Z = F + M
-        fishing = values["f"][:, None] * self.fishery_selectivity(values)
+        fishing = values["f"][:, None] * structure.breaks.by_year(self.fishery_selectivity, values)
         natural = self.natural_mortality(values)
         total = fishing + natural
         total_in_a_step = total if steps == 1 else total / steps

@@ -46,7 +46,7 @@ class SurveyLandings(Model):
         observed, structure = self.observed, self.dynamics.structure
         self.structure, self.in_fbar = structure, structure.in_fbar
         self.mean_natural = float(structure.natural @ structure.in_fbar)
-        survey = SurveyGear(structure.timing, self.dynamics.survey_selectivity, observed.swept)
+        survey = SurveyGear(structure.timing, self.dynamics.survey_selectivity, observed.swept, observed.breaks)
         self.sources = usual_sources(observed, structure.compared, survey, settings)
         if structure.options.least_squares:
             if not observed.only_survey_and_landings:
@@ -87,10 +87,10 @@ class SurveyLandings(Model):
         return curves(self.dynamics, values)
 
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
-        return projection.population(self.dynamics, values, years)
+        return projection.population(self.dynamics, self.structure.breaks.latest(values), years)
 
     def other_meshes(self, values: Values) -> Iterator[tuple[float, bool, Population]]:
-        return projection.other_meshes(self.dynamics, values, self.population(values))
+        return projection.other_meshes(self.dynamics, self.structure.breaks.latest(values), self.population(values))
 
     def recruit_age(self, values: Values) -> int:
         return projection.recruit_age(values)

@@ -126,6 +126,7 @@ def _levels(structure: Structure, observed: Observations, levels: Levels, settin
     idle = observed.abundance_name is None or not observed.has_landings
     return [
         replace(catchability, fixed=idle, hidden=idle),
+        *usual_parameters.catchability_breaks(observed),
         *usual_parameters.fishing(years, levels.f),
         *usual_parameters.abundances("historical_recruits", "Historical recruits", unit, past, before, usual),
         *usual_parameters.abundances("recruits", "Recruits", unit, years, levels.recruits, usual),

@@ -46,7 +46,7 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings
     kept = dynamics.kept(values)
     landed = structure.weight * (kept.value[0] if kept else 1.0)
     counted = structure.weight if observed.is_biomass else np.ones(structure.weight.size)
-    abundance = observed.abundance / observed.swept
+    abundance = observed.abundance / observed.guessed_effort
     source, table = next(iter(structure.compared.items()))
     shares, pooling, places = table.shares, overlap(structure.edges, table.edges), observed.places(source)
     # Without an index, the catch stands in for the stock.

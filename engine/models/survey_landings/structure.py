@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.autodiff import Array
 from engine.models.core.grid import Grid, fbar_weights
+from engine.models.observation.breaks import Breaks
 from engine.models.observation.observed import Observations
 from engine.models.survey_landings.options import Options, choose_options
 from engine.processes import logistic, tonnes_at_length
@@ -28,6 +29,7 @@ class Structure:
     timing: float  # of the survey
     knots: Array  # the years at which linf may change direction
     arrival_years: Array  # (recruitment, year): 1 in the year that each joins the stock
+    breaks: Breaks
     compared: dict[str, LengthTable]  # each length source, in the classes in which it is fitted
     f_near_m: bool  # without both landings and an index, the level of F needs a prior
     longest_jump: int  # in classes, for beta-binomial growth
@@ -63,6 +65,7 @@ def arrange(observed: Observations, settings: Settings, grid: Grid) -> Structure
         timing=settings.data.survey_timing,
         knots=knots.round().astype(int),
         arrival_years=_arrival_years(options, years.size),
+        breaks=observed.breaks,
         compared=compared,
         f_near_m=options.penalties and not (observed.has_landings and observed.abundance_name),
         longest_jump=int(np.ceil(longest_jump / (edges[1] - edges[0]))) + 1,

@@ -314,7 +314,7 @@ def test_findings_are_saved_whole(sound):
         read_findings((files | {"retrospective.csv": b"x\n1\n"}).get)
 
 
-def test_only_six_passes_make_a_pass():
+def test_only_passing_every_check_makes_a_pass():
     findings = [engine.Finding(name, "pass", None, "") for name in CHECKS]
     statuses = [
         overall([*findings[:5], replace(findings[5], status=status)])[0]

@@ -128,7 +128,8 @@ def test_every_model_through_every_check_the_advice_and_the_report(name, monkeyp
     assert run.converged
     files = run.files()
     run = parse_run(files, name)
-    skipped = {"no survey": ["hindcast"], "catch-history, no survey": ["hindcast"], "survey-only": ["scale"]}.get(
+    no_index = ["hindcast", "survey_break"]
+    skipped = {"no survey": no_index, "catch-history, no survey": no_index, "survey-only": ["scale"]}.get(
         name, ["francis"] if name.startswith("age") else []
     )
     for method in [*CHECKS, *(ANALYSES if "," not in name else ["conflict"])]:
