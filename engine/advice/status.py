@@ -32,7 +32,7 @@ def against_unfished(summary: pd.DataFrame) -> str:
         return ""
     estimate, low, high = summary[["depletion", "depletion_lo", "depletion_hi"]].iloc[-1]
     limits = f" (95% interval {low:.0%} to {high:.0%})" if np.isfinite(low) else ""
-    return f" Spawning biomass was {estimate:.0%} of the unfished stock's{limits}."
+    return f" Spawning biomass was {estimate:.0%} of the unfished stock's at long-term recruitment{limits}."
 
 
 def status(years: Array, best: Mixture, drawn: Mixture | None) -> Status:

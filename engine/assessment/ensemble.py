@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.assessment import ensemble_wording, fit_warnings
 from engine.assessment.combination import Candidate, Tuning, combine, member_weights, survey_ssb
-from engine.assessment.intervals import doubt_left, summary_table
+from engine.assessment.intervals import BY_CATCHABILITY, summary_table
 from engine.assessment.preparation import Prepared, prepare_pruned
 from engine.assessment.progress import Progress, do_all
 from engine.assessment.single import fit_prepared, mean_range
@@ -63,8 +63,11 @@ def as_one_run(prepared: Prepared, outcomes: dict[str, Candidate | str], tuning:
     members, runs = list(used.values()), {name: member.run for name, member in used.items()}
     observed, settings = prepared.model.observed, prepared.settings
 
-    tuning = replace(tuning, size_error=tuning.size_error * doubt_left(settings))
     weights = member_weights(members, tuning)
+    tuning = replace(tuning, size_error=tuning.size_error * BY_CATCHABILITY[prepared.model.catchability_basis])
+    if len({run.settings.model for run in runs.values()}) == 1:  # variants of one model share all its errors
+        size, trend = weights @ [(run.model_doubt.size, run.model_doubt.trend) for run in runs.values()]
+        tuning = replace(tuning, size_error=max(tuning.size_error, size), trend_error=float(trend))
     first_year = max(observed.years[observed.sampled_years][0], *(run.summary["year"].min() for run in runs.values()))
     combined = combine(members, weights, survey_ssb(observed, settings), first_year, tuning)
     by_name = dict(zip(used, weights.tolist(), strict=True))
@@ -90,7 +93,7 @@ def as_one_run(prepared: Prepared, outcomes: dict[str, Candidate | str], tuning:
         model_doubt=combined.doubt,
         size_grade=size_grade(combined.size_sd),
         warnings=tuple(warnings),
-        assumptions=tuple(ensemble_wording.assumptions(runs, leader)),
+        assumptions=tuple(ensemble_wording.assumptions(runs, by_name)),
         members=table[list(dict.fromkeys(["member", "label", "weight", *table.columns]))],
         member_runs=runs,
         members_note=ensemble_wording.why_members_differ(used, combined.years),

@@ -38,7 +38,8 @@ def shared_warnings(runs: Mapping[str, Run], weights: Mapping[str, float]) -> li
     return shared
 
 
-def assumptions(runs: Mapping[str, Run], leader: str) -> list[str]:
+def assumptions(runs: Mapping[str, Run], weights: Mapping[str, float]) -> list[str]:
+    leader = max(weights, key=weights.__getitem__)
     label = MEMBERS[leader].label
     stated = [
         f"The result combines {len(runs)} model{'s' if len(runs) > 1 else ''}. They share your data and your "
@@ -46,6 +47,8 @@ def assumptions(runs: Mapping[str, Run], leader: str) -> list[str]:
         f'Recruitment, the fits to the data, the curves and the parameters are those of "{label}", the member with '
         "most weight.",
     ]
+    if knowing := [weight for name, weight in weights.items() if "depletion" in runs[name].summary]:
+        stated.append(f"Depletion rests on the catch-history members, which have {sum(knowing):.0%} of the weight.")
     return stated + [
         text if all(text in run.assumptions for run in runs.values()) else f'In "{label}": {text}'
         for text in runs[leader].assumptions
@@ -64,9 +67,12 @@ def why_members_differ(members: Mapping[str, Candidate], years: Array) -> str:
         return f'Only "{MEMBERS[low].label}" could be fitted, so there is no other model to compare it with.'
     if fold < _AGREEMENT:
         return f"The members agree on the stock's size to within {fold - 1:.0%}, though they read the data differently."
+    first, second = _trait(high, members[high]), _trait(low, members[low])
+    if first == second:  # what both do cannot be why they differ
+        first, second = MEMBERS[high].trait, MEMBERS[low].trait
     return (
         f'"{MEMBERS[high].label}" finds a stock {significant(fold, 2)} times as large as "{MEMBERS[low].label}" does: '
-        f"the first {_trait(high, members[high])}, and the second {_trait(low, members[low])}."
+        f"the first {first}, and the second {second}."
     )
 
 

@@ -10,12 +10,12 @@ from engine.autodiff import Array
 from engine.fitting import UNDETERMINED_SD, Uncertainty, interval, measure
 from engine.models import SERIES, Model
 from engine.runs import ModelDoubt
-from engine.stock import ParameterSettings, Settings
 
 # Log SDs of size, measured on real stocks. docs/uncertainty.md explains each.
 _ALL_CATCHES_IGNORED = 2.6
 _WITHOUT_SWEPT_AREA = 2.0  # times the model's own standard error
-_FIRM_SD, _WITH_KNOWN_CATCHABILITY = 0.1, 0.5  # a judgement: no real stock at hand has one measured
+# What multiplies the doubt about size. These two are judged, since no real stock at hand has a measured catchability.
+BY_CATCHABILITY = {"estimated": 1.0, "measured": 0.5, "unfounded": 2.5}
 _MOST_DOUBT = 2.5  # an interval that spans four orders of magnitude
 _USUAL_CONFLICT = 30.0  # the sum of the squared distances from the priors
 
@@ -56,25 +56,13 @@ def measure_series(model: Model, estimates: Array, report: Callable[[float], Non
 
 def model_doubt(model: Model, measured: Measured) -> ModelDoubt:
     """Curvature at one optimum cannot show that a model is wrong, so this comes from its record on real stocks."""
-    if model.settings.fit.preset in model.presets:  # a published method is reproduced as it was published
-        return ModelDoubt()
     record, observed = model.track_record, model.observed
     conflict = 2 * measured.uncertainty.point.parts["priors"] / _USUAL_CONFLICT
     sources = [record.size, record.size_at_conflict * conflict, _ALL_CATCHES_IGNORED * observed.ignored_share**2]
-    if not (observed.is_swept or knows_catchability(model.settings)):
+    if not (observed.is_swept or model.catchability_basis == "measured"):
         sources.append(_WITHOUT_SWEPT_AREA * min(measured.errors.size, 0.5))
-    size = float(np.linalg.norm(sources)) * doubt_left(model.settings)
+    size = float(np.linalg.norm(sources)) * BY_CATCHABILITY[model.catchability_basis]
     return ModelDoubt(size=min(size, _MOST_DOUBT), trend=record.trend)
-
-
-def knows_catchability(settings: Settings) -> bool:
-    given = settings.parameters.get("catchability", ParameterSettings())
-    return bool(given.fixed and not given.prior_sd) or 0 < (given.prior_sd or 0) <= _FIRM_SD
-
-
-def doubt_left(settings: Settings) -> float:
-    """The share of the usual doubt about size. Much of it is about catchability, which a user may have measured."""
-    return _WITH_KNOWN_CATCHABILITY if knows_catchability(settings) else 1.0
 
 
 def summary_table(years: Array, series: Mapping[str, Array], log_sds: Mapping[str, Array]) -> pd.DataFrame:

@@ -25,7 +25,7 @@ from engine.fitting import (
 )
 from engine.messages import InputError
 from engine.models import RATIOS, SERIES, Model
-from engine.runs import Run, size_grade
+from engine.runs import ModelDoubt, Run, size_grade
 
 
 @dataclass(frozen=True)
@@ -84,7 +84,10 @@ def mean_range(mean_ssb: float, log_sd: float) -> tuple[float, float] | None:
 def _run(prepared: Prepared, search: Search, measured: Measured, began: float) -> Run:
     model, uncertainty = prepared.model, measured.uncertainty
     doubt = model_doubt(model, measured)
-    summary, scale_sd = summary_of(model, measured, doubt), float(with_doubt(measured.errors.mean_ssb, doubt.size))
+    scale_sd = float(with_doubt(measured.errors.mean_ssb, doubt.size))
+    if prepared.settings.fit.preset in model.presets:  # a published method keeps its own intervals, but is graded
+        doubt = ModelDoubt()
+    summary = summary_of(model, measured, doubt)
     mean_ssb = float(summary["ssb"].mean())
 
     values = model.parameters.by_block(search.point.values.value)

@@ -38,9 +38,10 @@ def _survey_led(data: Data, settings: Settings) -> dict[str, Any]:
         changes[f"weights.{key}"] = getattr(settings.weights, key) * _SURVEY_LED
     given = settings.parameters.get("catchability", ParameterSettings())
     is_swept = data.has("swept_fraction") or settings.survey.swept_fraction
-    if is_swept and given.prior_sd is None and not given.fixed:
+    if is_swept and given.prior_sd is None and not given.fixed and settings.fit.penalties is not False:
         median, sd = catchability_prior(settings)
-        changes["parameters.catchability.value"] = given.value or median
+        changes["parameters.catchability.prior"] = given.prior or given.value or median
+        changes["parameters.catchability.start"] = given.start or given.value or median
         changes["parameters.catchability.prior_sd"] = sd * _SURVEY_LED
     return changes
 
@@ -72,6 +73,12 @@ class Ensemble(CatchHistory):
                 "Settings: an ensemble has no presets and no least squares. Remove [fit] preset and objective, or "
                 "choose the survey-landings model."
             )
+        for name, given in settings.parameters.items():
+            if isinstance(given.value, tuple):
+                raise InputError(
+                    f"Settings: [parameters.{name}] lists values, but an ensemble's members cover different years. "
+                    f"Give each year by itself, as [parameters.{name}_YEAR], or choose one model."
+                )
         try:
             super().__init__(data, settings)
         except UnknownParameterError as unknown:

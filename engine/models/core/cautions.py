@@ -7,6 +7,7 @@ import numpy as np
 from engine.autodiff import Array
 from engine.fitting import Parameters, Values
 from engine.messages import Notice, some_of, year_list
+from engine.models.core.usual_parameters import CatchabilityBasis
 from engine.models.observation.observed import CAUGHT, FEWEST_YEARS, SURVEY, Observations
 from engine.stock import Settings, changed, flatten
 
@@ -101,6 +102,14 @@ def extreme_f(years: Array, fbar: Array) -> list[Notice]:
         "reach. Check the fishery's L50, linf and the landings of those years."
     )
     return [Notice("extreme_f", message)] if extreme.size else []
+
+
+def unfounded_catchability(basis: CatchabilityBasis) -> list[Notice]:
+    message = (
+        "Catchability is held at a rough start value, because the survey has no swept area and you gave no value. "
+        "That sets the stock's size arbitrarily. Give its value, or let it be estimated."
+    )
+    return [Notice("catchability", message)] if basis == "unfounded" else []
 
 
 def odd_catchability(observed: Observations, values: Values) -> list[Notice]:

@@ -11,6 +11,7 @@ from engine.fitting import Values
 from engine.messages import Notice
 from engine.models.core import cautions
 from engine.models.core.contract import RELATIVE, CheckPlan, Previewable, Projectable, TrackRecord
+from engine.models.core.usual_parameters import catchability_basis
 from engine.models.observation.gears import SurveyGear
 from engine.models.observation.history import Animals, StockHistory
 from engine.models.observation.observed import EVERYTHING, missing_inputs, observe
@@ -43,6 +44,8 @@ class Model(Projectable, Previewable):
         self.settings, self.observed = settings, observe(data, settings, self.uses)
         self.years = self.observed.years
         self.notices = list(self.observed.notices)  # what it left out of the data, or had to assume about them
+        self.catchability_basis = catchability_basis(self.observed, settings)
+        self.notices += cautions.unfounded_catchability(self.catchability_basis)
         self.labels, self.units = labels_and_units(self.observed, settings)
 
     @classmethod

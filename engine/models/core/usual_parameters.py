@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from dataclasses import replace
+from typing import Literal
 
 import numpy as np
 
@@ -14,6 +15,9 @@ _HIGHEST_F = 10.0
 # The median and log SD, by [survey] efficiency. docs/uncertainty.md says where the figures come from.
 _CATCHABILITY = {None: (0.6, 0.5), "good": (0.7, 0.35), "poor": (0.25, 0.9)}
 _CATCHABILITY_IN_PRESETS = (1.0, 1.0)
+_FIRM_SD = 0.1  # of a prior that is as good as a measurement
+
+CatchabilityBasis = Literal["estimated", "measured", "unfounded"]
 
 
 def fishing(years: Array, starts: Array) -> list[Parameter]:
@@ -58,6 +62,17 @@ def catchability_prior(settings: Settings) -> tuple[float, float]:
     given = settings.parameters.get("catchability", ParameterSettings())
     takes_it_as_one = settings.survey.efficiency is None and (given.fixed or given.prior_sd is not None)
     return 1.0 if takes_it_as_one else median, sd
+
+
+def catchability_basis(observed: Observations, settings: Settings) -> CatchabilityBasis:
+    """A user may hold it fast. Without a swept area or a value of theirs, it is then held at a rough start."""
+    given = settings.parameters.get("catchability", ParameterSettings())
+    doubt = given.prior_sd or 0
+    held = doubt <= _FIRM_SD if given.fixed else 0 < doubt <= _FIRM_SD
+    if not held or observed.abundance_name is None or not observed.has_landings:
+        return "estimated"
+    own = (given.value or given.start) if given.fixed else (given.prior or given.value)
+    return "measured" if observed.is_swept or own else "unfounded"
 
 
 def catchability(start: float, observed: Observations, settings: Settings) -> Parameter:

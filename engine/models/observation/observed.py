@@ -241,7 +241,7 @@ def _fitted_years(
     annual = catch.drop(columns="swept_fraction").dropna(how="all").index.to_numpy(int)
     known = np.unique(np.concatenate([annual, *(table.years for table in samples.values())]))
     seen = next(iter(samples.values())).years if samples else catch.index[catch["biomass_index"] > 0]
-    early = catch.index[catch["landings"] > 0].tolist() if from_first_catch else []
+    early = catch.index[catch["landings"].notna()].tolist() if from_first_catch else []
     first, last = settings.fit.years or (min([seen[0], *early]), known[-1])
     # A year that is listed with nothing in it may still be asked for, and is then predicted.
     known = np.union1d(known, [] if data.survey is None else data.survey["year"]).astype(int)

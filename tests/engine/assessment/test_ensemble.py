@@ -17,7 +17,7 @@ from engine.assessment.combination import Tuning, combined_series, member_weight
 from engine.diagnostics import jitter
 from engine.models import MEMBERS
 from engine.runs import CHECKS, FIT_FILES, finding_files
-from tests.helpers import SETTINGS, codes, small_data, truth, with_settings
+from tests.helpers import SETTINGS, codes, small_data, tables, truth, with_settings
 
 ENSEMBLE = with_settings(model="ensemble")
 
@@ -120,6 +120,7 @@ def test_a_member_that_fails_is_reported_and_left_out(monkeypatch):
     assert codes(run).count("member_failed") == 2
     assert "Singular matrix" in run.warnings[0].message
     assert "depletion" not in run.summary
+    assert run.model_doubt.trend == run.member_runs["survey-led"].model_doubt.trend
     assert engine.check(run, "convergence").status == "warn"
 
 
@@ -199,3 +200,31 @@ def test_doubt_about_the_tonnes_moves_neither_the_known_catch_nor_the_risk_to_th
     assert kept["landings_hi"] / kept["landings_lo"] < 0.6 * kept["ssb_hi"] / kept["ssb_lo"]
     in_tonnes = engine.advise(run, {"years": 1, "limit": run.summary["ssb"].min()}).forecast["risk"][0]
     assert closed["risk"] < in_tonnes
+
+
+def test_members_that_share_a_blind_spot_keep_its_doubt_and_are_told_apart_by_something_else():
+    survey, catch = tables()
+    early = pd.DataFrame({"year": range(1971, 2001), "landings": 4 * catch["landings"].mean()})
+    prepared = prepare(engine.read_data(survey, pd.concat([early, catch])), ENSEMBLE)
+    outcomes = ensemble.fit_members(prepared, lambda _: None, None)
+    outcomes |= {"catch-history": "Lost.", "catch-history-given-m": "Lost."}
+    led = outcomes["survey-led"]
+    outcomes["survey-led"] = replace(
+        led, run=replace(led.run, summary=led.run.summary.assign(ssb=9 * led.run.summary["ssb"]))
+    )
+    run = ensemble.as_one_run(prepared, outcomes, Tuning())
+    assert run.size_grade == "poor"
+    assert run.model_doubt.size > 2
+    assert MEMBERS["survey-led"].trait in run.members_note
+
+
+def test_a_members_own_changes_yield_to_the_users():
+    def catchability(**changes):
+        settings = MEMBERS["survey-led"].settings(small_data(), with_settings(ENSEMBLE, **changes))
+        return next(one for one in prepare(small_data(), settings).model.parameters if one.name == "catchability")
+
+    bounded = catchability(parameters__catchability__upper=0.5)
+    assert (bounded.start, bounded.centre, bounded.prior_sd) == (0.5, 0.6, 0.2)
+    assert catchability(fit__penalties=False).prior_sd == 0
+    with pytest.raises(engine.InputError, match="members cover different years"):
+        prepare(small_data(), with_settings(ENSEMBLE, parameters__f__value=[0.5] * 12))

@@ -92,3 +92,18 @@ def test_age_production_covers_a_stock_whose_size_it_cannot_see():
     """Its estimates of this shrimp are typically twice the truth, and the optimum is sometimes all but flat."""
     covered = [by_age("age-production", seed)[0]["ssb_covered"] for seed in range(20)]
     assert sum(covered) >= 18
+
+
+@pytest.mark.parametrize("model", ["survey-landings", "ensemble"])
+def test_fixing_a_catchability_that_nothing_is_known_of_is_no_measurement(model):
+    survey, catch = tables()
+    data = engine.read_data(survey, catch.drop(columns="swept_fraction"))
+    run = engine.fit(data, with_settings(model=model, parameters__catchability__fixed=True))
+    assert run.size_grade == "poor"
+    assert any("arbitrarily" in notice.message for notice in run.warnings)
+
+
+def test_a_published_method_keeps_its_intervals_but_is_never_graded_by_them_alone():
+    example = engine.load_example("hunafloi-production")
+    run = engine.fit(example.data, example.settings)
+    assert (run.model_doubt, run.size_grade) == (ModelDoubt(), "poor")

@@ -317,11 +317,11 @@ def test_findings_are_saved_whole(sound):
 def test_only_passing_every_check_makes_a_pass():
     findings = [engine.Finding(name, "pass", None, "") for name in CHECKS]
     statuses = [
-        overall([*findings[:5], replace(findings[5], status=status)])[0]
+        overall([*findings[:-1], replace(findings[-1], status=status)])[0]
         for status in ("pass", "skipped", "warn", "fail")
     ]
     assert statuses == ["pass", "warn", "warn", "fail"]
-    assert overall(findings[:5])[0] == "warn"
+    assert overall(findings[:-1])[0] == "warn"
 
 
 @pytest.mark.parametrize("optimiser", ["nelder-mead", "differential-evolution"])

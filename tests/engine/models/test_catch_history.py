@@ -175,3 +175,10 @@ def test_the_equations_by_hand():
         8 * np.log(1 + 12.5 / 8), 1e-5
     )
     assert student(Traced(3.0), 4).value.item() ** 2 / 2 == pytest.approx(2.5 * np.log(1 + 9 / 4), 1e-5)
+
+
+def test_recorded_years_without_catch_show_that_the_stock_was_unfished():
+    survey, catch, _ = stock()
+    zeros = pd.DataFrame({"year": range(1976, 1981), "landings": 0.0})
+    model = model_of(engine.read_data(survey, pd.concat([zeros, catch])), HISTORY, fishery__complete_history=None)
+    assert "unfished before 1976" in model.assumptions[0]
