@@ -2,6 +2,7 @@
 
 import os
 import timeit
+from typing import Any
 
 from threadpoolctl import threadpool_limits
 
@@ -12,14 +13,20 @@ from engine.fitting.objective import Objective
 from engine.stock.settings_keys import changed
 
 
-def fit(changes: dict[str, list[str]]) -> None:
+def fit(changes: dict[str, Any]) -> None:
     haddock = engine.load_example("haddock")
     assert engine.fit(haddock.data, changed(haddock.settings, changes)).converged
 
 
 def main() -> None:
     os.sched_setaffinity(0, {min(os.sched_getaffinity(0))})
-    for name, changes in (("default", {}), ("constant growth", {"fit.time_varying": list[str]()})):
+    fits: dict[str, dict[str, Any]] = {
+        "default": {},
+        "constant growth": {"fit.time_varying": []},
+        "catch-history": {"model": "catch-history"},
+        "ensemble": {"model": "ensemble"},
+    }
+    for name, changes in fits.items():
         spent = cost(fit, changes)
         print(f"{name}: {spent.seconds:.1f} s, {spent.seconds / 10:.2f} of the 10 s allowed; ", end="")
         print(f"{spent.megabytes:.0f} MB, {spent.megabytes / 300:.2f} of the 300 MB allowed")

@@ -24,10 +24,9 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
         if isinstance(changes.get(key), str) and (answer := changes.pop(key)) in meanings:
             changes[key] = meanings[answer]
     for key, years in changes.items():
-        if key.endswith("breaks") and isinstance(years, str):
-            changes[key] = (
-                [] if years == NO_BREAK else [int(year) if year.isdecimal() else year for year in years.split()]
-            )
+        if key.endswith("breaks") and isinstance(years, str | int):  # the browser sends one year as a number
+            listed = [] if years == NO_BREAK else str(years).split()
+            changes[key] = [int(year) if year.isdecimal() else year for year in listed]
     form, current = changes.pop(M_FORM, None), settings.biology.natural_mortality
     if form == "lorenzen":
         changes["biology.natural_mortality"] = form

@@ -81,7 +81,7 @@ def test_a_break_without_data_on_both_sides_is_reported_and_survives_the_peels()
 
 
 def test_breaks_from_the_menu_go_with_the_stock_to_another_model():
-    settings = edited(SETTINGS, {"survey.breaks": "2005 2009", "survey.selectivity_breaks": "2005"})
+    settings = edited(SETTINGS, {"survey.breaks": "2005 2009", "survey.selectivity_breaks": 2005})
     survey = with_model(settings, "catch-history", None).survey
     assert (survey.breaks, survey.selectivity_breaks) == ((2005, 2009), (2005,))
     assert edited(settings, {"survey.breaks": "none"}).survey.breaks == ()
