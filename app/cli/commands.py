@@ -11,7 +11,7 @@ import pandas as pd
 import typer
 
 import engine
-from app.cli import tools
+from app.cli import importing, tools
 from app.cli.console import progress_printer, say, warn
 from app.figures.text_tables import option_table
 from app.jobs.cluster import connect
@@ -30,6 +30,7 @@ BAD_INPUT, NOT_CONVERGED = 2, 3
 
 cli = typer.Typer(add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 cli.add_typer(tools.commands, name="tool")
+cli.command("import")(importing.import_files)
 
 DataDir = Annotated[
     Path | None, typer.Option(envvar="LENGTHWISE_DATA_DIR", help="Where stocks and runs are kept.", show_default=False)

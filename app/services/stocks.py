@@ -15,7 +15,19 @@ from app.store.stocks import UNNAMED, Stock, Stocks, Upload
 from engine import Data, InputError, Settings, read_data
 from engine.assessment import Prepared, edited, prepare, prepare_pruned, with_model
 from engine.examples import example_files
-from engine.inputs import MEGABYTE, CellError, File, Kind, Reading, Table, name_of, parse_settings, read_table
+from engine.inputs import (
+    MEGABYTE,
+    CellError,
+    File,
+    Kind,
+    Reading,
+    Table,
+    import_stock_synthesis,
+    is_stock_synthesis,
+    name_of,
+    parse_settings,
+    read_table,
+)
 from engine.models import ENSEMBLE, M_FORM, MODELS, lacking
 from engine.runs import SETTINGS
 from engine.stock import TO_REVIEW, changed, check_together, flatten, propose, reconcile, unreviewed, usual_m
@@ -79,16 +91,25 @@ class StockEditor:
                 return stock
         return self._add_stock(example_files(example), example)
 
-    def _add_stock(self, files: Mapping[str, bytes], example: str | None = None) -> Stock:
+    def _add_stock(
+        self, files: Mapping[str, bytes], example: str | None = None, account: dict[str, list[str]] | None = None
+    ) -> Stock:
         settings = parse_settings(files[SETTINGS], SETTINGS)
         names = {kind: f"{kind}.csv" for kind in KINDS if f"{kind}.csv" in files}
         uploads = {str(kind): self.stocks.keep([File(name, files[name])]) for kind, name in names.items()}
         name = tidy_name(settings.name, UNNAMED)
-        return self.stocks.add(Stock(name=name, example=example, uploads=uploads, settings=settings))
+        return self.stocks.add(Stock(name=name, example=example, uploads=uploads, settings=settings, imported=account))
 
     def receive(self, stock_id: str | None, kind: Kind, files: list[File]) -> Stock:
-        """Take new files for a table. An example is never overwritten: files dropped on one start a new stock."""
+        """Take new files for a table. An example is never overwritten: files dropped on one start a new stock.
+
+        So do Stock Synthesis files, whichever table they are dropped on.
+        """
         self.stocks.drop_unused_files(self.stocks.all())
+        if is_stock_synthesis(files):
+            imported = import_stock_synthesis(files)
+            self.need_room(sum(map(len, imported.files.values())))
+            return self._add_stock(imported.files, account=imported.account)
         self.need_room(sum(len(file.content) for file in files))
         stock = self.stocks.get(stock_id) if stock_id else self.stocks.current()
         if stock is None or stock.example:

@@ -56,6 +56,7 @@ class Stock(BaseModel):
     proposed: list[str] = []  # the keys that still hold a rule of thumb
     set_aside: dict[str, Settings] = {}  # by model: the settings when the user last left it
     constant_m: float | None = None  # the user's own, while M takes another form
+    imported: dict[str, list[str]] | None = None  # what an import used, pooled, guessed and left out
 
 
 class Stocks:

@@ -8,6 +8,7 @@ from engine.inputs.files import archives, limits
 from engine.inputs.files.limits import MAX_FIT_SIZE, MAX_YEARS, MEGABYTE
 from engine.inputs.files.reading import NO_COLUMN, CellError, ChoiceError, Reading, ReadOptions, Table
 from engine.inputs.files.text import File, read_bytes
+from engine.inputs.formats.stock_synthesis import import_stock_synthesis, is_stock_synthesis
 from engine.inputs.hauls import HAUL_FIELDS, read_hauls
 from engine.inputs.readers import ROLES, Kind, load_files, name_of, one_sheet, read_table
 from engine.inputs.series import read_covariates, read_series

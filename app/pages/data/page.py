@@ -68,6 +68,7 @@ def _body() -> list[Any]:
         dcc.Store(id=Id.STOCK, data=stock.id),
         _stock_bar(stock, space.stocks.all(), stated),
         ui.callout("note", settings.notes) if settings and settings.notes else None,
+        _import_account(stock.imported) if stock.imported else None,
         panels,
         *findings,
         *ui.warnings(data.warnings),
@@ -95,6 +96,13 @@ def _stock_bar(stock: Stock, stocks: list[Stock], data: Data) -> html.Div:
         ui.confirm_button("Delete", Id.DELETE, "Delete this stock's files and settings? Its runs stay."),
     ]
     return html.Div([*fields, html.Div(className="spacer"), onwards], className="card toolbar")
+
+
+def _import_account(account: dict[str, list[str]]) -> html.Details:
+    lists = [html.Div([html.Strong(heading), ui.bullets(sentences)]) for heading, sentences in account.items()]
+    return html.Details(
+        [html.Summary("How the files were imported"), ui.columns(2, lists)], open=True, className="card"
+    )
 
 
 def _overview(data: Data, settings: Settings | None) -> list[Any]:

@@ -16,7 +16,7 @@ _COLUMNS_SHOWN = 320
 _DECIMAL_MARKS = {".": "Point: 1.5", ",": "Comma: 1,5"}
 _TITLES = {"survey": "Survey numbers at length", "catch": "Landings", "catch_lengths": "Catch at length (optional)"}
 _NEEDS = {
-    "survey": "Year, length and number, as a list or a grid. CSV, text, Excel or ICES DATRAS.",
+    "survey": "Year, length and number, as a list or a grid. CSV, text, Excel, ICES DATRAS or Stock Synthesis.",
     "catch": "Year and tonnes landed. Optional: discards, swept_fraction, biomass_index.",
     "catch_lengths": "Year, length and number or proportion. It pins down what the fishery selects.",
 }

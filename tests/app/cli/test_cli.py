@@ -9,6 +9,7 @@ from engine.stock.settings_keys import to_toml
 from tests.engine.inputs.test_datras import COD, HH, HL
 from tests.engine.models.test_other_models import caught
 from tests.helpers import tables, with_settings
+from tests.stock_synthesis import CONTROL, DATA, STARTER
 
 
 @pytest.fixture
@@ -137,3 +138,29 @@ def test_a_run_with_catch_lengths_repeats_and_keeps_spare_columns(command, write
     again = "--survey a/survey.csv --catch a/catch.csv --catch-lengths a/catch_lengths.csv --settings a/settings.toml"
     assert command(f"fit {again} --out b")[0] == 0
     assert (tmp_path / "a" / "summary.csv").read_text() == (tmp_path / "b" / "summary.csv").read_text()
+
+
+def test_an_import_prints_a_command_that_fits(command, write):
+    for name, text in {"a": CONTROL, "starter.ss": STARTER, "b": DATA}.items():
+        write(text, name)
+    code, out, _ = command("import a starter.ss b --out stock")
+    assert code == 0
+    assert "Left out:\n- The indices of Acoustic" in out
+    code, out, _ = command(out.splitlines()[-1].removeprefix("lengthwise ") + " --workers 1")
+    assert code == 0
+    assert "in 2004" in out
+
+
+def test_a_refused_import_writes_nothing(command, write, tmp_path):
+    for name, text in {"a": CONTROL, "b": DATA, "short": DATA[:300], "settings.toml": "mine"}.items():
+        write(text, name)
+    before = {path: path.read_bytes() for path in tmp_path.iterdir()}
+    for line, words in {
+        "import a b --out .": "already holds settings.toml",
+        "import a b --out a": "a is a file",
+        "import a short --out stock": "short, line",
+        "import a missing --out stock": "cannot be opened",
+    }.items():
+        code, _, err = command(line)
+        assert (code, words in err) == (2, True)
+    assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before

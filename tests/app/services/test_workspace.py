@@ -11,6 +11,7 @@ from engine import InputError
 from engine.inputs.files.text import File
 from engine.runs.comparison import differences
 from engine.toolbox.registry import TOOLS
+from tests import stock_synthesis
 from tests.app.steps import OTHER, fitted, upload, work
 from tests.helpers import SETTINGS, codes, with_settings
 
@@ -261,3 +262,15 @@ def test_a_new_stock_is_an_ensemble_whose_members_travel_with_it_and_open_as_run
     assert space.current_run().id == launch.run
     with pytest.raises(InputError, match="no such member"):
         space.open_member(launch.run, "../x")
+
+
+def test_stock_synthesis_files_start_a_new_stock(space, open_workspace):
+    own = space.receive(None, "catch", [File("catch.csv", b"year,landings\n2001,5\n2002,6\n")])
+    with pytest.raises(InputError, match="No Stock Synthesis control file"):
+        space.receive(own.id, "survey", stock_synthesis.files()[:1])
+    space.receive(own.id, "catch", stock_synthesis.files())
+    reopened = open_workspace()
+    earlier, imported = reopened.stocks.all()
+    assert (earlier, reopened.stocks.current(), imported.name) == (own, imported, "fish")
+    assert "The indices of Acoustic were left out." in imported.imported["Left out"]
+    assert reopened.prepare(imported.id)[1].settings.biology.linf == 50
