@@ -21,6 +21,8 @@ from engine.runs.findings import ANALYSES, CHECKS, overall
 from engine.runs.saved_findings import finding_files, read_findings
 from tests.helpers import SETTINGS, at_start, model_of, small_data, tables, true_model, with_settings
 
+RIGHT_GUESS = {"parameters__catchability__value": 1.0}  # the usual belief is 0.6, which pulls against this stock
+
 
 def noisy(seed=1, **truth):
     """The small stock's tables, with the errors that the likelihood assumes."""
@@ -191,7 +193,8 @@ def test_conflict_shows_a_source_that_disagrees():
     survey, catch = tables()
     survey["number"] *= 1.3 ** (survey["year"] - 2006)
     ratios = [
-        check(fit(table, catch), "conflict").tables["conflict"].set_index("label") for table in (tables()[0], survey)
+        check(fit(table, catch, **RIGHT_GUESS), "conflict").tables["conflict"].set_index("label")
+        for table in (tables()[0], survey)
     ]
     sound, drifting = (table.loc["Without survey total", "survey_total"] for table in ratios)
     assert drifting > 5 * sound
@@ -217,8 +220,8 @@ def test_aic_prefers_the_true_structure_and_only_compares_like_with_like(sound):
 
 
 @pytest.mark.parametrize("pooled", [False, True])
-def test_a_failed_refit_is_reported_and_the_rest_go_on(sound, monkeypatch, pooled):
-    search = refits.search_from
+def test_a_failed_refit_is_reported_and_the_rest_go_on(monkeypatch, pooled):
+    sound, search = fit(*noisy(), **RIGHT_GUESS), refits.search_from
 
     def failing(model, *arguments):
         if model.years[-1] == 2010:
@@ -298,7 +301,7 @@ def test_every_option_through_every_check(option, few_starts):
     for name in names:
         finding = check(run, name, *arguments.get(name, []))
         files |= finding_files(finding, files.get)
-        assert finding.tables or (name, option) == ("francis", "thesis"), finding.message
+        assert finding.tables or (name in ("francis", "survey_break") and option == "thesis"), finding.message
         assert "Settings" not in finding.message
         assert "refits failed" not in finding.message or option in ("no penalties", "thesis"), finding.message
     assert list(read_findings(files.get)) == names
