@@ -148,6 +148,12 @@ def test_a_cluster_gives_the_same_results_and_outlives_a_worker(cluster, start_s
         assert finish(space) == []
         pd.testing.assert_frame_equal(space.run(run_id).summary, shrimp_run.summary, rtol=1e-6)
 
+        stock = space.open_example("hunafloi-shrimp")
+        space.choose_model(stock.id, "ensemble")
+        ensemble_id = space.launch(stock.id).run
+        assert finish(space) == []
+        assert len(space.run(ensemble_id).member_runs) == 4
+
         space.queue_checks(run_id, ["jitter"])
         until(lambda: sum(map(bool, client.processing().values())) == 2)
         workers[0].kill()
