@@ -19,7 +19,7 @@ _WATCH_SLIDER = """() => {
 _OPEN_RUN = """() => new Promise((done) => {
   const began = performance.now();
   [...document.querySelectorAll('a')].find((link) => link.textContent == 'Open results').click();
-  const look = () => document.querySelectorAll('#diagnostics-series .js-plotly-plot:has(.trace)').length == 4
+  const look = () => document.querySelectorAll('#diagnostics-series .js-plotly-plot:has(.trace)').length >= 4
     ? done(performance.now() - began) : setTimeout(look, 10);
   look();
 })"""

@@ -21,6 +21,7 @@ def estimate_with_band(run: Run, name: str) -> list[theme.Trace]:
 
 def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = None) -> Figure:
     summary, traces = run.summary, estimate_with_band(run, name)
+    top = summary[name].max()
     if reference and name in reference[1]:
         source, other = reference
         values = other[name]
@@ -28,9 +29,9 @@ def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = 
             both = summary[["year", name]].merge(other[["year", name]].dropna(), on="year").mean()
             values, source = values * both.iloc[1] / both.iloc[2], f"{source}, rescaled"
         traces.append(theme.line(other["year"], values, source, theme.VERMILION, "dash"))
+        top = max(top, values.max())
     figure = _over_years(traces, run, name)
     # A very wide interval would flatten the estimate, so it is left to run off the top.
-    top = max(value for trace in traces if "meta" not in trace for value in [0, *trace["y"]] if value is not None)
     if summary[f"{name}_hi"].max() > _HEADROOM * top > 0:
         figure["layout"]["yaxis"]["range"] = [0, _HEADROOM * top]
     return figure
@@ -48,11 +49,8 @@ def members(run: Run) -> Figure:
     summary = run.summary
     traces = theme.band(summary["year"], summary["ssb_lo"], summary["ssb_hi"], "95% interval", theme.FAINT)
     for place, (label, rows) in enumerate(run.members.groupby("label", sort=False)):
-        name, colour, dash = (
-            f"{label} ({rows['weight'].iloc[0]:.0%})",
-            theme.PALETTE[place % 6],
-            theme.DASHES[place % 4],
-        )
+        name = f"{label} ({rows['weight'].iloc[0]:.0%})"
+        colour, dash = theme.PALETTE[place % 6], theme.DASHES[place % 4]
         traces.append(theme.line(rows["year"], rows["ssb"], name, colour, dash, 1.5))
     traces.append(theme.line(summary["year"], summary["ssb"], "Ensemble", theme.INK, width=3))
     y = theme.axis(theme.titled(run.labels["ssb"], run.units["ssb"]), type="log", minorloglabels="complete")

@@ -96,7 +96,7 @@ class Dispatcher:
             self._queue.interrupted(job_id)
 
     def _begin(self, slot: Slot, job: Job) -> None:
-        if self._plan.scheduler is None and is_ensemble(self._queue, job):
+        if self._plan.scheduler is None and is_ensemble(self._queue.payload(job)):
             slot.shared = SharedFit(self._queue, job)
             slot.job = (job.id, slot.shared.ended)
         else:

@@ -25,9 +25,8 @@ class _CancelledError(Exception):
     pass
 
 
-def is_ensemble(queue: Queue, job: Job) -> bool:
-    payload = queue.payload(job) if job.kind == "fit" else None
-    return payload is not None and payload["settings"].get("model") == ENSEMBLE
+def is_ensemble(payload: dict[str, Any] | None) -> bool:
+    return payload is not None and payload.get("settings", {}).get("model") == ENSEMBLE
 
 
 def perform(queue: Queue, job: Job, scheduler: str | None = None, executor: Executor | None = None) -> None:
@@ -50,7 +49,7 @@ def perform(queue: Queue, job: Job, scheduler: str | None = None, executor: Exec
             executor = cluster.executor if cluster else executor
             if job.kind != "fit":
                 _check(job, payload, runs, report, executor)
-            elif cluster and not is_ensemble(queue, job):
+            elif cluster and not is_ensemble(payload):
                 _fit(job, payload, runs, report, cluster.fit)
             else:
                 _fit(job, payload, runs, report, partial(fit, executor=executor))

@@ -35,6 +35,11 @@ class Candidate:
     errors: OwnErrors
     ignored_share: float  # of the catches
 
+    @property
+    def conflict(self) -> float:
+        """The sum of its estimates' squared distances from their priors."""
+        return 2 * self.run.objective_parts["priors"]
+
 
 @dataclass(frozen=True)
 class Combined:
@@ -47,7 +52,7 @@ class Combined:
 
 def member_weights(members: Sequence[Candidate], tuning: Tuning) -> Array:
     """Likelihoods of different models do not compare, so the weights come from two signs of a poor model."""
-    conflict = np.array([2 * member.run.objective_parts["priors"] for member in members])
+    conflict = np.array([member.conflict for member in members])
     ignored = np.array([member.ignored_share for member in members])
     weights = np.exp((conflict.min() - conflict) / tuning.conflict) * (1 - tuning.history * ignored)
     return weights / weights.sum()

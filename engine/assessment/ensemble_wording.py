@@ -80,7 +80,7 @@ def _trait(name: str, member: Candidate) -> str:
     """What most sets a member apart in this stock."""
     if member.ignored_share > _MUCH_IGNORED:
         return f"leaves out the {member.ignored_share:.0%} of all landings that came before the first survey"
-    if 2 * member.run.objective_parts["priors"] > _FAR_FROM_PRIORS:
+    if member.conflict > _FAR_FROM_PRIORS:
         priors = member.run.parameters.dropna(subset="prior")
         distances = np.abs(np.log(priors["estimate"] / priors["prior"])) / priors["prior_sd"]
         row = priors.loc[distances.idxmax()]

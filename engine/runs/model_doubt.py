@@ -10,7 +10,7 @@ from engine.fitting import Z95
 SizeGrade = Literal["good", "fair", "poor"]
 
 # The most that the upper 95% limit of mean SSB may be, as a multiple of the lower.
-WIDEST_SPANS: dict[SizeGrade, float] = {"good": 4.0, "fair": 16.0}
+_WIDEST_SPANS: dict[SizeGrade, float] = {"good": 4.0, "fair": 16.0}
 # A stock that is larger than it seems has been fished less, so this share of an error in size is also in its status.
 SIZE_IN_STATUS = 0.5
 
@@ -29,4 +29,4 @@ class ModelDoubt:
 
 def size_grade(log_sd: float) -> SizeGrade:
     """From the log SD of mean SSB."""
-    return next((grade for grade, span in WIDEST_SPANS.items() if 2 * Z95 * log_sd <= np.log(span)), "poor")
+    return next((grade for grade, span in _WIDEST_SPANS.items() if 2 * Z95 * log_sd <= np.log(span)), "poor")

@@ -20,7 +20,7 @@ from engine.models.observation.gears import SurveyGear
 from engine.models.observation.history import Animals, StockHistory
 from engine.models.observation.sources import usual_sources
 from engine.models.observation.tables import curve_table
-from engine.processes import GRAMS_PER_TONNE, fraction_caught, project_ages
+from engine.processes import GRAMS_PER_TONNE, fraction_caught, project_ages, survivorship
 from engine.stock import Data, Settings
 
 _WIDEST_ERROR = 2.0  # twice the log SD of the prior on F
@@ -83,12 +83,11 @@ class AgeProduction(AgeModel):
         given, count = self.given, self.span.ages.size
         selected, natural = self.selectivity(values), values["m_factor"] * self.span.natural
         fishing = values["f"][:, None] * selected
-        total, younger = fishing + natural, np.triu(np.ones((count, count)), 1)[:, 1:]
+        total = fishing + natural
         if self.as_published:  # unfished, from the first year's recruitment, and with no more in the plus group
-            older = values["recruits"][0] * exp(-natural @ younger)
+            older = values["recruits"][0] * exp(-natural @ np.triu(np.ones((count, count)), 1)[:, 1:])
         else:
-            pooled = log(1 - exp(-total[0, -1])) * (np.arange(1, count) == count - 1)
-            older = values["past_recruits"] * exp(-total[0] @ younger - pooled)
+            older = values["past_recruits"] * survivorship(total[0])[1:]
         numbers = project_ages(exp(-total), values["recruits"], older)
 
         def alive_at(timing: float) -> Animals:

@@ -27,10 +27,11 @@ class Penalties:
     def __init__(self, dynamics: Dynamics, observed: Observations, settings: Settings) -> None:
         self._dynamics, self._observed, self._settings = dynamics, observed, settings
         self._earlier_catch = earlier_catch(observed, settings)
+        self._judges_spawners_seen = judges_spawners_seen(observed, settings)
 
     def of(self, stock: History, values: Values) -> dict[str, Traced]:
         """The first terms are part of the model. The others are beliefs, which go when the penalties are off."""
-        observed, settings, structure = self._observed, self._settings, self._dynamics.structure
+        settings, structure = self._settings, self._dynamics.structure
         weights = settings.weights
         terms = {"recruit_deviations": recruit_deviations(stock, values, structure, weights.stock_recruit_sd)}
         terms |= self._fishing_steps(values) | penalties.anchors(values)
@@ -41,7 +42,7 @@ class Penalties:
             return terms
         terms["high_fishing"] = softplus(log(penalties.fished(values) / _HIGH_F) / _CORNER) * (_CORNER / _HIGH_F_SD)
         terms |= self._fishing_level(values)
-        if judges_spawners_seen(observed, settings):
+        if self._judges_spawners_seen:
             terms["spawners_seen"] = self._spawners_seen(stock, values)
         if "retention_l50_change" in values:
             terms["retention_steps"] = penalties.steps(values["retention_l50_change"], weights.retention_step_sd)

@@ -2,6 +2,7 @@
 
 from collections.abc import Collection
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -63,7 +64,7 @@ class Observations:
         """For start values: what to divide the index by, to compare its years."""
         return self.swept * np.exp(np.log(self.guessed_steps) @ self.breaks.since(self.breaks.catchability))
 
-    @property
+    @cached_property
     def sampled_years(self) -> Array:
         """True from the first year with lengths or an index: the years in which the stock itself was seen."""
         seen = [*self.years[np.isfinite(self.abundance)], *(year for t in self.samples.values() for year in t.years)]

@@ -13,7 +13,14 @@ from app.report.files import report_files
 from engine.advice.adviser import Adviser
 from engine.advice.mixture import mean_of
 from engine.assessment import ensemble, prepare
-from engine.assessment.combination import Tuning, combined_series, member_weights, survey_ssb, weighted_median
+from engine.assessment.combination import (
+    Candidate,
+    Tuning,
+    combined_series,
+    member_weights,
+    survey_ssb,
+    weighted_median,
+)
 from engine.diagnostics import jitter
 from engine.models import MEMBERS
 from engine.runs import CHECKS, FIT_FILES, finding_files
@@ -58,9 +65,7 @@ def test_the_surveys_own_spawning_biomass():
 
 def test_weights_fall_with_conflict_and_with_ignored_catches():
     def member(squared_distance, ignored):
-        return SimpleNamespace(
-            run=SimpleNamespace(objective_parts={"priors": squared_distance / 2}), ignored_share=ignored
-        )
+        return Candidate(SimpleNamespace(objective_parts={"priors": squared_distance / 2}), None, ignored)
 
     weights = member_weights([member(4, 0), member(14, 0), member(4, 0.5)], Tuning(conflict=10, history=0.8))
     assert weights / weights[0] == pytest.approx([1, np.exp(-1), 0.6])
