@@ -12,17 +12,20 @@ from engine.stock.settings_keys import changed
 
 TABLES = ("survey", "catch", "catch_lengths")
 LENGTH_TABLES = {"survey": "survey", "catch_lengths": "catch"}  # with what each is a sample of
-_CARRIED = (*TABLES, "covariates")
+_CARRIED = (*TABLES, "indices", "fleet_catch", "fleet_lengths", "covariates")
 _MM = {"mm": 1, "cm": 10}
 
 
 @dataclass(frozen=True, kw_only=True)
 class Data:
-    """Checked tables, as `read_data` returns them."""
+    """Checked tables, as `read_data` returns them. docs/input.md lists the columns that each may add."""
 
     survey: pd.DataFrame | None = None  # year, length, number
     catch: pd.DataFrame | None = None  # year, landings, and perhaps discards, swept_fraction, biomass_index
     catch_lengths: pd.DataFrame | None = None  # year, length, number
+    indices: pd.DataFrame | None = None  # year, index, value
+    fleet_catch: pd.DataFrame | None = None  # year, fleet, landings: the rows that `catch` is the sum of
+    fleet_lengths: pd.DataFrame | None = None  # year, fleet, length, number: likewise for `catch_lengths`
     covariates: pd.DataFrame | None = None  # year, and any other series: never fitted
     warnings: tuple[Notice, ...] = ()
     length_unit: str | None = None  # if the survey file states one
@@ -34,9 +37,17 @@ class Data:
         """Whether a column of the catch table holds anything above zero."""
         return self.catch is not None and column in self.catch and bool((self.catch[column] > 0).any())
 
+    @property
+    def surveys(self) -> dict[str, pd.DataFrame]:
+        return by_name(self.survey, "survey")
+
+    @property
+    def longest_survey(self) -> pd.DataFrame | None:
+        return max(self.surveys.values(), key=lambda rows: rows["year"][rows["number"] > 0].nunique(), default=None)
+
     def lengths(self, settings: Settings) -> dict[str, LengthTable]:
-        """Those of LENGTH_TABLES that there are, in classes."""
-        tables = {name: getattr(self, name) for name in LENGTH_TABLES}
+        """Those of LENGTH_TABLES that there are, in classes. Of several surveys, the one with the most years."""
+        tables = {"survey": self.longest_survey, "catch_lengths": self.catch_lengths}
         return {
             name: length_table(table, settings.data.label_of(name))
             for name, table in tables.items()
@@ -61,6 +72,15 @@ class Data:
         warnings = tuple(Notice(**notice) for notice in record["warnings"])
         fields: dict[str, Any] = {**record, **tables, "warnings": warnings}
         return cls(**fields)
+
+
+def by_name(table: pd.DataFrame | None, column: str) -> dict[str, pd.DataFrame]:
+    """The rows of each survey, index or fleet, in the table's order. Without the column, one that is named ""."""
+    if table is None:
+        return {}
+    if column not in table:
+        return {"": table}
+    return {str(name): rows for name, rows in table.groupby(column, sort=False)}
 
 
 def reconcile(data: Data, settings: Settings) -> tuple[Data, Settings]:

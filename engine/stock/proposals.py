@@ -43,7 +43,7 @@ def usual_m(k: float) -> float:
 
 def propose(data: Data, unit: str = "cm", label: str = "lower") -> Settings:
     """Settings for a typical fish of the measured size. A unit that the file states overrides `unit`."""
-    table, stated, lower_edges = data.survey, data.length_unit, data.lower_edges
+    table, stated, lower_edges = data.longest_survey, data.length_unit, data.lower_edges
     if table is None:
         table, stated, lower_edges = data.catch_lengths, data.catch_length_unit, data.catch_lower_edges
     unit, label = stated or unit, "lower" if lower_edges else label

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Literal, Self
 import numpy as np
 from pydantic import (
     AfterValidator,
+    AliasChoices,
     BaseModel,
     ConfigDict,
     Field,
@@ -53,6 +54,8 @@ Age = Annotated[int, Field(ge=0, le=100, strict=True)]
 Share = Annotated[float, Field(ge=0, le=1, strict=True)]
 Shape = Literal["logistic", "dome"]
 Label = Literal["lower", "mid", "upper"]
+SweptFraction = Annotated[float, Field(gt=0, le=1, strict=True)]  # 1 if raised to the whole area
+Follows = Literal["fishable", "spawning", "total", "recruiting"]
 
 
 class Section(BaseModel):
@@ -122,14 +125,57 @@ class Fishery(Section):
     selectivity: Shape | None = None
     complete_history: StrictBool | None = None  # whether the catches go back to the start of the fishery
     breaks: tuple[Year, ...] = ()  # the first years of a new selectivity
+    fleets: Literal["summed", "separate"] | None = None
+    use_lengths: StrictBool | None = None
+
+
+class FleetSettings(Section):
+    """For one of several fleets. None leaves a key to [fishery] or [weights]."""
+
+    selectivity_l50: Length | None = None
+    selectivity: Shape | None = None
+    breaks: tuple[Year, ...] | None = None
+    use_lengths: StrictBool | None = None
+    catch_sample_size: Deviation | None = None
+    landings_sd: Deviation | None = None
 
 
 class Survey(Section):
     selectivity: Shape | None = None
-    swept_fraction: Annotated[float, Field(gt=0, le=1, strict=True)] | None = None  # 1 if raised to the whole area
+    swept_fraction: SweptFraction | None = None
     efficiency: Literal["good", "poor"] | None = None  # how well the gear catches this species
     breaks: tuple[Year, ...] = ()  # the first years of a new catchability
     selectivity_breaks: tuple[Year, ...] = ()
+    use: StrictBool | None = None
+
+
+class SurveySettings(Section):
+    """For one of several surveys. None leaves a key to [survey], [data] or [weights]."""
+
+    survey_timing: Annotated[Share | None, Field(validation_alias=AliasChoices("survey_timing", "timing"))] = None
+    length_label: Label | None = None
+    selectivity: Shape | None = None
+    swept_fraction: Annotated[
+        SweptFraction | Literal["unknown"] | None, _either('above 0 and at most 1, or "unknown"')
+    ] = None
+    efficiency: Literal["good", "poor", "unknown"] | None = None
+    breaks: tuple[Year, ...] | None = None
+    selectivity_breaks: tuple[Year, ...] | None = None
+    use: StrictBool | None = None
+    sample_size: Deviation | None = None
+    survey_sd: Deviation | None = None
+
+
+class IndexSettings(Section):
+    """For an index without lengths."""
+
+    follows: Follows | None = None
+    unit: Literal["weight", "numbers"] | None = None
+    timing: Share | None = None
+    age: Age | None = None  # of the animals in an index of recruits
+    breaks: tuple[Year, ...] | None = None
+    use: StrictBool | None = None
+    index_sd: Deviation | None = None
 
 
 class GrowthSettings(Section):
@@ -217,6 +263,9 @@ class Settings(Section):
     biology: Biology
     fishery: Fishery
     survey: Survey = Survey()
+    surveys: dict[str, SurveySettings] = {}
+    indices: dict[str, IndexSettings] = {}
+    fleets: dict[str, FleetSettings] = {}
     growth: GrowthSettings = GrowthSettings()
     ages: Ages = Ages()
     fit: Fit = Fit()

@@ -2,12 +2,26 @@
 
 from collections.abc import Mapping
 from typing import Any
+from urllib.parse import unquote
 
 import tomli_w
 from pydantic import ValidationError
 
 from engine.messages import InputError, suggest
-from engine.stock.settings import ParameterSettings, Section, Settings
+from engine.stock.settings import FleetSettings, IndexSettings, ParameterSettings, Section, Settings, SurveySettings
+
+# The tables that hold a section for each name, as in [surveys.spring].
+_BY_NAME: dict[str, type[Section]] = {
+    "surveys": SurveySettings,
+    "indices": IndexSettings,
+    "fleets": FleetSettings,
+    "parameters": ParameterSettings,
+}
+
+
+def key_part(name: str) -> str:
+    """A user's name for a survey, index or fleet as one part of a dotted key, though it may hold dots itself."""
+    return name.replace("%", "%25").replace(".", "%2E")
 
 
 def to_toml(settings: Settings) -> str:
@@ -32,7 +46,7 @@ def flatten(settings: Settings) -> dict[str, Any]:
         flat = {}
         for key, value in tree.items():
             branch = isinstance(value, dict)
-            flat.update(leaves(value, f"{prefix}{key}.") if branch else {prefix + key: value})
+            flat.update(leaves(value, f"{prefix}{key_part(key)}.") if branch else {prefix + key: value})
         return flat
 
     return leaves(to_dict(settings), "")
@@ -42,7 +56,7 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
     """A copy with new values for some dotted keys. None returns a key to its default."""
     tree = to_dict(settings)
     for key, value in changes.items():
-        *path, last = key.split(".")
+        *path, last = map(unquote, key.split("."))
         branch = tree
         for part in path:
             branch = branch.setdefault(part, {})
@@ -50,7 +64,8 @@ def changed(settings: Settings, changes: Mapping[str, Any]) -> Settings:
             branch.pop(last, None)
         else:
             branch[last] = value
-    tree["parameters"] = {name: given for name, given in tree["parameters"].items() if given}
+    for table in _BY_NAME:
+        tree[table] = {name: given for name, given in tree.get(table, {}).items() if given}
     return validated(tree)
 
 
@@ -78,6 +93,9 @@ def _explain(fault: Mapping[str, Any]) -> str:
     sections = _sections()
     if fault["type"] == "extra_forbidden":
         homes = [f"[{section}]" for section, keys in sections.items() if key in keys]
+        by_name = _BY_NAME.get(path[0]) if path else None
+        if by_name and path[0] != "parameters":
+            return f"{place} is not a setting there. {suggest(key, by_name.model_fields)}"
         if homes:
             return f"{place} is in the wrong section. Move it under {' or '.join(homes)}."
         known = sections.get(path[0], ParameterSettings.model_fields) if path else Settings.model_fields
