@@ -10,6 +10,7 @@ import typer
 
 from engine import InputError
 from engine.inputs import File, import_stock_synthesis, read_bytes
+from engine.runs import change_files
 
 
 def import_files(
@@ -34,7 +35,4 @@ def _write_new(folder: Path, files: dict[str, bytes]) -> None:
         raise InputError(f"{folder} is a file. Give --out a folder.")
     if taken := [name for name in files if os.path.lexists(folder / name)]:
         raise InputError(f"{folder} already holds {', '.join(taken)}. Nothing was written. Give --out another folder.")
-    folder.mkdir(parents=True, exist_ok=True)
-    for name, content in files.items():
-        with (folder / name).open("xb") as stream:
-            stream.write(content)
+    change_files(folder, list(files.items()))

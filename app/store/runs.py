@@ -2,8 +2,8 @@
 
 import io
 import logging
+import re
 import secrets
-import shutil
 import sqlite3
 import time
 import zipfile
@@ -21,7 +21,9 @@ from engine.runs import (
     MEMBERS_FILE,
     MEMBERS_FOLDER,
     add_files,
+    discard,
     in_members,
+    move,
     parse_run,
     read_file,
     replace_file,
@@ -31,6 +33,7 @@ from engine.runs import (
 ENTRY = "entry.json"
 MAX_NAME = 120
 MAX_ARCHIVE_BYTES = 200 * MEGABYTE
+_UNFINISHED = re.compile(r"\.(lengthwise-[0-9a-f]{8}|[0-9a-f]{16}(\.[0-9a-f]{8})?)")  # and not a user's .git
 
 
 class Entry(BaseModel):
@@ -66,8 +69,9 @@ def find_shared(database: Database, token: str) -> tuple[str, Entry] | None:
 def remove_unfinished(database: Database) -> None:
     """Remove the hidden folders of runs that a killed server was writing or deleting."""
     for hidden in database.root.glob("workspaces/*/runs/.*"):
-        if time.time() - hidden.stat().st_mtime > 600:  # another server on this folder may be writing a newer one
-            shutil.rmtree(hidden, ignore_errors=True)
+        # Another server on this folder may be writing a newer one.
+        if _UNFINISHED.fullmatch(hidden.name) and time.time() - hidden.stat().st_mtime > 600:
+            discard(hidden)
 
 
 def rebuild_index(database: Database) -> None:
@@ -143,9 +147,9 @@ class Runs:
             folder = self.folder(self.entry(run_id).id)
             hidden = folder.with_name(f".{new_id()}")
             if folder.exists():
-                folder.rename(hidden)
+                move(folder, hidden)
             connection.execute("DELETE FROM runs WHERE id = ?", (run_id,))
-        shutil.rmtree(hidden, ignore_errors=True)
+        discard(hidden)
 
     def archive(self, run_id: str) -> bytes:
         folder, content = self.folder(self.entry(run_id).id), io.BytesIO()

@@ -13,7 +13,7 @@ from pydantic import BaseModel, Field, ValidationError
 from app.store.database import Database, checked_id, new_id
 from engine.inputs import File, ReadOptions
 from engine.messages import InputError
-from engine.runs import replace_file
+from engine.runs import discard, remove_file, replace_file
 from engine.stock import Settings
 
 UNNAMED = "Unnamed stock"
@@ -110,7 +110,7 @@ class Stocks:
 
     def delete(self, stock_id: str) -> None:
         """Its runs stay, since each has its own copy of the data."""
-        self._path(stock_id).unlink(missing_ok=True)
+        remove_file(self._path(stock_id))
         remaining = self.all()
         if remaining:
             self.select(remaining[-1])
@@ -133,7 +133,7 @@ class Stocks:
             return  # a stock that cannot be opened may still need its files
         uploads = [upload for stock in stocks for upload in (*stock.uploads.values(), *stock.pending.values())]
         used = {digest for upload in uploads for _, digest in upload.files}
-        for path in self._folder.glob("files/[!.]*"):
+        for path in self._folder.glob("files/" + "[0-9a-f]" * 64):
             # A file that has just arrived may not have been entered in its stock yet.
             if path.name not in used and time.time() - path.stat().st_mtime > 120:
-                path.unlink(missing_ok=True)
+                discard(path)

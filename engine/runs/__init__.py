@@ -2,6 +2,7 @@
 
 from engine.runs.comparison import aic_differences, differences
 from engine.runs.covariates import annual_columns, relate, with_columns
+from engine.runs.disk import change_files, discard, move, read_file, remove_file, replace_file
 from engine.runs.file_names import (
     ADVICE,
     ADVICE_TABLES,
@@ -20,7 +21,7 @@ from engine.runs.file_names import (
     in_members,
 )
 from engine.runs.findings import ANALYSES, CHECKS, METHODS, Finding, Status, overall
-from engine.runs.folders import add_files, check_target, read_file, replace_file, write_folder
+from engine.runs.folders import add_files, check_target, write_folder
 from engine.runs.model_doubt import SIZE_IN_STATUS, ModelDoubt, SizeGrade, size_grade
 from engine.runs.reference import parse_reference, reference_file
 from engine.runs.run import Run, fingerprint, input_files, load_run, parse_run, size_sentence, to_csv

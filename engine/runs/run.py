@@ -28,7 +28,7 @@ from engine.runs.file_names import (
     in_members,
     member_folder,
 )
-from engine.runs.folders import write_folder
+from engine.runs.folders import check_whole, write_folder
 from engine.runs.model_doubt import ModelDoubt, SizeGrade
 from engine.stock import TABLES, Data, Settings, to_toml
 from engine.version import __version__
@@ -120,18 +120,21 @@ class Run:
         """Write the run's folder, whole or not at all. It may replace a run, but nothing else."""
         return write_folder(Path(folder), self.files())
 
-    def files(self) -> dict[str, bytes]:
+    def files(self, extras: Mapping[str, bytes] | None = None) -> dict[str, bytes]:
         """The contents of the run's folder, by their paths within it."""
         manifest = _Manifest(**{key: getattr(self, key) for key in _Manifest.model_fields}).model_dump(mode="json")
-        files = input_files(self.data, self.settings)
-        files[MANIFEST] = json.dumps({"format_version": FORMAT_VERSION, **manifest}, indent=2).encode()
+        files = input_files(self.data, self.settings) | dict(extras or {})
         for name in _RESULTS:
             files[f"{name}.csv"] = to_csv(getattr(self, name), index=name == "covariance").encode()
         if self.members is not None:
             files[MEMBERS_FILE] = to_csv(self.members).encode()
+        if self.data.covariates is not None:
+            files[COVARIATES] = covariate_file(self.data.covariates)
+        record = {"format_version": FORMAT_VERSION, **manifest, "files": sorted([MANIFEST, *files])}
+        files[MANIFEST] = json.dumps(record, indent=2).encode()
         for name, member in self.member_runs.items():
             files |= {f"{member_folder(name)}/{file}": content for file, content in member.files().items()}
-        return files | ({} if self.data.covariates is None else {COVARIATES: covariate_file(self.data.covariates)})
+        return files
 
 
 def covariate_file(table: pd.DataFrame) -> bytes:
@@ -165,6 +168,7 @@ def fingerprint(data: Data, settings: Settings, version: str = __version__) -> s
 def load_run(folder: str | Path) -> Run:
     """Open a run's folder. Raises InputError if it is damaged or from a newer format."""
     folder = Path(folder)
+    check_whole(folder)
     names = [name for name in (*FIT_FILES, COVARIATES, *in_members(FIT_FILES)) if (folder / name).is_file()]
     return parse_run({name: read_bytes(folder / name) for name in names}, folder.name)
 
