@@ -2,6 +2,7 @@
 
 Thirty Chromiums would use up the cores that are being measured. So one Chromium's requests are recorded, and each
 user repeats them with a cookie and a stock of their own. One more user has a whole checklist queued throughout.
+Each user also holds a browser's idle connections open. Set LENGTHWISE_SERVER=waitress to measure the Windows server.
 """
 
 import http.client
@@ -24,8 +25,10 @@ from benchmarks.page_speed import move_slider, open_haddock
 
 MOVES = 10  # before the fit, and as many again while it runs
 _PAUSE = (1.0, 3.0)  # seconds between moves
+_STALLED = 60.0  # seconds for a request: less than waitress takes to drop an idle connection and so make room
 _ARRIVAL = 10.0  # seconds within which everyone arrives
 _LONGEST = 300.0
+_IDLE = 5  # connections. With the one in use, that is the most that a browser opens to a server
 Request = tuple[str, str | None]  # a path, and a body to post
 
 
@@ -69,9 +72,19 @@ class User:
         self._server, self._made, self._random, self._cookie = server, made, random.Random(number), ""
         self._recorded = self._stock = made.slider[0][0].rpartition("/")[2]
         self.waits: list[float] = []
+        self.idle: list[http.client.HTTPConnection] = []
+
+    def _connect(self) -> http.client.HTTPConnection:
+        return http.client.HTTPConnection("127.0.0.1", self._server.port, timeout=_STALLED)
+
+    def _hold_connections(self) -> None:
+        for _ in range(_IDLE):
+            self.idle.append(connection := self._connect())
+            connection.request("GET", "/assets/logo.svg")
+            connection.getresponse().read()
 
     def send(self, path: str, body: str | None) -> str:
-        connection = http.client.HTTPConnection("127.0.0.1", self._server.port, timeout=120)
+        connection = self._connect()
         path, body = path.replace(self._recorded, self._stock), body and body.replace(self._recorded, self._stock)
         headers = {"Content-Type": "application/json", "Cookie": self._cookie}
         connection.request("POST" if body else "GET", path, body and body.encode(), headers)
@@ -94,6 +107,7 @@ class User:
 
     def visit(self) -> None:
         time.sleep(self._random.uniform(0, _ARRIVAL))
+        self._hold_connections()
         for request in self._made.opening:
             self.send(*request)
         edits = [self._slide() for _ in range(MOVES)][-1]

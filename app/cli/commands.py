@@ -1,8 +1,7 @@
 """The commands. Exit 0 is success, 2 is bad input, and 3 is a fit that did not converge."""
 
-import multiprocessing
 import sys
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import BrokenExecutor
 from functools import partial
 from pathlib import Path
 from typing import Annotated, Any, Literal
@@ -13,9 +12,9 @@ import typer
 import engine
 from app.cli import importing, tools
 from app.cli.console import progress_printer, say, warn
+from app.cli.workers import executor
 from app.figures.text_tables import option_table
-from app.jobs.cluster import connect
-from app.jobs.dispatcher import usual_workers
+from app.store.failures import remedy
 from engine import InputError, ReadOptions, runs
 from engine.advice import SCENARIOS, advice_files, cautions, saved_options
 from engine.diagnostics import DRAWS
@@ -45,10 +44,6 @@ Quarter = Annotated[int | None, typer.Option(help="The quarter, if the survey ha
 Area = Annotated[
     float | None, typer.Option(help="The stock's area in km2: sums DATRAS hauls and gives the swept fraction.")
 ]
-
-
-def _pool(workers: int | None) -> ProcessPoolExecutor:
-    return ProcessPoolExecutor(workers or usual_workers(), multiprocessing.get_context("spawn"))
 
 
 @cli.callback(invoke_without_command=True)
@@ -138,9 +133,9 @@ def fit(
         say(chosen.notes)
     if model:
         chosen = changed(chosen, {"model": model})
-    with _pool(workers) as pool:  # only an ensemble starts its processes
+    with executor(workers) as pool:  # only an ensemble starts its processes
         run = engine.fit(data, chosen, progress=progress_printer(), executor=None if workers == 1 else pool)
-    runs.write_folder(out, run.files() | extras)
+    runs.write_folder(out, run.files(extras))
     warn(run.warnings)
     last = run.summary.iloc[-1]
     print(f"{'Converged' if run.converged else 'Did not converge'} in {run.seconds:.1f} s. The run is in {out}.")
@@ -173,7 +168,7 @@ def check(
         asked.append("profile")
     names = list(dict.fromkeys(asked or CHECKS))
 
-    with connect(scheduler).executor if scheduler else _pool(workers) as pool:
+    with executor(workers, scheduler) as pool:
         for name in names:
             finding = engine.check(run, name, *arguments.get(name, ()), executor=pool, progress=progress_printer())
             runs.add_files(folder, runs.finding_files(finding, read))
@@ -274,5 +269,8 @@ def main() -> None:
         say(f"Error: {error}")
         sys.exit(BAD_INPUT)
     except OSError as error:
-        say(f"Error: {error.filename or 'a file'}: {error.strerror}. Check the path, its permissions and the disk.")
+        say(f"Error: {error.filename2 or error.filename or 'a file'}: {error.strerror or error}. {remedy(error)}")
+        sys.exit(BAD_INPUT)
+    except (BrokenExecutor, MemoryError):
+        say("Error: a fit was killed or ran out of memory. What was saved is intact. Try again with fewer --workers.")
         sys.exit(BAD_INPUT)

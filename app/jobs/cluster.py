@@ -3,8 +3,8 @@
 import secrets
 import time
 from collections.abc import Callable
-from concurrent.futures import Executor
-from typing import Any
+from concurrent.futures import CancelledError, Executor
+from typing import Any, Self
 
 from engine import Data, InputError, Progress, Run, __version__, fit
 
@@ -27,6 +27,23 @@ class Cluster:
         except (OSError, ValueError) as error:
             raise InputError(
                 f"The Dask scheduler at {address} cannot be reached ({error}). Start it, or check the address."
+            ) from None
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, _: object, error: BaseException | None, __: object) -> None:
+        """Explain work that was lost within the block. The connection stays open for the next job."""
+        from distributed import KilledWorker
+        from distributed.comm import CommClosedError
+
+        if isinstance(error, KilledWorker):
+            raise InputError(
+                "Several workers of the cluster died on this work, perhaps for lack of memory. Check their logs."
+            ) from None
+        if isinstance(error, CancelledError | ConnectionError | CommClosedError):
+            raise InputError(
+                f"The cluster lost this work ({type(error).__name__}). Check its scheduler, and try again."
             ) from None
 
     def check_workers(self) -> None:

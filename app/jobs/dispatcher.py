@@ -85,7 +85,7 @@ class Dispatcher:
         while not stop.wait(_TICK):
             try:
                 self._step()
-            except (OSError, sqlite3.OperationalError):
+            except (OSError, sqlite3.DatabaseError):
                 logging.getLogger(__name__).exception("The job queue cannot be written")
                 stop.wait(_HEARTBEAT)
         for process in multiprocessing.active_children():
@@ -127,6 +127,7 @@ class Dispatcher:
         if time.monotonic() - self._last_heartbeat > _HEARTBEAT:
             self._last_heartbeat = time.monotonic()
             self._queue.keep_alive(self._running)
+            self._queue.rehearse()
             (self._queue.database.root / _PULSE).touch()
 
 
@@ -140,7 +141,10 @@ def main(root: str, plan: str) -> None:
 
     pipe = os.dup(0)
     os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+    # Ctrl-C and a closed terminal reach every process. The server decides whether they end the work.
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    if sys.platform != "win32":
+        signal.signal(signal.SIGHUP, signal.SIG_IGN)
     signal.signal(signal.SIGTERM, lambda *_: stop.set())
     threading.Thread(target=watch, daemon=True).start()
     Dispatcher(Queue(Database(Path(root))), Plan(**json.loads(plan))).run(stop)

@@ -106,10 +106,8 @@ class Queue:
 
     def report(self, job: Job, fraction: float, message: str) -> bool:
         """Record progress. False means that the job is no longer wanted."""
-        sql = (
-            "UPDATE jobs SET fraction = MAX(fraction, ?), message = ? WHERE id = ? AND status = 'running' RETURNING id"
-        )
-        return bool(self.database.query(sql, fraction, message, job.id))
+        sql = "UPDATE jobs SET fraction = MAX(fraction, ?), message = ? WHERE id = ? AND status = 'running'"
+        return self.database.change(sql, fraction, message, job.id) > 0
 
     def finish(self, job: Job, failure: str = "") -> None:
         self.database.query(
@@ -122,12 +120,20 @@ class Queue:
     def interrupted(self, job_id: str) -> None:
         """Try again, unless the job itself seems to be what kills its process."""
         self.database.query(
-            "UPDATE jobs SET status = IIF(attempts < ?, 'queued', 'failed'), message = ? "
+            "UPDATE jobs SET status = CASE WHEN attempts < ? THEN 'queued' ELSE 'failed' END, message = ? "
             "WHERE id = ? AND status = 'running'",
             _ATTEMPTS,
             "It was interrupted twice, perhaps for lack of memory. Try again, or with fewer years.",
             job_id,
         )
+
+    def rehearse(self) -> None:
+        """Take a job that does not exist through a job's steps. This raises if a real one could not be recorded."""
+        nobody = Job("", "", "fit", "", "", "", "running", 0.0, "")
+        self.payload(nobody)
+        self.report(nobody, 0.0, "")
+        self.interrupted(nobody.id)
+        self.finish(nobody)
 
     def keep_alive(self, job_ids: Collection[str]) -> None:
         """Vouch for these jobs, and take back any that nobody has vouched for lately."""

@@ -13,15 +13,21 @@ from typing import Any
 from app.jobs.shared_fit import SharedFit, Task
 
 
-def _join_pool() -> None:
+def follow_parent() -> None:
+    """Make a pool's process end when its parent does, and not before."""
+
     def end_with_parent() -> None:
         parent = multiprocessing.parent_process()
         assert parent is not None
         parent.join()
         os._exit(0)
 
-    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, whose end then ends the rest
+    signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, whose end then ends the rest
     threading.Thread(target=end_with_parent, daemon=True).start()
+
+
+def _join_pool() -> None:
+    follow_parent()
     if hasattr(os, "nice"):
         os.nice(10)  # sliders must stay quick while fits run
 

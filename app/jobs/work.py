@@ -4,12 +4,14 @@ import logging
 import sqlite3
 import time
 from collections.abc import Callable
-from concurrent.futures import BrokenExecutor, CancelledError, Executor
+from concurrent.futures import BrokenExecutor, Executor
+from contextlib import nullcontext
 from functools import partial
 from typing import Any
 
 from app.jobs.cluster import connect
 from app.jobs.queue import Job, Queue
+from app.store.failures import remedy
 from app.store.runs import Entry, Runs
 from engine import Data, InputError, Progress, Run, check, fit, load_run
 from engine.models import ENSEMBLE
@@ -45,14 +47,15 @@ def perform(queue: Queue, job: Job, scheduler: str | None = None, executor: Exec
 
     try:
         if payload := queue.payload(job):
-            runs, cluster = Runs(queue.database, job.workspace), connect(scheduler) if scheduler else None
-            executor = cluster.executor if cluster else executor
-            if job.kind != "fit":
-                _check(job, payload, runs, report, executor)
-            elif cluster and not is_ensemble(payload):
-                _fit(job, payload, runs, report, cluster.fit)
-            else:
-                _fit(job, payload, runs, report, partial(fit, executor=executor))
+            runs = Runs(queue.database, job.workspace)
+            with connect(scheduler) if scheduler else nullcontext() as cluster:
+                executor = cluster.executor if cluster else executor
+                if job.kind != "fit":
+                    _check(job, payload, runs, report, executor)
+                elif cluster and not is_ensemble(payload):
+                    _fit(job, payload, runs, report, cluster.fit)
+                else:
+                    _fit(job, payload, runs, report, partial(fit, executor=executor))
             queue.finish(job)
     except _CancelledError:
         pass
@@ -60,10 +63,8 @@ def perform(queue: Queue, job: Job, scheduler: str | None = None, executor: Exec
         queue.interrupted(job.id)
     except InputError as error:
         queue.finish(job, str(error))
-    except (CancelledError, ConnectionError) as error:
-        queue.finish(job, f"The cluster lost this job ({type(error).__name__}). Check its scheduler, and try again.")
-    except (OSError, sqlite3.OperationalError) as error:
-        queue.finish(job, f"The result could not be saved ({error}). Free some disk space and try again.")
+    except (OSError, sqlite3.DatabaseError) as error:
+        queue.finish(job, f"The result could not be saved ({error}). {remedy(error)}")
     except Exception as error:
         logging.getLogger(__name__).exception("Job %s failed", job.id)
         queue.finish(job, f"Lengthwise has a fault ({type(error).__name__}). Please report it, with the server's log.")
@@ -73,7 +74,7 @@ def _fit(job: Job, payload: dict[str, Any], runs: Runs, report: Report, fitter: 
     run = fitter(Data.from_record(payload["data"]), payload["settings"], progress=report)
     report(Progress(1.0, "Saving"))
     entry = Entry(id=job.run, name=job.name, created=time.time(), fingerprint=job.fingerprint, stock=payload["stock"])
-    runs.add(entry, run.files() | {name: text.encode() for name, text in payload["files"].items()})
+    runs.add(entry, run.files({name: text.encode() for name, text in payload["files"].items()}))
 
 
 def _check(job: Job, payload: dict[str, Any], runs: Runs, report: Report, executor: Executor | None) -> None:

@@ -6,6 +6,7 @@ import re
 import socket
 from collections.abc import Iterable
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Any
 from urllib.parse import urlsplit
 
@@ -53,12 +54,19 @@ class Access:
     def secure(self) -> bool:
         return (self.public_url or "").startswith("https:")
 
+    @cached_property
+    def _own_names(self) -> set[str]:
+        """Looked up once, and only when a request needs them, since a name server may be slow."""
+        given = socket.gethostname()
+        short = given.partition(".")[0]
+        return {name.lower().rstrip(".") for name in (self.host, given, short, f"{short}.local", socket.getfqdn())}
+
     def answers_to(self, name: str) -> bool:
         """Another site can point a name of its own at this server, but not a bare address."""
+        name = name.removesuffix(".")  # a fully qualified name may end in a dot
         if is_loopback(name) or name == urlsplit(self.public_url or "").hostname:
             return True
-        own = socket.gethostname().lower()
-        return not is_loopback(self.host) and (bool(_address(name)) or name in (self.host.lower(), own, f"{own}.local"))
+        return not is_loopback(self.host) and (bool(_address(name)) or name in self._own_names)
 
 
 def guard(server: Flask, access: Access) -> None:

@@ -16,7 +16,9 @@ from app.pages.model import preview
 from app.pages.runs import page as runs
 from app.server import cookies, file_routes, public_routes
 from app.server.access import Access, guard
+from app.server.media_types import set_media_type
 from app.store.database import Database
+from app.store.failures import remedy
 from engine import InputError
 from engine.inputs import limits
 
@@ -31,6 +33,7 @@ def create_server(database: Database, access: Access) -> Flask:
     server = Flask(__name__, static_folder=None)
     server.config["MAX_CONTENT_LENGTH"] = limits.MAX_BYTES + limits.MEGABYTE
     guard(server, access)
+    server.after_request(set_media_type)
     cookies.install(server, database, access)
     for module in (public_routes, file_routes, preview):
         server.register_blueprint(module.routes)
@@ -65,7 +68,7 @@ def _explain(error: Exception) -> None:
         toast(str(error), error=True)
         return
     logging.getLogger(__name__).error("A callback failed", exc_info=error)
-    if isinstance(error, OSError | sqlite3.OperationalError):
-        toast(f"The server could not save that ({error}). Your earlier work is intact.", error=True)
+    if isinstance(error, OSError | sqlite3.DatabaseError):
+        toast(f"The server could not save that ({error}). Your earlier work is intact. {remedy(error)}", error=True)
     else:
         toast(f"Lengthwise has a fault ({type(error).__name__}). Your work is saved; please report it.", error=True)

@@ -1,8 +1,10 @@
 """Starting the dashboard: the data folder, the job dispatcher, and gunicorn or waitress."""
 
 import gc
+import logging
 import multiprocessing
 import os
+import signal
 import socket
 import sqlite3
 import sys
@@ -26,6 +28,7 @@ from engine import InputError
 _FIRST_PORT = 8050
 _THREADS = 8
 _MOST_WEB_WORKERS = 2
+_MOST_CONNECTIONS = 500  # for waitress. A browser holds up to six open, and Python on Windows can watch 512
 
 
 def run_server(
@@ -42,7 +45,7 @@ def run_server(
         database.create()
         rebuild_index(database)
         remove_unfinished(database)
-    except sqlite3.OperationalError as error:
+    except sqlite3.DatabaseError as error:
         raise InputError(f"{database.root} cannot be used ({error}). Choose another --data-dir.") from None
     host, workers = access.host, workers or usual_workers()
     port = _free_port(host, port)
@@ -69,7 +72,7 @@ def run_server(
         if sys.platform == "win32" or os.environ.get("LENGTHWISE_SERVER") == "waitress":
             _waitress(server, address, ready)
         else:
-            _gunicorn(server, address, ready, min(usual_workers(), _MOST_WEB_WORKERS) if access.shared else 1)
+            _gunicorn(server, address, ready, shared=access.shared)
     finally:
         if os.getpid() == owner:  # gunicorn's forked workers also leave through here
             jobs.stop()
@@ -96,17 +99,19 @@ def _free_port(host: str, wanted: int | None) -> int:
 def _waitress(server: Flask, address: str, ready: Callable[[], None]) -> None:
     from waitress import create_server as create
 
-    running = create(server, listen=address, threads=_THREADS)
+    logging.getLogger("waitress.queue").setLevel(logging.ERROR)  # it warns whenever a request waits for a thread
+    running = create(server, listen=address, threads=_THREADS, connection_limit=_MOST_CONNECTIONS)
     ready()
     running.run()
 
 
-def _gunicorn(server: Flask, address: str, ready: Callable[[], None], processes: int) -> None:
+def _gunicorn(server: Flask, address: str, ready: Callable[[], None], *, shared: bool) -> None:
     from gunicorn.app.base import BaseApplication
+    from gunicorn.arbiter import Arbiter
 
     options = {
         "bind": address,
-        "workers": processes,
+        "workers": min(usual_workers(), _MOST_WEB_WORKERS) if shared else 1,
         "threads": _THREADS,
         "timeout": 120,
         "graceful_timeout": 2,
@@ -124,4 +129,10 @@ def _gunicorn(server: Flask, address: str, ready: Callable[[], None], processes:
         def load(self) -> Flask:
             return server
 
-    Application().run()
+    class EndsWithTerminal(Arbiter):
+        def handle_hup(self) -> None:
+            self.handle_term()  # gunicorn's own answer is to start new workers
+
+    # A workshop must survive its host's lost connection, and so must anything started with nohup.
+    outlives_terminal = shared or signal.getsignal(signal.SIGHUP) == signal.SIG_IGN
+    (Arbiter if outlives_terminal else EndsWithTerminal)(Application()).run()

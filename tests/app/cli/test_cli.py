@@ -1,5 +1,6 @@
 import json
 import sys
+from unittest.mock import Mock
 
 import pytest
 
@@ -149,6 +150,17 @@ def test_an_import_prints_a_command_that_fits(command, write):
     code, out, _ = command(out.splitlines()[-1].removeprefix("lengthwise ") + " --workers 1")
     assert code == 0
     assert "in 2004" in out
+
+
+def test_an_import_that_fills_the_disk_can_be_repeated(command, write, tmp_path, monkeypatch):
+    for name, text in {"a": CONTROL, "b": DATA}.items():
+        write(text, name)
+    with monkeypatch.context() as full:
+        full.setattr("os.fsync", Mock(side_effect=[None, OSError(28, "No space left on device")]))
+        code, _, err = command("import a b --out .")
+    assert (code, "Free some disk space" in err) == (2, True)
+    assert sorted(path.name for path in tmp_path.iterdir()) == ["a", "b"]
+    assert command("import a b --out .")[0] == 0
 
 
 def test_a_refused_import_writes_nothing(command, write, tmp_path):

@@ -1,11 +1,12 @@
 """An ensemble's members in the pool."""
 
 import multiprocessing
+import sqlite3
 import time
 
 import pytest
 
-from app.jobs.dispatcher import Dispatcher, Plan
+from app.jobs.dispatcher import Dispatcher, Plan, is_alive
 from tests.app.steps import upload
 
 
@@ -37,6 +38,13 @@ def test_members_are_fitted_side_by_side_and_outlive_a_killed_process(space, dis
     (set(multiprocessing.active_children()) - earlier).pop().kill()
     step_until(dispatcher, lambda: not space.queue.unfinished(space.name))
     assert len(space.run(launch.run).member_runs) == 4
+
+
+def test_a_queue_that_cannot_record_progress_is_not_healthy(space, dispatcher, monkeypatch):
+    monkeypatch.setattr(space.queue, "report", lambda *_: space.database.query("unknown to this SQLite"))
+    with pytest.raises(sqlite3.OperationalError):
+        dispatcher._step()
+    assert not is_alive(space.database.root)
 
 
 def test_a_cancelled_ensemble_frees_its_processes(space, dispatcher):

@@ -1,5 +1,9 @@
+import errno
+import os
+
 import pytest
 
+from app.jobs.cluster import Cluster
 from app.jobs.work import perform
 from engine import InputError
 from tests.app.steps import OTHER, fitted, work
@@ -31,8 +35,42 @@ def test_a_full_disk_fails_the_job_and_harms_nothing(space, monkeypatch):
         space.prepare(space.stocks.current().id, {"biology.k": 0.5})
     (job,) = space.queue.unfinished("local")
     assert (job.status, "No space left" in job.message) == ("failed", True)
+    assert "Free some disk space" in job.message
     assert [path.name for path in space.runs.folder(first).parent.iterdir()] == [first]
     assert space.stocks.current().settings.biology.k == 0.35
+
+
+@pytest.mark.parametrize("denials", [2, 1000])
+def test_a_fit_waits_for_a_scanner_and_does_not_blame_the_disk(space, shrimp_run, monkeypatch, denials):
+    space.launch(space.open_example("hunafloi-shrimp").id)
+    denied = iter(range(denials))
+
+    def rename(source, target, real=os.replace):
+        if next(denied, None) is not None:
+            raise PermissionError(errno.EACCES, "Access is denied")
+        real(source, target)
+
+    monkeypatch.setattr("app.jobs.work.fit", lambda *_, **__: shrimp_run)
+    monkeypatch.setattr("time.sleep", lambda _: None)
+    monkeypatch.setattr("os.rename", rename)
+    monkeypatch.setattr("os.replace", rename)
+    work(space)
+    if denials == 2:
+        (entry,) = space.runs.entries()
+        denied = iter(range(denials))
+        space.delete_run(entry.id)
+        assert space.runs.entries() == []
+    else:
+        (job,) = space.queue.unfinished("local")
+        assert "Close any program" in job.message
+        assert "disk" not in job.message.replace(str(space.database.root), "")
+
+
+def test_work_that_kills_a_clusters_workers_is_explained():
+    from distributed import KilledWorker
+
+    with pytest.raises(InputError, match="workers of the cluster died"), Cluster.__new__(Cluster):
+        raise KilledWorker("fit", None, 3)
 
 
 def test_an_interrupted_job_is_tried_once_more(space):

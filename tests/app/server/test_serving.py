@@ -3,11 +3,14 @@
 import base64
 import http.client
 import os
+import re
 import resource
 import signal
+import socket
 import subprocess
 import sys
 import time
+from contextlib import ExitStack
 from pathlib import Path
 
 import pandas as pd
@@ -81,6 +84,56 @@ def test_killing_any_process_in_mid_fit_loses_nothing(start_server, space):
     assert sorted(path.name for path in space.runs.folder(runs[0]).parent.iterdir()) == sorted(runs)
 
 
+def has_ended(pid):
+    try:
+        return "\nState:\tZ" in Path(f"/proc/{pid}/status").read_text()
+    except OSError:
+        return True
+
+
+def test_closing_the_terminal_ends_the_personal_dashboard(start_server):
+    inherited = signal.signal(signal.SIGHUP, signal.SIG_DFL)  # the tests may be running under nohup
+    try:
+        server = start_server()
+    finally:
+        signal.signal(signal.SIGHUP, inherited)
+    family = [server.process.pid, *children(server.process.pid), *fitters(server)]
+    for pid in reversed(family):
+        os.kill(pid, signal.SIGHUP)
+    until(lambda: all(map(has_ended, family)), 30)
+
+
+def test_a_windows_server_gives_scripts_their_type_and_answers_past_idle_browsers(start_server, tmp_path):
+    registry = "import mimetypes\nfor end in ('.js', '.css', '.svg', '.csv'): mimetypes.add_type('text/plain', end)"
+    (tmp_path / "sitecustomize.py").write_text(registry)
+    server = start_server("serve", environment={"LENGTHWISE_SERVER": "waitress", "PYTHONPATH": str(tmp_path)})
+    with ExitStack() as idle:
+        for _ in range(60 * 6):
+            idle.enter_context(socket.create_connection(("127.0.0.1", server.port)))
+        scripts = re.findall(r'<script src="([^"]+)"', get(server, "/").read().decode())
+    assert {path.split("/")[1] for path in scripts} == {"assets", "_dash-component-suites"}
+    expected = dict.fromkeys(scripts, "text/javascript")
+    expected |= {"/assets/style.css": "text/css", "/assets/logo.svg": "image/svg+xml"}
+    expected |= {"/files/template/survey.csv": "text/csv"}
+    assert {path: get(server, path).headers.get_content_type() for path in expected} == expected
+
+
+@pytest.mark.parametrize("victim", ["worker", "command"])
+def test_a_killed_check_leaves_no_traceback_and_no_process(shrimp_run, tmp_path, victim):
+    line = [sys.executable, "-m", "app", "check", shrimp_run.save(tmp_path), "--only", "jitter", "--workers", "2"]
+    with subprocess.Popen(line, cwd=ROOT, stderr=subprocess.PIPE, text=True) as command:
+        until(lambda: len(children(command.pid, "spawn_main")) == 2)
+        workers = children(command.pid, "spawn_main")
+        until(lambda: all("numpy" in Path(f"/proc/{pid}/maps").read_text() for pid in workers))  # they have started
+        os.kill(workers[0] if victim == "worker" else command.pid, signal.SIGKILL)
+        until(lambda: all(map(has_ended, workers)), 30)
+        said = command.stderr.read()
+    assert "Traceback" not in said
+    if victim == "worker":
+        assert (command.returncode, "fewer --workers" in said) == (2, True)
+    assert engine.load_run(tmp_path).converged
+
+
 def test_the_password_the_host_and_the_origin(start_server):
     public = "https://fish.example/lengthwise"
     server = start_server("serve", "--public-url", public, environment={"LENGTHWISE_PASSWORD": "sild på"})
@@ -100,7 +153,12 @@ def test_the_password_the_host_and_the_origin(start_server):
         assert get(server, "/", Origin=origin, **known).status == 403
 
 
-def test_an_open_server_answers_to_addresses_but_not_to_strange_names():
+def test_an_open_server_answers_to_addresses_but_not_to_strange_names(monkeypatch):
+    monkeypatch.setattr("socket.gethostname", lambda: "Lab")
+    monkeypatch.setattr("socket.getfqdn", lambda: "Lab.fish.example")
+    for name in ("lab", "lab.local", "lab.fish.example", "lab.fish.example."):
+        assert Access("0.0.0.0").answers_to(name)
+    assert not Access("0.0.0.0").answers_to("lab.other.example")
     assert [Access("0.0.0.0").answers_to(name) for name in ("192.0.2.7", "localhost", "other.example")] == [1, 1, 0]
     assert not Access().answers_to("192.0.2.7")
     with pytest.raises(engine.InputError, match="should look like"):
