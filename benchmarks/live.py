@@ -25,12 +25,17 @@ def free_port() -> int:
 
 class Server:
     def __init__(
-        self, folder: Path, *command: str, environment: Mapping[str, str] | None = None, port: int = 0
+        self,
+        folder: Path,
+        *command: str,
+        environment: Mapping[str, str] | None = None,
+        port: int = 0,
+        python: str = sys.executable,
     ) -> None:
         self.port = port or free_port()
         self.url, self.folder, self.log = f"http://127.0.0.1:{self.port}", folder / "data", folder / "server.log"
         options = ["--port", str(self.port), "--data-dir", str(self.folder), "--no-browser"]
-        self._command = [sys.executable, "-m", "app", *command, *options]
+        self._command = [python, "-m", "app", *command, *options]
         self._environment = {**os.environ, **(environment or {})}
         self.start()
 
