@@ -121,15 +121,16 @@ class Run:
         return write_folder(Path(folder), self.files())
 
     def files(self, extras: Mapping[str, bytes] | None = None) -> dict[str, bytes]:
-        """The contents of the run's folder, by their paths within it."""
+        """The contents of the run's folder, by their paths within it. `extras` are further files of the fit."""
         manifest = _Manifest(**{key: getattr(self, key) for key in _Manifest.model_fields}).model_dump(mode="json")
-        files = input_files(self.data, self.settings) | dict(extras or {})
+        files = input_files(self.data, self.settings)
         for name in _RESULTS:
             files[f"{name}.csv"] = to_csv(getattr(self, name), index=name == "covariance").encode()
         if self.members is not None:
             files[MEMBERS_FILE] = to_csv(self.members).encode()
         if self.data.covariates is not None:
             files[COVARIATES] = covariate_file(self.data.covariates)
+        files |= extras or {}
         record = {"format_version": FORMAT_VERSION, **manifest, "files": sorted([MANIFEST, *files])}
         files[MANIFEST] = json.dumps(record, indent=2).encode()
         for name, member in self.member_runs.items():
