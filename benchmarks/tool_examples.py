@@ -90,6 +90,49 @@ def hauls(count: int, seed: int = 1) -> tuple[pd.DataFrame, dict[int, float]]:
     return pd.DataFrame(rows, columns=["time", "haul", "length", "number"]), recruits
 
 
+def catch_lengths(
+    z_fished: float, linf: float = 60, k: float = 0.2, m: float = 0.3, l50: float = 25, step: float = 0.02
+) -> tuple[Array, float]:
+    """A steady catch's shares in classes of 2, from animals that each have their own linf; and its true SPR."""
+    scores, ages = np.linspace(-2, 2, 41)[:, None], np.arange(step / 2, 12 / m, step)
+    own = 1 + 0.1 * scores
+    length = linf * own * (1 - np.exp(-k * ages))
+    selected = 1 / (1 + 19 ** ((l50 - length) / 5))
+    unfished = np.exp(-(scores**2) / 2 - m * ages)
+    alive = unfished * np.exp(-(z_fished - m) * step * (np.cumsum(selected, axis=1) - selected / 2))
+    eggs = length**3 / (1 + 19 ** ((30 - length / own) / 5))
+    caught = np.bincount((length // 2).astype(int).ravel(), (alive * selected).ravel(), 50)
+    return caught / caught.sum(), float(np.sum(alive * eggs) / np.sum(unfished * eggs))
+
+
+def heavier_fishing() -> tuple[pd.DataFrame, pd.DataFrame]:
+    """Catch lengths, and an index with landings. Each year is steady at its own F."""
+    rng, lengths, annual = np.random.default_rng(1), [], []
+    for year, f in zip(range(2011, 2023), np.linspace(0.125, 0.4, 12), strict=True):
+        shares, spr = catch_lengths(0.3 + f)
+        counts = rng.multinomial(3000, shares)
+        lengths += [(year, 2 * place, count) for place, count in enumerate(counts) if count and year > 2014]
+        annual.append((year, 10 * spr * rng.lognormal(0, 0.1), round(9000 * f * spr * rng.lognormal(0, 0.05))))
+    return (
+        pd.DataFrame(lengths, columns=["year", "length", "number"]),
+        pd.DataFrame(annual, columns=["year", "index", "landings"]),
+    )
+
+
+def monthly_lengths(linf: float = 40, k: float = 0.7, c: float = 0.6, seed: int = 1, months: int = 12) -> pd.DataFrame:
+    """Animals hatch around the start of April, grow fastest at midyear, and die at Z = 2k."""
+    rng, rows = np.random.default_rng(seed), []
+    for day in pd.date_range("2021-01-01", periods=months, freq="MS") + pd.Timedelta(days=14):
+        now = day.year + (day.day_of_year - 1) / 365
+        born = day.year + 0.25 - rng.integers(0, int(2 + 4 / k), 40_000) + rng.normal(0, 0.05, 40_000)
+        season = c / (2 * np.pi) * (np.sin(2 * np.pi * (now - 0.5)) - np.sin(2 * np.pi * (born - 0.5)))
+        length = linf * rng.normal(1, 0.06, born.size) * (1 - np.exp(-k * (now - born + season)))
+        chance = (born < now) * np.exp(-2 * k * (now - born)) / (1 + np.exp((0.25 - length / linf) * 30))
+        counts = np.bincount(rng.choice(length, 400, p=chance / chance.sum()).astype(int))
+        rows += [(f"{day:%Y-%m-%d}", place, count) for place, count in enumerate(counts) if count]
+    return pd.DataFrame(rows, columns=["date", "length", "number"])
+
+
 def examples() -> dict[str, pd.DataFrame]:
     steady = at_age(0, np.full(YEARS.size, 0.7)).head(7)
     kept = np.array([0.2, 0.6, 0.95, 1, 1, 1, 1])
@@ -101,4 +144,6 @@ def examples() -> dict[str, pd.DataFrame]:
         "recruit-indices": indices(25)[0],
         "steady-landings": pd.DataFrame(landed | {"retained": kept, "selection": [0.3, 0.7, 1, 1, 1, 1, 1]}),
         "hauls": hauls(20)[0],
+        **dict(zip(("catch-lengths-by-year", "index-and-catch"), heavier_fishing(), strict=True)),
+        "monthly-lengths": monthly_lengths(),
     }

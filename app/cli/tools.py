@@ -24,6 +24,8 @@ def _add(tool: Tool) -> None:
     def command(
         example: bool, files: list[Path] | None = None, sheet: str | None = None, decimal: Any = None, **given: Any
     ) -> None:
+        if tool.second_file and (second := given.pop(tool.second_file[0])):
+            files = [*(files or []), second]
         if example and files:
             raise InputError("--example brings its own data. Leave it out to use your file.")
         if example:
@@ -34,6 +36,8 @@ def _add(tool: Tool) -> None:
         result = use_tool(tool, table, options)
         for note in (*(table.notes if table else ()), f"Assumes: {tool.assumes}", *result.notes):
             say(note)
+        if result.headline:
+            say(result.headline)
         warn(result.warnings)
         for label, changes in result.carries.items():
             say(f"Settings for {label}: {toml_lines(changes)}")
@@ -46,6 +50,9 @@ def _add(tool: Tool) -> None:
             _parameter("sheet", Annotated[str | None, typer.Option(help="The workbook's sheet.")]),
             _parameter("decimal", Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark.")]),
         ]
+    if tool.second_file:
+        name, text = tool.second_file
+        parameters.append(_parameter(name, Annotated[Path | None, typer.Option(metavar="FILE", help=text)]))
     for option in tool.options:
         usual = "" if option.default is None else f"Default: {option.default}."
         if option.required:

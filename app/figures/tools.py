@@ -21,6 +21,12 @@ def tool_figure(plot: Plot) -> Figure:
             bars: theme.Trace = {"type": "bar", "name": theme.literal(name), "marker": {"color": "#cfd7de"}}
             middles, widths = theme.numbers((x[1:] + x[:-1]) / 2), theme.numbers(np.diff(x))
             traces.append(bars | {"x": middles, "y": theme.numbers(y), "width": widths})
+        elif kind == "band":
+            traces += theme.band(x, y[0], y[1], name)
+        elif kind == "shapes":
+            colour = theme.FAINT if any(layer.kind == "shapes" for layer in plot.layers[:place]) else theme.VERMILION
+            fill: theme.Trace = {"fill": "toself", "fillcolor": theme.translucent(colour, 0.6), "hoverinfo": "skip"}
+            traces.append(theme.line(x, y, name, colour, width=0, **fill))
         elif kind == "points":
             every = math.ceil(x.size / _MOST_POINTS) or 1
             label = f"{name} (one in {every})" if every > 1 else name

@@ -6,6 +6,7 @@ from typing import Any
 from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
+import pandas as pd
 from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html
 
 from app import components as ui
@@ -14,7 +15,7 @@ from app.figures.tools import tool_figure
 from app.services import tools as tool_service
 from app.services.session import workspace
 from engine import InputError
-from engine.toolbox import TOOLS, Option, Tool, Value, find_tool
+from engine.toolbox import QUESTIONS, TOOLS, Lights, Option, Tool, Value, find_tool
 
 PATH, NAME = "/toolbox", "Toolbox"
 
@@ -33,10 +34,11 @@ def layout(tool: Any = "", **_: Any) -> html.Div:
     chosen = TOOLS.get(str(tool), next(iter(TOOLS.values())))
     stock_id = stock.id if (stock := workspace().stocks.current()) else ""
     address = get_relative_path(f"{PATH}?tool=")
-    links = [
-        dcc.Link(one.title, href=address + one.name, className="current" if one is chosen else "")
-        for one in TOOLS.values()
-    ]
+    links: list[Any] = []
+    for question, tools in QUESTIONS.items():
+        links.append(html.H2(question))
+        for one in tools:
+            links.append(dcc.Link(one.title, href=address + one.name, className="current" if one is chosen else ""))
     result = html.Div(id=Id.RESULT, className="results")
     faded = {"visibility": "visible", "opacity": 0.4}
     body = [
@@ -57,7 +59,7 @@ def _chooser(tool: Tool, stock_id: str, wanted: str = "") -> html.Div:
     row: list[Any] = [dmc.SegmentedControl(id=Id.SOURCE, data=choices, value=chosen, size="xs")]
     if tool.fields:
         row += [
-            ui.drop_box("tool", tool.name, "Upload a file", compact=True),
+            ui.drop_box("tool", tool.name, "Upload files" if tool.second_file else "Upload a file", compact=True),
             ui.download_link("Example file", f"tool/{tool.name}/example", "quiet"),
             html.Span(tool.columns, className="hint spacer"),
         ]
@@ -88,12 +90,23 @@ def fill(source: str, name: str, stock_id: str) -> list[Any]:
     return [
         dcc.Store(id=Id.DRAWN, data=source),
         html.P(found.note, className="hint") if found.note else None,
+        ui.callout("warning", found.caution) if found.caution else None,
         html.Div(fields, className="card tool-form") if fields else None,
     ]
 
 
 def _options(tool: Tool, boxes: list[dict[str, Any]]) -> dict[str, Value]:
     return typed_options(tool, ui.values_by("tool", boxes))
+
+
+def _traffic_lights(table: pd.DataFrame, lights: Lights) -> html.Div:
+    def light(row: int, column: str) -> html.Span:
+        tone, mark = ("good", "✓") if lights.good[column][row] else ("error", "✗")
+        return ui.badge(tone, f"{mark} {table[column][row]:.2f}")
+
+    years = table["year"].astype("string").fillna("All")
+    rows = [[years[row], *(light(row, column) for column in lights.headings)] for row in table.index[::-1]]
+    return ui.plain_table(["Year", *lights.headings.values()], rows)
 
 
 @callback(
@@ -122,7 +135,9 @@ def show(source: str, _: Any, name: str, stock_id: str) -> list[Any]:
         actions.append(html.Span("With your own data, one click carries the result to the sliders.", className="hint"))
     plots = [ui.plot(one.title, tool_figure(one)) for one in result.plots]
     return [
+        html.P(result.headline, className="headline") if result.headline else None,
         *ui.warnings(result.warnings),
+        _traffic_lights(result.table, result.lights) if result.lights else None,
         ui.columns(2, plots) if len(plots) > 1 else html.Div(plots),
         ui.toolbar(*actions),
         ui.bullets([*result.notes, *reading], className="remarks"),

@@ -4,7 +4,7 @@ import io
 import zipfile
 from collections.abc import Mapping
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from pathlib import Path
 
 from app.services.workspace import Workspace
@@ -13,6 +13,7 @@ from engine import InputError, toolbox
 from engine.inputs import ChoiceError, File, Table
 from engine.messages import some_of
 from engine.runs import replace_file
+from engine.stock import TO_REVIEW
 from engine.toolbox import Result, Tool, Value
 
 STOCK, UPLOAD, EXAMPLE = "stock", "upload", "example"
@@ -24,6 +25,7 @@ class DataChoice:
     key: str  # changes whenever its table does
     options: dict[str, Value]
     note: str = ""
+    caution: str = ""
 
 
 def _path(space: Workspace, tool: Tool) -> Path:
@@ -55,7 +57,8 @@ def sources(space: Workspace, tool: Tool, stock_id: str) -> dict[str, DataChoice
     table, options = _of_stock(space, tool, stock_id)
     if table or (options and not tool.fields):
         stock = space.stocks.get(stock_id)
-        found[STOCK] = DataChoice("This stock", stock.model_dump_json(), options, f"From {stock.name}.")
+        note, caution = f"From {stock.name}.", _caution(tool, stock)
+        found[STOCK] = DataChoice("This stock", stock.model_dump_json(), options, note, caution)
     if path.exists():
         with suppress(zipfile.BadZipFile), zipfile.ZipFile(path) as archive:
             names = some_of((name.partition("/")[2] for name in archive.namelist()), 3)
@@ -65,9 +68,49 @@ def sources(space: Workspace, tool: Tool, stock_id: str) -> dict[str, DataChoice
 
 def _of_stock(space: Workspace, tool: Tool, stock_id: str) -> tuple[Table | None, dict[str, Value]]:
     stock = space.stocks.get(stock_id) if stock_id else None
-    if stock is None or stock.settings is None:
+    if stock is None:
         return None, {}
-    return toolbox.table_from_stock(tool, space.data(stock), stock.settings)
+    table, options = toolbox.table_from_stock(tool, space.data(stock), stock.settings) if stock.settings else (None, {})
+    if table is None and tool.reads_stock_files:
+        table = _from_files(space, tool, stock)
+        if table and stock.settings:
+            table = replace(table, length_unit=table.length_unit or stock.settings.data.length_unit)
+            options["length_label"] = stock.settings.data.length_label
+    return table, options
+
+
+def _from_files(space: Workspace, tool: Tool, stock: Stock) -> Table | None:
+    """The first of the stock's files of lengths that the tool can read, even one that no model can use."""
+
+    def read() -> list[Table]:
+        for kind in ("catch_lengths", "survey"):
+            for upload in filter(None, (stock.uploads.get(kind), stock.pending.get(kind))):
+                with suppress(InputError):
+                    return [toolbox.read_for_tool(tool, space.stocks.files(upload), {}, upload.options())]
+        return []
+
+    key = f"stock files {tool.name} {stock.model_dump_json(include={'uploads', 'pending'})}"
+    return next(iter(space.cached(key, read)), None)
+
+
+def _caution(tool: Tool, stock: Stock) -> str:
+    keys = {option.setting for option in tool.options}
+    if any(option.name == "m_over_k" for option in tool.options):
+        keys |= {"biology.natural_mortality", "biology.k"}
+    names = [name for key, name in TO_REVIEW.items() if key in keys and key in stock.proposed]
+    text = f"These are rules of thumb, not values for your stock: {', '.join(names)}. The result depends on them."
+    return text if names else ""
+
+
+def allowed(space: Workspace, stock_id: str) -> dict[str, list[Tool]]:
+    """The tools that can use a stock's own data, by the question that they answer."""
+
+    def find() -> list[str]:
+        return [name for name, tool in toolbox.TOOLS.items() if _of_stock(space, tool, stock_id)[0]]
+
+    names = space.cached(f"allowed {space.stocks.get(stock_id).model_dump_json()}", find)
+    found = {question: [tool for tool in tools if tool.name in names] for question, tools in toolbox.QUESTIONS.items()}
+    return {question: tools for question, tools in found.items() if tools}
 
 
 def result(

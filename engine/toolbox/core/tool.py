@@ -55,7 +55,7 @@ K = Option("k", "Growth rate", "Per year.", high=10, required=True, setting="bio
 
 
 class Layer(NamedTuple):
-    kind: Literal["points", "line", "dashes", "bars"]
+    kind: Literal["points", "line", "dashes", "bars", "band", "shapes"]  # a band's y is (low, high); NaN parts shapes
     name: str
     x: Any
     y: Any
@@ -68,6 +68,13 @@ class Plot(NamedTuple):
     layers: list[Layer]
 
 
+class Lights(NamedTuple):
+    """Traffic lights for some columns of a result's table."""
+
+    headings: dict[str, str]  # by column
+    good: pd.DataFrame  # True or False for each of their cells
+
+
 @dataclass(frozen=True)
 class Result:
     table: pd.DataFrame  # what the command prints
@@ -76,6 +83,8 @@ class Result:
     warnings: list[Notice] = field(default_factory=list)
     carries: dict[str, dict[str, Any]] = field(default_factory=dict)  # settings for the sliders, by what they are
     length_unit: str | None = None  # of those settings, if the data state one
+    headline: str = ""  # the answer in a sentence, where the table does not make it plain
+    lights: Lights | None = None
 
 
 @dataclass(frozen=True)
@@ -83,9 +92,10 @@ class Example:
     credit: str
     file: str | None = None  # within data/
     options: Mapping[str, Value] = field(default_factory=dict)
+    second_file: str | None = None
 
     def files(self) -> list[File]:
-        paths = [DATA / self.file] if self.file else []
+        paths = [DATA / name for name in (self.file, self.second_file) if name]
         return [File(path.name, path.read_bytes()) for path in paths]
 
 
@@ -102,6 +112,9 @@ class Tool:
     reader: Callable[[list[File], Reading], Table] | None = None  # if the fields alone do not describe its files
     also_reads: str = ""  # what that reader adds
     from_stock: Callable[[Data, Settings], tuple[Table, dict[str, Value]] | None] | None = None
+    # Whether to try its reader on a stock's own files of lengths, which may hold dates, or have no year.
+    reads_stock_files: bool = False
+    second_file: tuple[str, str] | None = None  # the flag and the help of a file that the reader takes with the first
 
     @property
     def columns(self) -> str:

@@ -1,16 +1,39 @@
-"""Natural mortality from growth and temperature (Pauly 1980), and from weight (Lorenzen 1996)."""
+"""Natural mortality from rules of thumb.
 
-from typing import Any
+By maximum age or growth (Hamel and Cope 2022; Then et al. 2015), by growth and temperature (Pauly 1980), and by
+weight (Lorenzen 1996).
+"""
+
+from dataclasses import replace
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
+from engine.fitting import Z95
 from engine.messages import InputError, Notice
 from engine.processes import lorenzen
 from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, titled
 
-_SMALL_CM = 6.0
+_SMALL_CM, _LARGE_CM = 6.0, 300.0
 _ADULT = 0.7  # of linf
+_AGE_SD, _GROWTH_SD = 0.31, 0.85  # of log M, for any rule of each kind (Cope and Hamel 2022)
+
+
+class Estimate(NamedTuple):
+    """A lognormal's median and log SD."""
+
+    label: str
+    m: float
+    sd: float
+
+    @property
+    def limits(self) -> tuple[float, float]:
+        return self.m * np.exp(-Z95 * self.sd), self.m * np.exp(Z95 * self.sd)
+
+    @property
+    def settings(self) -> dict[str, Any]:
+        return {"biology.natural_mortality": self.m, "biology.natural_mortality_sd": self.sd}
 
 
 def pauly(linf_cm: float, k: float, celsius: float) -> float:
@@ -18,9 +41,24 @@ def pauly(linf_cm: float, k: float, celsius: float) -> float:
     return float(10 ** (-0.0066 - 0.279 * np.log10(linf_cm) + 0.6543 * np.log10(k) + 0.4634 * np.log10(celsius)))
 
 
+def by_age(max_age: float) -> dict[str, Estimate]:
+    return {
+        "hamel_cope_age": Estimate("M from maximum age", 5.40 / max_age, _AGE_SD),
+        "then_age": Estimate("Then's M from age", 4.899 * max_age**-0.916, _AGE_SD),
+    }
+
+
+def by_growth(k: float, linf_cm: float | None) -> dict[str, Estimate]:
+    found = {"hamel_cope_growth": Estimate("M from growth", 1.55 * k, _GROWTH_SD)}
+    if linf_cm is not None:
+        found["then_growth"] = Estimate("Then's M from growth", 4.118 * k**0.73 * linf_cm**-0.33, _GROWTH_SD)
+    return found
+
+
 def compute(
-    linf: float,
-    k: float,
+    max_age: float | None,
+    linf: float | None,
+    k: float | None,
     temperature: float | None,
     weight_a: float | None,
     weight_b: float,
@@ -28,41 +66,63 @@ def compute(
     length_ratio: float,
     length_offset: float,
 ) -> Result:
-    lengths = np.linspace(0.15, 1, 60) * linf
-    total = (linf + length_offset) / length_ratio / (10 if length_unit == "mm" else 1)
-    if (temperature is None and weight_a is None) or total <= 0:
-        raise InputError("Give a temperature for Pauly's M, or weight a for Lorenzen's, and a positive total length.")
-    rows = []
-    layers = []
-    notes = ["Such rules are often out twofold. Fit with each, and compare the runs."]
-    carries: dict[str, dict[str, Any]] = {}
+    total = None if linf is None else (linf + length_offset) / length_ratio / (10 if length_unit == "mm" else 1)
+    if total is not None and total <= 0:
+        raise InputError("The offset leaves no positive total length. Correct it.")
+    found: dict[str, Estimate] = {}
+    notes = ["The limits are 95%. The rules rest on much the same data, so their agreement does not narrow them."]
+    warnings, layers = [], []
+    lengths = np.linspace(0.15, 1, 60) * (linf or 1)
     if temperature is not None:
-        m = pauly(total, k, temperature)
-        rows.append(("pauly", m))
-        layers.append(Layer("line", "Pauly", lengths, np.full(lengths.size, m)))
-        notes.append(f"Pauly's M takes linf as {total:.3g} cm in total length.")
-        carries["Pauly's M"] = {"biology.natural_mortality": m}
+        if total is None or k is None:
+            raise InputError("Pauly's M needs the asymptotic length (--linf) and the growth rate (--k). Give both.")
+        found["pauly"] = Estimate("Pauly's M", pauly(total, k, temperature), _GROWTH_SD)
     if weight_a is not None:
-        rows.append(("lorenzen", float(lorenzen(np.array(weight_a * (_ADULT * linf) ** weight_b)))))
-        layers.append(Layer("line", "Lorenzen", lengths, lorenzen(weight_a * lengths**weight_b)))
+        if linf is None:
+            raise InputError("Lorenzen's M needs the asymptotic length (--linf). Give it.")
+        adult = float(lorenzen(np.array(weight_a * (_ADULT * linf) ** weight_b)))
+        found["lorenzen"] = Estimate("Lorenzen's M", adult, np.nan)
+        layers.append(Layer("line", "Lorenzen's M", lengths, lorenzen(weight_a * lengths**weight_b)))
         notes.append(f"Lorenzen's M falls with length. The table gives it at {_ADULT * linf:.3g} {length_unit}.")
+    if max_age is not None:
+        found |= by_age(max_age)
+        notes.append("Prefer M from maximum age. A small or heavily fished sample lacks old animals, and overstates M.")
+    if k is not None:
+        found |= by_growth(k, total)
+    if not found:
+        raise InputError("Give a maximum age (--max-age) or a growth rate (--k).")
+    if total is not None and k is not None:
+        notes.append(f"Pauly's and Then's rules take linf as {total:.3g} cm in total length.")
+        if total < _SMALL_CM:
+            message = "This is a very small animal. If you measure a shell or carapace, give its ratio to total length."
+            warnings.append(Notice("length_setting", message))
+        if total > _LARGE_CM:
+            warnings.append(Notice("length_setting", "This is a very large animal. If linf is in mm, say so."))
+    carries = {one.label: one.settings for one in sorted(found.values(), key=lambda one: one.sd != _AGE_SD)}
+    if weight_a is not None:
         weights = {"biology.weight_a": weight_a, "biology.weight_b": weight_b}
         carries["Lorenzen's M"] = {"biology.natural_mortality": "lorenzen", **weights}
-    message = "This is a very small animal. If you measure a shell or carapace, give its ratio to total length."
-    warnings = [Notice("length_setting", message)] if temperature is not None and total < _SMALL_CM else []
-    plot = Plot("Natural mortality", titled("Length", length_unit), "M (per year)", layers)
-    return Result(pd.DataFrame(rows, columns=["method", "m"]), [plot], notes, warnings, carries, length_unit)
+    level = [one for name, one in found.items() if name != "lorenzen"]
+    layers += [Layer("line", one.label, lengths[[0, -1]], [one.m] * 2) for one in level]
+    axis = titled("Length", length_unit) if linf else "Length, as a share of linf"
+    table = pd.DataFrame(
+        [(name, one.m, *one.limits) for name, one in found.items()], columns=["method", "m", "lo", "hi"]
+    )
+    return Result(
+        table, [Plot("Natural mortality", axis, "M (per year)", layers)], notes, warnings, carries, length_unit
+    )
 
 
 TOOL = Tool(
     name="mortality",
     title="Natural mortality",
-    purpose="Estimates M from growth and temperature (Pauly), and from weight (Lorenzen).",
-    assumes="The stock dies like the typical fish of its size and growth.",
+    purpose="Estimates M and its doubt from maximum age, growth, temperature or weight.",
+    assumes="The stock dies like the typical fish of its age, size and growth.",
     compute=compute,
     options=(
-        LINF,
-        K,
+        Option("max_age", "Maximum age", "In years. The best guide to M.", low=0.2, high=500),
+        replace(LINF, required=False),
+        replace(K, required=False),
         Option("temperature", "Temperature", "The yearly mean in °C, for Pauly's M.", low=0.5, high=35),
         Option(
             "weight_a", "Weight: a", "Grams = a × length^b, for Lorenzen's M.", low=1e-12, setting="biology.weight_a"

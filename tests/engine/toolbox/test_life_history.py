@@ -87,7 +87,7 @@ def test_natural_mortality(use):
         ("cohorts", None, {"cohorts": 2.5}, r"--cohorts\) is 2.5. Give a whole number"),
         ("cohorts", None, {"year": 1900}, "no animals in 1900"),
         ("cohorts", None, {"spread": "vc"}, "Use one of: cv"),
-        ("mortality", None, {"temperature": None, "weight_a": None}, "Give a temperature"),
+        ("mortality", None, {"temperature": None, "weight_a": None, "k": None}, "Give a maximum age"),
     ],
 )
 def test_refusals(use, name, text, options, message):

@@ -1,0 +1,138 @@
+"""A stock's own index, catches and catch lengths, as the ICES rules need them."""
+
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from engine.assessment import prepare
+from engine.data_limited.rule_advice import Evidence
+from engine.messages import InputError, Notice, year_list
+from engine.processes import tonnes_at_length
+from engine.stock import Data, Settings, by_name, length_table, reconcile
+
+_STEADY_TOTALS = 1.03  # a survey whose totals differ by less holds proportions or samples
+
+
+class _Index(NamedTuple):
+    name: str
+    values: pd.Series
+    breaks: tuple[int, ...]
+
+
+def evidence_of(data: Data, settings: Settings) -> Evidence:
+    """Raises InputError if the stock has no index of biomass."""
+    data, settings = reconcile(data, settings)
+    found = _biomass_index(data, settings) or _survey_biomass(data, settings) or _other_index(data, settings)
+    if found is None:
+        raise InputError(
+            "The ICES rules need an index of biomass: a survey whose totals measure abundance, or a biomass_index "
+            "column beside the landings. Add one on the Data page."
+        )
+    first, last = settings.fit.years or (0, 9999)
+    index, warnings = found.values.dropna().sort_index().loc[first:last], []
+    if index.empty:
+        raise InputError(f"There is no value of {found.name} in the years to fit. Widen those years.")
+    if breaks := [year for year in found.breaks if index.index[0] < year <= index.index[-1]]:
+        index = index.loc[max(breaks) :]
+        message = (
+            f"The index's catchability changed in {max(breaks)}, so earlier years cannot be compared and are left "
+            "out. If the stock was lower then, or is low now, the trigger may be wrong."
+        )
+        warnings.append(Notice("index_break", message))
+    notes = [f"The index is {found.name}, {year_list(index.index)}."]
+    if settings.fit.years:
+        notes.append("Only the years to fit are used.")
+    landings, discards = _landings(data, settings).loc[first:last], _column(data.catch, "discards").loc[first:last]
+    if len(landings) and landings.index[-1] > index.index[-1] + 1:
+        message = (
+            f"The index ends in {index.index[-1]}, and the catches in {landings.index[-1]}, so this is out of date."
+        )
+        warnings.append(Notice("old_index", message))
+    if len(discards) and len(unknown := landings.index.difference(discards.index)):
+        notes.append(f"Discards are unknown in {year_list(unknown)}, and are taken at the recent rate.")
+    lengths = data.lengths(settings).get("catch_lengths")
+    if lengths is not None:
+        since = max([first, *(year for year in settings.fishery.breaks if year <= lengths.years[-1])])
+        if since > max(first, lengths.years[0]):
+            notes.append(f"The fishery's selectivity changed in {since}, so earlier catch lengths are left out.")
+        kept = (lengths.numbers.sum(axis=1) > 0) & (lengths.years >= since) & (lengths.years <= last)
+        lengths = lengths.in_years(kept) if kept.any() else None
+        if settings.data.catch_lengths_of == "landings":
+            message = "The catch lengths leave out the discards, so fishing may look lighter than it is."
+            warnings.append(Notice("landed_lengths", message))
+    return Evidence(
+        index=index, landings=landings, discards=discards, lengths=lengths, notes=tuple(notes), warnings=tuple(warnings)
+    )
+
+
+def _column(table: pd.DataFrame | None, name: str) -> pd.Series:
+    if table is None or name not in table:
+        return pd.Series(index=pd.Index([], dtype=int), dtype=float)
+    return table.groupby("year")[name].first().dropna().astype(float)
+
+
+def _landings(data: Data, settings: Settings) -> pd.Series:
+    """In tonnes. Only a model can weigh those that were given in numbers."""
+    landings, counted = _column(data.catch, "landings"), _column(data.catch, "landings_number")
+    counted = counted[counted > 0]
+    landings = landings.drop(counted.index, errors="ignore")
+    if len(counted):
+        with suppress(InputError):  # those years then stay unknown
+            observed = prepare(data, settings).model.observed
+            landings = landings.combine_first(pd.Series(observed.landings, observed.years).dropna())
+    return landings
+
+
+def _per_area(values: pd.Series, swept: pd.Series, usual: float | str | None) -> pd.Series:
+    """Where the share of the area that was swept varies, the index must allow for it."""
+    if swept.empty:
+        return values
+    swept = swept.reindex(values.index)
+    return values / (swept.fillna(usual) if isinstance(usual, float) else swept)
+
+
+def _biomass_index(data: Data, settings: Settings) -> _Index | None:
+    if not data.has("biomass_index"):
+        return None
+    swept = _column(data.catch, "swept_fraction")
+    values = _per_area(_column(data.catch, "biomass_index"), swept, settings.survey.swept_fraction)
+    return _Index("the biomass_index column", values, settings.survey.breaks)
+
+
+def _survey_biomass(data: Data, settings: Settings) -> _Index | None:
+    if any(notice.code == "not_abundance" for notice in data.warnings):
+        return None
+    found = []
+    for name, rows in data.surveys.items():
+        own = settings.surveys.get(name)
+        if (settings.survey.use if own is None or own.use is None else own.use) is False:
+            continue
+        table = length_table(rows, (own and own.length_label) or settings.data.length_label)
+        table = table.in_years(table.numbers.sum(axis=1) > 0)
+        totals = table.numbers.sum(axis=1)
+        if not totals.size or (totals.size > 2 and np.max(totals) < _STEADY_TOTALS * np.min(totals)):
+            continue
+        weights = tonnes_at_length(table.midpoints, settings.biology.weight_a, settings.biology.weight_b)
+        swept = _column(rows, "swept_fraction")
+        if swept.empty and len(data.surveys) == 1:
+            swept = _column(data.catch, "swept_fraction")
+        usual = (own and own.swept_fraction) or settings.survey.swept_fraction
+        values = _per_area(pd.Series(table.numbers @ weights, table.years), swept, usual)
+        breaks = settings.survey.breaks if own is None or own.breaks is None else own.breaks
+        found.append(_Index(f'the biomass of the survey "{name}"' if name else "the survey's biomass", values, breaks))
+    return _longest(found)
+
+
+def _other_index(data: Data, settings: Settings) -> _Index | None:
+    found = []
+    for name, rows in by_name(data.indices, "index").items():
+        own = settings.indices.get(name)
+        if own is None or not (own.use is False or own.unit == "numbers" or own.follows == "recruiting"):
+            found.append(_Index(f'"{name}"', _column(rows, "value"), (own and own.breaks) or ()))
+    return _longest(found)
+
+
+def _longest(indices: list[_Index]) -> _Index | None:
+    return max(indices, key=lambda index: index.values.count(), default=None)

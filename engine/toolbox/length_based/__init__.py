@@ -1,0 +1,1 @@
+"""Growth, mortality and stock status from length samples alone."""
