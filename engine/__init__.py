@@ -7,7 +7,15 @@ from engine.advice import Advice, AdviceOptions, advise
 from engine.assessment import Progress, fit
 from engine.diagnostics import check
 from engine.examples import load_example
-from engine.inputs import ReadOptions, read_catch, read_catch_lengths, read_data, read_settings, read_survey
+from engine.inputs import (
+    ReadOptions,
+    read_catch,
+    read_catch_lengths,
+    read_data,
+    read_indices,
+    read_settings,
+    read_survey,
+)
 from engine.messages import InputError
 from engine.runs import Finding, Run, load_run
 from engine.stock import Data, Settings
@@ -32,6 +40,7 @@ __all__ = [
     "read_catch",
     "read_catch_lengths",
     "read_data",
+    "read_indices",
     "read_settings",
     "read_survey",
 ]

@@ -4,7 +4,7 @@ import sys
 from concurrent.futures import BrokenExecutor
 from functools import partial
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Literal
 
 import pandas as pd
 import typer
@@ -19,7 +19,7 @@ from engine import InputError, ReadOptions, runs
 from engine.advice import SCENARIOS, advice_files, cautions, saved_options
 from engine.diagnostics import DRAWS
 from engine.examples import EXAMPLES, example_files
-from engine.inputs import MEGABYTE
+from engine.inputs import MEGABYTE, name_of
 from engine.messages import significant
 from engine.models import MODELS
 from engine.runs import ADVICE, CHECKS, METHODS, REFERENCE, REPORT, WORKBOOK
@@ -39,7 +39,7 @@ Workers = Annotated[int | None, typer.Option(min=1, max=60, help="Fits at once. 
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the fits to.")]
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")]
 Sheet = Annotated[str | None, typer.Option(help="The workbook's sheet.")]
-Species = Annotated[str | None, typer.Option(help="The species' code or name, if the survey has several.")]
+Species = Annotated[str | None, typer.Option("--species", "--stock", help="Its code or name, if a file has several.")]
 Quarter = Annotated[int | None, typer.Option(help="The quarter, if the survey has several.")]
 Area = Annotated[
     float | None, typer.Option(help="The stock's area in km2: sums DATRAS hauls and gives the swept fraction.")
@@ -93,9 +93,10 @@ def serve(
 def fit(
     out: Annotated[Path, typer.Option(help="The folder to write the run to.")],
     example: Annotated[str | None, typer.Option(help=f"One of: {', '.join(EXAMPLES)}.")] = None,
-    survey: Annotated[list[Path] | None, typer.Option(help="Numbers at length. Repeat it for DATRAS files.")] = None,
+    survey: Annotated[list[Path] | None, typer.Option(help="Numbers at length. Repeat it for several surveys.")] = None,
     catch: Annotated[Path | None, typer.Option(help="Annual landings.")] = None,
     catch_lengths: Annotated[Path | None, typer.Option(help="The catch's numbers or proportions at length.")] = None,
+    indices: Annotated[Path | None, typer.Option(help="Indices without lengths: year, index, value.")] = None,
     settings: Annotated[
         Path | None, typer.Option(help="A TOML file. With --example, it replaces the example's.")
     ] = None,
@@ -108,7 +109,7 @@ def fit(
     """Fit a model, and write the run to a folder."""
     runs.check_target(out)
     extras = {}
-    if example and (survey or catch or catch_lengths):
+    if example and (survey or catch or catch_lengths or indices):
         raise InputError("--example brings its own data. Leave it out to use your own files.")
     if example:
         given = engine.load_example(example)
@@ -122,10 +123,11 @@ def fit(
             engine.read_survey(survey, options) if survey else None,
             engine.read_catch(catch) if catch else None,
             engine.read_catch_lengths(catch_lengths) if catch_lengths else None,
+            engine.read_indices(indices) if indices else None,
         )
-        for path, table in zip((survey[0] if survey else None, catch, catch_lengths), tables, strict=True):
+        for path, table in zip((survey[0] if survey else None, catch, catch_lengths, indices), tables, strict=True):
             if path and table:
-                say(f"{path.name}: {' '.join(table.notes)}")
+                say(f"{name_of(survey) if survey and path is survey[0] else path.name}: {' '.join(table.notes)}")
         data = engine.read_data(*tables)
     else:
         raise InputError("Give --example NAME, or --settings FILE with your --survey, --catch and --catch-lengths.")
@@ -224,9 +226,10 @@ def report(folder: RunFolder) -> None:
 @cli.command()
 def read(
     kind: Annotated[
-        Literal["survey", "catch", "catch-lengths"], typer.Argument(metavar="(survey|catch|catch-lengths)")
+        Literal["survey", "catch", "catch-lengths", "indices"],
+        typer.Argument(metavar="(survey|catch|catch-lengths|indices)"),
     ],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One file, or several from DATRAS.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="One file, or several for the survey.")],
     species: Species = None,
     quarter: Quarter = None,
     area: Area = None,
@@ -234,17 +237,16 @@ def read(
     column: Annotated[list[str] | None, typer.Option(metavar="MEANING=HEADER", help="Map a column.")] = None,
     decimal: Annotated[Literal[".", ","] | None, typer.Option(help="The decimal mark, if it is ambiguous.")] = None,
     sum_repeats: Annotated[bool, typer.Option("--sum-repeats", help="Add up duplicated rows.")] = False,
+    only: Annotated[list[str] | None, typer.Option(metavar="HEADER=LABEL", help="Keep only these rows.")] = None,
+    landings_unit: Annotated[str | None, typer.Option(help='Such as kg, lb, "thousand t" or numbers.')] = None,
+    by_fleet: Annotated[bool, typer.Option("--by-fleet", help="Print each fleet's rows, and not their sum.")] = False,
 ) -> None:
     """Print a table as it is understood, as CSV. How it was read goes to standard error."""
-    columns: dict[str, Any] = {}
-    for mapping in column or []:
-        role, equals, header = mapping.partition("=")
-        columns[role] = header
-        if not equals:
-            raise InputError(f'--column {mapping} should be MEANING=HEADER, such as --column "year=Survey year".')
     options = ReadOptions(
         sheet=sheet,
-        columns=columns,
+        columns=_pairs(column, "--column", 'MEANING=HEADER, such as --column "year=Survey year"'),
+        only=_pairs(only, "--only", 'HEADER=LABEL, such as --only "Area=27.4"'),
+        landings_unit=landings_unit,
         decimal=decimal,
         sum_repeats=sum_repeats,
         species=species,
@@ -252,11 +254,21 @@ def read(
         area=area,
     )
     readers = {"survey": engine.read_survey, "catch": engine.read_catch, "catch-lengths": engine.read_catch_lengths}
-    table = readers[kind](files, options)
+    table = (readers | {"indices": engine.read_indices})[kind](files, options)
     for note in table.notes:
         say(note)
     warn(table.warnings)
-    sys.stdout.write(runs.to_csv(table.frame))
+    shown = table.frame
+    if by_fleet and table.named is not None and "fleet" in table.named:
+        shown = runs.by_fleet(table.frame, table.named)
+    sys.stdout.write(runs.to_csv(shown))
+
+
+def _pairs(given: list[str] | None, option: str, form: str) -> dict[str, str]:
+    for pair in given or []:
+        if "=" not in pair:
+            raise InputError(f"{option} {pair} should be {form}.")
+    return {key: value for key, _, value in (pair.partition("=") for pair in given or [])}
 
 
 def main() -> None:

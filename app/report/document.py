@@ -20,7 +20,7 @@ from engine.advice import cautions
 from engine.messages import significant
 from engine.models import SERIES
 from engine.runs import METHODS, overall, size_sentence
-from engine.stock import LENGTH_TABLES, TABLES, to_toml
+from engine.stock import TABLES, by_name, to_toml
 
 _YEARS_ACROSS = 11
 
@@ -109,13 +109,16 @@ def _data(run: Run) -> dict[str, TextTable]:
         return TextTable(list(map(str, frame.columns)), rows)
 
     tables = {} if run.data.catch is None else {"Catch (tonnes)": text(run.data.catch)}
-    for name, whose in LENGTH_TABLES.items():
-        if getattr(run.data, name) is None:
-            continue
-        grid = getattr(run.data, name).pivot(index="length", columns="year", values="number").fillna(0)
+    samples = {f"{name} survey" if name else "Survey": rows for name, rows in run.data.surveys.items()}
+    for name, rows in by_name(run.data.indices, "index").items():
+        tables[f"Index {name}"] = text(rows.filter(["year", "value", "log_sd"]))
+    for whose, rows in (
+        samples | ({} if run.data.catch_lengths is None else {"Catch": run.data.catch_lengths})
+    ).items():
+        grid = rows.pivot(index="length", columns="year", values="number").fillna(0)
         for first in range(0, grid.shape[1], _YEARS_ACROSS):
             part = grid.iloc[:, first : first + _YEARS_ACROSS]
             part = part[part.any(axis="columns")].rename_axis(run.settings.data.length_unit)
-            title = f"{whose.capitalize()} numbers at length, {part.columns[0]}-{part.columns[-1]}"
+            title = f"{whose} numbers at length, {part.columns[0]}-{part.columns[-1]}"
             tables[title] = text(part.reset_index())
     return tables

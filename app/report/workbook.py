@@ -11,7 +11,7 @@ from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from engine import Advice, Finding, Run
 from engine.advice import cautions
-from engine.runs import ADVICE_TABLES, FIT_TABLES, size_sentence
+from engine.runs import ADVICE_TABLES, FIT_TABLES, input_tables, size_sentence
 from engine.stock import TABLES, flatten
 
 
@@ -36,7 +36,8 @@ def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice
     sheets = {
         "about": pd.DataFrame(about, columns=["item", "value"]),
         **{name: getattr(advice, name) for name in ADVICE_TABLES},
-        **{name: getattr(run.data if name in TABLES else run, name) for name in FIT_TABLES},
+        **input_tables(run.data, run.settings),
+        **{name: getattr(run, name) for name in FIT_TABLES if name not in TABLES},
         "members": run.members,
         "covariance": run.covariance.reset_index(),
         "settings": pd.DataFrame(settings, columns=["key", "value"]),

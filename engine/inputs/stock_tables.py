@@ -12,13 +12,13 @@ from engine.inputs.files.reading import Reading, ReadOptions, Table
 from engine.inputs.files.text import File
 from engine.inputs.readers import Kind, load_files, name_of, read_table
 from engine.messages import InputError, Notice, year_list
-from engine.stock import Data
+from engine.stock import Data, by_name
 
 TableSource: TypeAlias = str | Path | pd.DataFrame | Sequence[str | Path]
 
 
 def read_survey(source: TableSource, options: ReadOptions | None = None) -> Table:
-    """Survey numbers at length, from a file, several DATRAS files, or a DataFrame."""
+    """Survey numbers at length, from a file, a file for each survey, DATRAS files, or a DataFrame."""
     return _read("survey", source, options)
 
 
@@ -30,6 +30,11 @@ def read_catch(source: TableSource, options: ReadOptions | None = None) -> Table
 def read_catch_lengths(source: TableSource, options: ReadOptions | None = None) -> Table:
     """The catch's numbers or proportions at length, in any layout that a survey may have."""
     return _read("catch_lengths", source, options)
+
+
+def read_indices(source: TableSource, options: ReadOptions | None = None) -> Table:
+    """Indices of abundance without lengths: `year, index, value`, or a column for each index."""
+    return _read("indices", source, options)
 
 
 def _read(kind: Kind, source: TableSource, options: ReadOptions | None) -> Table:
@@ -46,24 +51,43 @@ def read_data(
     survey: TableSource | Table | None = None,
     catch: TableSource | Table | None = None,
     catch_lengths: TableSource | Table | None = None,
+    indices: TableSource | Table | None = None,
 ) -> Data:
     """Read a stock's tables. Each is a path, a DataFrame, or a table already read with options."""
-    lengths, annual, caught = (
-        source if source is None or isinstance(source, Table) else read(source)
-        for source, read in ((survey, read_survey), (catch, read_catch), (catch_lengths, read_catch_lengths))
-    )
-    warnings = [notice for table in (lengths, annual, caught) if table for notice in table.warnings]
-    data = Data(catch=annual.frame, covariates=annual.spare) if annual else Data()
-    if lengths:
-        if data.catch is not None:
-            data = replace(data, catch=_with_swept_fraction(data.catch, lengths.frame))
-        warnings += _mismatches(lengths, data.catch)
-        table = lengths.frame[["year", "length", "number"]]
-        data = replace(data, survey=table, length_unit=lengths.length_unit, lower_edges=lengths.lower_edges)
-    if caught:
-        unit, lower = caught.length_unit, caught.lower_edges
-        data = replace(data, catch_lengths=caught.frame, catch_length_unit=unit, catch_lower_edges=lower)
+    given: dict[Kind, TableSource | Table | None] = {
+        "survey": survey,
+        "catch": catch,
+        "catch_lengths": catch_lengths,
+        "indices": indices,
+    }
+    tables = {
+        kind: source if isinstance(source, Table) else _read(kind, source, None)
+        for kind, source in given.items()
+        if source is not None
+    }
+    data = Data(indices=tables["indices"].frame if "indices" in tables else None)
+    warnings = [notice for table in tables.values() for notice in table.warnings]
+    if annual := tables.get("catch"):
+        data = replace(data, catch=annual.frame, fleet_catch=annual.named, covariates=annual.spare)
+    if lengths := tables.get("survey"):
+        data = _with_survey(data, lengths)
+        warnings += [*_no_overlap(data), *_not_abundance(data, sampled=lengths.sampled)]
+    if caught := tables.get("catch_lengths"):
+        data = replace(data, catch_lengths=caught.frame, fleet_lengths=caught.named, catch_label=caught.labels.get(""))
+        data = replace(data, catch_length_unit=caught.length_unit, catch_lower_edges=caught.lower_edges)
     return replace(data, warnings=tuple(warnings))
+
+
+def _with_survey(data: Data, table: Table) -> Data:
+    """The swept fraction of an only survey is kept with the catch."""
+    frame = table.frame if table.named is None else table.named
+    if len(by_name(frame, "survey")) == 1:
+        data = data if data.catch is None else replace(data, catch=_with_swept_fraction(data.catch, frame))
+        frame = frame.drop(columns="swept_fraction", errors="ignore")
+    stated = {} if table.lower_edges else dict(table.labels)
+    return replace(
+        data, survey=frame, length_unit=table.length_unit, lower_edges=table.lower_edges, survey_labels=stated
+    )
 
 
 def _with_swept_fraction(catch: pd.DataFrame, survey: pd.DataFrame) -> pd.DataFrame:
@@ -75,23 +99,45 @@ def _with_swept_fraction(catch: pd.DataFrame, survey: pd.DataFrame) -> pd.DataFr
     return catch.merge(swept, on="year", how="outer", sort=True)
 
 
-def _mismatches(survey: Table, catch: pd.DataFrame | None) -> list[Notice]:
-    notices = []
-    catch = pd.DataFrame(columns=["year", "landings"]) if catch is None else catch
-    totals = survey.frame.groupby("year")["number"].sum()
-    totals, landed = totals[totals > 0], catch["year"][catch["landings"].notna()]
-    if len(landed) and not landed.between(totals.index.min(), totals.index.max()).any():
-        message = (
-            f"The years do not overlap: the survey covers {year_list(totals.index)} and the landings "
-            f"{year_list(landed)}. Check that both files are for the same stock and period."
-        )
-        notices.append(Notice("no_overlap", message))
-    constant = len(totals) > 2 and totals.max() < 1.03 * totals.min()
-    if "biomass_index" not in catch and (survey.sampled or constant):
+def _no_overlap(data: Data) -> list[Notice]:
+    if data.catch is None or data.survey is None:
+        return []
+    surveyed = data.survey["year"][data.survey["number"] > 0]
+    landed = data.catch["year"][data.catch.filter(["landings", "landings_number"]).notna().any(axis="columns")]
+    if landed.empty or landed.between(surveyed.min(), surveyed.max()).any():
+        return []
+    message = (
+        f"The years do not overlap: the survey covers {year_list(surveyed.unique())} and the landings "
+        f"{year_list(landed)}. Check that both files are for the same stock and period."
+    )
+    return [Notice("no_overlap", message)]
+
+
+def _not_abundance(data: Data, *, sampled: bool) -> list[Notice]:
+    """For each survey whose totals may be only sample sizes, with no index to stand for them."""
+    notices, several = [], len(data.surveys) > 1
+    for name, rows in data.surveys.items():
+        totals = rows.groupby("year")["number"].sum()
+        totals = totals[totals > 0]
+        constant = len(totals) > 2 and totals.max() < 1.03 * totals.min()
+        has_index = not several and data.catch is not None and "biomass_index" in data.catch
+        if has_index or name in by_name(data.indices, "index") or not (sampled or constant):
+            continue
         why = "has the same total every year" if constant else "lists measured animals"
-        message = (
-            f"The survey {why}, so its totals may be sample sizes. The model would take them as abundance and "
-            "give a false trend. Unless they are abundance, add a biomass_index column to the landings file."
-        )
+        if several and constant:
+            message = (
+                f'The survey "{name}" {why}, so only its lengths are used, and not its trend. To use that too, give '
+                f'an index named "{name}".'
+            )
+        elif several:
+            message = (
+                f'The survey "{name}" may list measured animals, so its totals may be sample sizes. The model would '
+                f'take them as abundance. Unless they are abundance, give an index named "{name}".'
+            )
+        else:
+            message = (
+                f"The survey {why}, so its totals may be sample sizes. The model would take them as abundance and "
+                "give a false trend. Unless they are abundance, add a biomass_index column to the landings file."
+            )
         notices.append(Notice("not_abundance", message))
     return notices

@@ -42,7 +42,7 @@ def with_columns(stored: bytes | None, new: pd.DataFrame) -> bytes:
 
 def annual_columns(run: Run, stored: bytes | None) -> pd.DataFrame:
     """By year: the columns that the user added to the run, then those that it was fitted to, then SSB."""
-    fitted = [] if run.data.catch is None else [run.data.catch.set_index("year")]
+    fitted = [] if run.data.catch is None else [run.data.catch.set_index("year").filter(regex=r"(?<!log_sd)$")]
     own = [part.rename(columns=run.labels) for part in (*fitted, run.summary.set_index("year")[["ssb"]])]
     table = pd.concat([_added(stored), *own], axis="columns").sort_index().dropna(axis="columns", how="all")
     return table.loc[:, ~table.columns.duplicated()]

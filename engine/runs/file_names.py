@@ -11,6 +11,7 @@ FIT_TABLES = {
     "survey": ["year", "length", "number"],
     "catch": ["year", "landings"],
     "catch_lengths": ["year", "length", "number"],
+    "indices": ["year", "index", "value"],
     "summary": ["year", *(name + end for name in SERIES for end in ("", "_lo", "_hi"))],
     "parameters": ["name", "label", "unit", "status", "estimate", "lo", "hi", "log_sd", "start", "prior"],
     "covariance": ["name"],

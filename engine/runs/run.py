@@ -3,7 +3,7 @@
 import hashlib
 import io
 import json
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
@@ -29,11 +29,12 @@ from engine.runs.file_names import (
     member_folder,
 )
 from engine.runs.folders import check_whole, write_folder
+from engine.runs.input_tables import NAME_COLUMNS, data_from, format_needed, input_tables
 from engine.runs.model_doubt import ModelDoubt, SizeGrade
-from engine.stock import TABLES, Data, Settings, to_toml
+from engine.stock import TABLES, Data, Settings, name_as_cell, name_from_cell, to_toml
 from engine.version import __version__
 
-FORMAT_VERSION = 1
+FORMAT_VERSION = 2  # the newest. A run is written in the oldest that holds its data
 _GRADES = {"good": "well known", "fair": "only roughly known", "poor": "poorly known", None: "not graded"}
 _RESULTS = [name for name in FIT_TABLES if name not in TABLES]
 
@@ -131,7 +132,11 @@ class Run:
         if self.data.covariates is not None:
             files[COVARIATES] = covariate_file(self.data.covariates)
         files |= extras or {}
-        record = {"format_version": FORMAT_VERSION, **manifest, "files": sorted([MANIFEST, *files])}
+        record = {
+            "format_version": format_needed(input_tables(self.data, self.settings)),
+            **manifest,
+            "files": sorted([MANIFEST, *files]),
+        }
         files[MANIFEST] = json.dumps(record, indent=2).encode()
         for name, member in self.member_runs.items():
             files |= {f"{member_folder(name)}/{file}": content for file, content in member.files().items()}
@@ -148,19 +153,21 @@ def to_csv(table: pd.DataFrame, *, index: bool = False) -> str:
     def shortest(number: Any) -> str:
         return repr(float(number)).removesuffix(".0")
 
+    names = [column for column in NAME_COLUMNS if column in table and pd.api.types.is_string_dtype(table[column])]
+    table = table.assign(**{column: table[column].map(name_as_cell, na_action="ignore") for column in names})
     return table.to_csv(index=index, lineterminator="\n", float_format=shortest)
 
 
 def input_files(data: Data, settings: Settings) -> dict[str, bytes]:
-    tables = {name: getattr(data, name) for name in TABLES}
-    files = {f"{name}.csv": to_csv(table).encode() for name, table in tables.items() if table is not None}
+    files = {f"{name}.csv": to_csv(table).encode() for name, table in input_tables(data, settings).items()}
     return files | {SETTINGS: to_toml(settings).encode()}
 
 
 def fingerprint(data: Data, settings: Settings, version: str = __version__) -> str:
     """Equal for two fits only if they must give the same run."""
     stated = (data.length_unit, data.lower_edges, data.catch_length_unit, data.catch_lower_edges)
-    digest = hashlib.sha256(f"{version} {stated} {data.warnings}".encode())
+    labels = (data.survey_labels, data.catch_label)
+    digest = hashlib.sha256(f"{version} {stated} {labels} {data.warnings}".encode())
     for name, content in input_files(data, settings).items():
         digest.update(f"{name} {len(content)}".encode() + content)
     return digest.hexdigest()
@@ -193,7 +200,7 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
         for table in FIT_TABLES:
             current = f"{table}.csv"
             if table in _RESULTS or current in files:
-                tables[table] = parse_table(files[current], FIT_TABLES[table])
+                tables[table] = parse_table(files[current], FIT_TABLES[table], NAME_COLUMNS if table in TABLES else ())
                 if tables[table].empty and table != "covariance":
                     raise ValueError("no rows")
         if settings.model == ENSEMBLE:
@@ -211,8 +218,7 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
         raise
     except (KeyError, TypeError, ValueError, ValidationError, RecursionError) as error:
         raise InputError(f"{name} is damaged: its {current} is missing or unreadable. Use another copy.") from error
-    unit = settings.data.length_unit
-    data = Data(**{name: tables.pop(name, None) for name in TABLES}, length_unit=unit, catch_length_unit=unit)
+    data = data_from({name: tables.pop(name) for name in TABLES if name in tables}, settings.data.length_unit)
     with suppress(KeyError, ValueError):  # they were not fitted, so the run opens without them
         data = replace(data, covariates=parse_table(files[COVARIATES], ["year"]))
     tables["covariance"] = tables["covariance"].set_index("name")
@@ -232,15 +238,18 @@ def _member_runs(files: Mapping[str, bytes], members: pd.DataFrame, name: str) -
     return runs
 
 
-def parse_table(content: bytes, columns: list[str]) -> pd.DataFrame:
+def parse_table(content: bytes, columns: list[str], names: Sequence[str] = ()) -> pd.DataFrame:
     """A table that `to_csv` wrote, with at least these columns. Raises ValueError if it is damaged."""
     # Read as text, because only Python's own conversion gives back every digit in all versions of pandas.
     frame = pd.read_csv(io.BytesIO(content), dtype=object, na_filter=False)
     if not content.endswith(b"\n") or set(columns) - set(frame):
         raise ValueError("cut short")
+    for column in set(names) & set(frame):
+        frame[column] = frame[column].map(name_from_cell)
+    texts = (*TEXT_COLUMNS, *names)
     frame = pd.DataFrame(
         {
-            column: cells.astype(str) if column in TEXT_COLUMNS else np.array([float(cell or "nan") for cell in cells])
+            column: cells.astype(str) if column in texts else np.array([float(cell or "nan") for cell in cells])
             for column, cells in frame.items()
         }
     )

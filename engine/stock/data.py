@@ -1,19 +1,21 @@
 """The tables of one stock, together."""
 
-from dataclasses import asdict, dataclass, replace
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
 from engine.messages import Notice
 from engine.stock.length_classes import LengthTable, length_table
-from engine.stock.settings import Settings
-from engine.stock.settings_keys import changed
+from engine.stock.named_rows import KEEP_FLEETS_APART, by_name
+from engine.stock.settings import Label, Settings
+from engine.stock.settings_keys import changed, key_part
 
-TABLES = ("survey", "catch", "catch_lengths")
+TABLES = ("survey", "catch", "catch_lengths", "indices")
 LENGTH_TABLES = {"survey": "survey", "catch_lengths": "catch"}  # with what each is a sample of
-_CARRIED = (*TABLES, "indices", "fleet_catch", "fleet_lengths", "covariates")
-_MM = {"mm": 1, "cm": 10}
+_CARRIED = (*TABLES, "fleet_catch", "fleet_lengths", "covariates")
+MM_IN = {"mm": 1, "cm": 10}
+_POINTS = {"lower": "lower edges", "mid": "midpoints", "upper": "upper edges"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,6 +34,8 @@ class Data:
     lower_edges: bool = False  # the survey file states that its lengths are lower edges
     catch_length_unit: str | None = None  # the same two, for the catch lengths
     catch_lower_edges: bool = False
+    survey_labels: dict[str, Label] = field(default_factory=dict)  # by survey, where a file states another label
+    catch_label: Label | None = None
 
     def has(self, column: str) -> bool:
         """Whether a column of the catch table holds anything above zero."""
@@ -43,16 +47,29 @@ class Data:
 
     @property
     def longest_survey(self) -> pd.DataFrame | None:
-        return max(self.surveys.values(), key=lambda rows: rows["year"][rows["number"] > 0].nunique(), default=None)
+        return self.surveys.get(self.longest_name)
+
+    @property
+    def longest_name(self) -> str:
+        """That of the survey with the most years."""
+        years = {name: rows["year"][rows["number"] > 0].nunique() for name, rows in self.surveys.items()}
+        return max(years, key=years.__getitem__, default="")
+
+    def stated_label(self, survey: str) -> Label | None:
+        """Which point of its class a survey's length is, if its file says."""
+        return "lower" if self.lower_edges else self.survey_labels.get(survey)
+
+    def survey_lengths(self, settings: Settings) -> dict[str, LengthTable]:
+        """Each survey in its own classes."""
+        return {name: length_table(rows, survey_label(settings, name)) for name, rows in self.surveys.items()}
 
     def lengths(self, settings: Settings) -> dict[str, LengthTable]:
         """Those of LENGTH_TABLES that there are, in classes. Of several surveys, the one with the most years."""
-        tables = {"survey": self.longest_survey, "catch_lengths": self.catch_lengths}
-        return {
-            name: length_table(table, settings.data.label_of(name))
-            for name, table in tables.items()
-            if table is not None
+        tables = {
+            "survey": (self.longest_survey, survey_label(settings, self.longest_name)),
+            "catch_lengths": (self.catch_lengths, settings.data.label_of("catch_lengths")),
         }
+        return {name: length_table(table, label) for name, (table, label) in tables.items() if table is not None}
 
     def to_record(self) -> dict[str, Any]:
         """As plain lists and dictionaries, for a job to carry."""
@@ -64,6 +81,8 @@ class Data:
             "lower_edges": self.lower_edges,
             "catch_length_unit": self.catch_length_unit,
             "catch_lower_edges": self.catch_lower_edges,
+            "survey_labels": self.survey_labels,
+            "catch_label": self.catch_label,
         }
 
     @classmethod
@@ -74,41 +93,57 @@ class Data:
         return cls(**fields)
 
 
-def by_name(table: pd.DataFrame | None, column: str) -> dict[str, pd.DataFrame]:
-    """The rows of each survey, index or fleet, in the table's order. Without the column, one that is named ""."""
-    if table is None:
-        return {}
-    if column not in table:
-        return {"": table}
-    return {str(name): rows for name, rows in table.groupby(column, sort=False)}
-
-
 def reconcile(data: Data, settings: Settings) -> tuple[Data, Settings]:
     """Honour what the files say about their lengths, and report where the settings say otherwise."""
-    given, warnings, tables = settings.data, list(data.warnings), {}
-    stated = {
-        "survey": (data.length_unit, data.lower_edges),
-        "catch_lengths": (data.catch_length_unit, data.catch_lower_edges),
-    }
-    unit, labels = given.length_unit, {name: given.label_of(name) for name in stated}
-    for name, (own_unit, lower_edges) in stated.items():
-        table, whose = getattr(data, name), LENGTH_TABLES[name]
-        if table is not None and own_unit and own_unit != unit:
-            tables[name] = table.assign(length=(table["length"] * _MM[own_unit] / _MM[unit]).round(6))
+    unit, tables = settings.data.length_unit, {}
+    apart = settings.fishery.fleets == "separate"
+    warnings = [notice for notice in data.warnings if not (apart and notice.message.endswith(KEEP_FLEETS_APART))]
+    stated = {"survey": data.length_unit, "catch_lengths": data.catch_length_unit}
+    for name, own_unit in (stated | {"fleet_lengths": data.catch_length_unit}).items():
+        table = getattr(data, name)
+        if table is None or own_unit in (None, unit):
+            continue
+        tables[name] = table.assign(length=(table["length"] * MM_IN[str(own_unit)] / MM_IN[unit]).round(6))
+        if name in stated:
             message = (
-                f"The {whose}'s lengths are marked as {own_unit}, but the settings' length_unit is {unit}. "
-                f"They were converted to {unit}. Check that linf, the other lengths and weight_a are for {unit}."
+                f"The {LENGTH_TABLES[name]}'s lengths are marked as {own_unit}, but the settings' length_unit is "
+                f"{unit}. They were converted to {unit}. Check that linf, the other lengths and weight_a are for "
+                f"{unit}."
             )
             warnings.append(Notice("length_unit", message))
-        if lower_edges and labels[name] != "lower":
-            message = (
-                f"The {whose}'s lengths are given as the lower edges of their classes, so "
-                f'length_label = "{labels[name]}" is not used for them.'
-            )
-            warnings.append(Notice("length_label", message))
-            labels[name] = "lower"
-    if any(label != given.label_of(name) for name, label in labels.items()):
-        own = labels["catch_lengths"] if data.catch_lengths is not None else None
-        settings = changed(settings, {"data.length_label": labels["survey"], "data.catch_length_label": own})
+    settings, overruled = _with_stated_labels(data, settings)
     units: dict[str, Any] = {"length_unit": unit, "catch_length_unit": unit}
-    return replace(data, **tables, **units, warnings=tuple(warnings)), settings
+    return replace(data, **tables, **units, warnings=(*warnings, *overruled)), settings
+
+
+def _with_stated_labels(data: Data, settings: Settings) -> tuple[Settings, list[Notice]]:
+    changes: dict[str, Any] = {}
+    notices = []
+
+    def overrule(whose: str, stated: Label, given: Label) -> None:
+        message = (
+            f"The {whose}'s lengths are given as the {_POINTS[stated]} of their classes, so "
+            f'length_label = "{given}" is not used for them.'
+        )
+        notices.append(Notice("length_label", message))
+
+    stated = {name: data.stated_label(name) for name in data.surveys}
+    shared = len(set(stated.values())) == 1
+    for name, label in stated.items():
+        given = survey_label(settings, name)
+        if label and label != given:
+            is_own = not shared or (name in settings.surveys and settings.surveys[name].length_label)
+            changes[f"surveys.{key_part(name)}.length_label" if is_own else "data.length_label"] = label
+            overrule(f"{name} survey" if is_own else "survey", label, given)
+    given = settings.data.label_of("catch_lengths")
+    label = "lower" if data.catch_lower_edges else data.catch_label or given
+    if label != given:
+        overrule("catch", label, given)
+    if notices and data.catch_lengths is not None:
+        changes["data.catch_length_label"] = label
+    return changed(settings, changes) if changes else settings, list(dict.fromkeys(notices))
+
+
+def survey_label(settings: Settings, name: str) -> Label:
+    own = settings.surveys.get(name)
+    return (own and own.length_label) or settings.data.length_label

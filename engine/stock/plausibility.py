@@ -5,25 +5,41 @@ import pandas as pd
 
 from engine.messages import InputError, Notice
 from engine.processes import GRAMS_PER_TONNE, tonnes_at_length
-from engine.stock.data import LENGTH_TABLES, Data
+from engine.stock.data import Data
 from engine.stock.length_classes import LengthTable
+from engine.stock.named_rows import by_name
 from engine.stock.settings import Settings
 
 # Grams per cubic centimetre of length: from below a pipefish's to above a prawn's by carapace length.
 _STOUTNESS = (1e-4, 3.0)
 _LARGEST_FISHERIES = 1e6  # tonnes a year
+_LIKE_ANOTHER_UNIT = 6  # times smaller
 _LANDED_SHARE = (1e-3, 10.0)  # of the biomass that a swept-area survey sees
 
 
 def check_together(data: Data, settings: Settings) -> list[Notice]:
     """Raises InputError where no fit could make sense."""
-    notices, tables = [], data.lengths(settings)
-    for name, table in tables.items():
-        notices += _lengths(table, LENGTH_TABLES[name], settings) + _weights(table.quantile(0.5), settings)
-    if not tables and settings.ages.weights is None:
+    notices, surveys = [], data.survey_lengths(settings)
+    samples = {f"{name} survey" if len(surveys) > 1 else "survey": table for name, table in surveys.items()}
+    largest = max((table.quantile(0.99) for table in surveys.values()), default=0)
+    # A survey of young fish says nothing about linf.
+    young = {whose: table for whose, table in samples.items() if table.quantile(0.99) < largest / 1.5}
+    samples = {whose: table for whose, table in samples.items() if whose not in young}
+    if data.catch_lengths is not None:
+        samples["catch"] = data.lengths(settings)["catch_lengths"]
+    for whose, table in samples.items():
+        notices += _lengths(table, whose, settings) + _weights(table.quantile(0.5), settings)
+    if small := [whose for whose, table in young.items() if table.quantile(0.99) < largest / _LIKE_ANOTHER_UNIT]:
+        message = (
+            f"The animals of the {' and the '.join(small)} are far smaller than another survey's. Unless they are "
+            'young fish, one survey is in cm and another in mm: name each unit in its header, as in "length (mm)".'
+        )
+        notices.append(Notice("length_unit", message))
+    if not samples and settings.ages.weights is None:
         notices += _weights(0.6 * settings.biology.linf, settings)
     if data.catch is not None:
-        notices += _landings(data.catch.set_index("year"), tables.get("survey"), settings)
+        alone = len(surveys) == 1 and data.longest_name not in by_name(data.indices, "index")
+        notices += _landings(data.catch.set_index("year"), surveys[data.longest_name] if alone else None, settings)
     # The survey and the catch would each make the same complaint about a setting.
     firsts = {(notice.code, notice.message.split()[0]): notice for notice in reversed(notices)}
     return [notice for notice in dict.fromkeys(notices) if notice in firsts.values()]

@@ -43,12 +43,17 @@ def usual_m(k: float) -> float:
 
 def propose(data: Data, unit: str = "cm", label: str = "lower") -> Settings:
     """Settings for a typical fish of the measured size. A unit that the file states overrides `unit`."""
-    table, stated, lower_edges = data.longest_survey, data.length_unit, data.lower_edges
-    if table is None:
-        table, stated, lower_edges = data.catch_lengths, data.catch_length_unit, data.catch_lower_edges
-    unit, label = stated or unit, "lower" if lower_edges else label
+    stated, labels = data.length_unit, {name: data.stated_label(name) for name in data.surveys}
+    tables = data.surveys
+    if not tables:
+        stated, labels = data.catch_length_unit, {"": "lower" if data.catch_lower_edges else data.catch_label}
+        tables = {} if data.catch_lengths is None else {"": data.catch_lengths}
+    if len(set(labels.values())) == 1:
+        label = next(iter(labels.values())) or label
+    unit = stated or unit
     cm = 1.0 if unit == "cm" else 0.1
-    linf = _TYPICAL_LINF / cm if table is None else max(length_table(table, label).quantile(0.998), 1.0)
+    largest = [length_table(rows, labels[name] or label).quantile(0.998) for name, rows in tables.items()]
+    linf = max(*largest, 1.0) if largest else _TYPICAL_LINF / cm
     k = min(max(0.25 * (linf * cm / 55) ** -0.6, 0.05), 0.6)  # larger species grow more slowly
     l50 = 0.5 * linf
 

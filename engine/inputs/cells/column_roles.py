@@ -3,38 +3,42 @@
 from collections.abc import Mapping, Sequence
 
 import numpy as np
-import pandas as pd
 
 from engine.inputs.cells.columns import Column, is_missing, text_of
-from engine.inputs.cells.headers import is_total, plain
-from engine.inputs.files.reading import NO_COLUMN, CellError, Reading
+from engine.inputs.cells.headers import plain
+from engine.inputs.cells.units import MULTIPLES, TONNES_IN
+from engine.inputs.files.reading import NO_COLUMN, Reading
 from engine.messages import InputError, some_of, suggest
 
 _HOW_TO_MAP = "Rename it, or say which it is (on the Data page, or with --column {}=HEADER)."
-_MULTIPLES = {"thousands": 1e3, "millions": 1e6}
-TONNES = {"t": 1.0, "kt": 1e3, "kg": 1e-3, "g": 1e-6, "lb": 0.45359237e-3, **_MULTIPLES}
-COUNTS = {"%": 1.0, **_MULTIPLES}
+TONNES = TONNES_IN | MULTIPLES
+COUNTS = {"%": 1.0, **MULTIPLES}
 FRACTION = {"%": 0.01}
+_FIRST_SERVES = ("species", "quarter", "survey", "fleet", "category", "sample_size")
+_ROW_NAMES = ("", "x", "x.1", "...1", "row", "row.names", "unnamed: 0", "index")
+_ROW_NUMBERS = ("no", "no.", "nr", "nr.", "n°", "#", "num", "s/n", "sn", "obs", "record", "line")
 
 
-def assign(columns: list[Column], roles: Sequence[str], reading: Reading) -> dict[str, Column]:
-    """The columns found for some of `roles`."""
+def assign(
+    columns: list[Column], roles: Sequence[str], reading: Reading, left: Sequence[str] = ()
+) -> dict[str, Column]:
+    """The columns found for some of `roles`. Those in `left` may have several columns, and are left to the caller."""
     reading.choices["columns"] = {str(column.number): column.title or f"Column {column.number}" for column in columns}
     found: dict[str, Column] = {}
     for role, wanted in reading.options.columns.items():
         if role not in roles:
             raise reading.error(f'a column cannot be mapped to "{role}". {suggest(role, roles)}')
-        if wanted != NO_COLUMN:
-            column = _find_column(columns, wanted, reading)
+        if wanted != NO_COLUMN and role not in left:
+            column = find_column(columns, wanted, reading)
             if any(column is other for other in found.values()):
                 raise reading.error(f"column {column.label} is mapped twice. Give each meaning its own column.")
             found[role] = column
     spare = [column for column in columns if not any(column is taken for taken in found.values())]
     for role in roles:
-        fitting = [column for column in spare if column.header.role == role]
-        if role not in reading.options.columns and fitting:
+        fitting = [column for column in spare if column.header.role == role and not numbers_rows(column)]
+        if role not in (*reading.options.columns, *left) and fitting:
             best = [column for column in fitting if column.header.tier == min(c.header.tier for c in fitting)]
-            if len(best) > 1 and role != "species":
+            if len(best) > 1 and role not in _FIRST_SERVES:
                 raise reading.error(
                     f"columns {' and '.join(column.label for column in best[:4])} could each be the {role}. "
                     f"Remove all but one. Or keep the right one: {_HOW_TO_MAP.format(role).lower()}"
@@ -50,7 +54,18 @@ def note_renamed(found: Mapping[str, Column], reading: Reading) -> None:
         reading.note(f"Took column {', '.join(renamed)}.")
 
 
-def _find_column(columns: list[Column], wanted: str, reading: Reading) -> Column:
+def mapped_columns(columns: list[Column], role: str, reading: Reading) -> list[Column] | None:
+    """The user's columns for a role that may be a sum, as in "males+females". None if it is not mapped."""
+    wanted = reading.options.columns.get(role)
+    if wanted is None or wanted == NO_COLUMN:
+        return None if wanted is None else []
+    whole = any(plain(column.title) == plain(wanted) for column in columns)
+    return [
+        find_column(columns, part.strip(), reading) for part in dict.fromkeys([wanted] if whole else wanted.split("+"))
+    ]
+
+
+def find_column(columns: list[Column], wanted: str, reading: Reading) -> Column:
     for matches in (lambda c: str(c.number) == wanted, lambda c: plain(c.title) == plain(wanted)):
         if column := next(filter(matches, columns), None):
             return column
@@ -70,16 +85,26 @@ def not_found(role: str, columns: list[Column], reading: Reading) -> MissingColu
 
 
 def leftovers(columns: list[Column], used: Sequence[Column]) -> list[Column]:
-    """The unused columns that hold something other than R's row numbers. All are reported."""
-    unused = [column for column in columns if column.number not in {taken.number for taken in used}]
+    """The unused columns that hold something other than row numbers. All are reported."""
+    taken = {column.number for column in used}
+    unused = [column for column in columns if column.number not in taken]
     if unused:
         unused[0].reading.note(f"Ignored column {some_of((column.label for column in unused), 12)}.")
-
-    def is_row_names(column: Column) -> bool:
-        unnamed = plain(column.title) in ("", "x", "x.1", "...1", "row", "row.names", "unnamed: 0", "index")
-        return unnamed and len(set(column.cells)) == len(column.cells)
-
     return [column for column in unused if not is_row_names(column) and not all(map(is_missing, column.cells))]
+
+
+def is_row_names(column: Column) -> bool:
+    """Numbers down the side, or the distinct whole numbers that R and pandas write."""
+    if plain(column.title) not in _ROW_NAMES:
+        return numbers_rows(column)
+    return len(set(column.cells)) == len(column.cells) and all(text_of(cell).isdigit() for cell in column.cells)
+
+
+def numbers_rows(column: Column) -> bool:
+    """Whether a column such as "No." just counts 1, 2, 3 down the table."""
+    if column.title.casefold() not in _ROW_NUMBERS or len(column.cells) < 4:
+        return False
+    return all(text_of(cell).rstrip(".") == str(row) for row, cell in enumerate(column.cells, 1) if cell != "")
 
 
 def unit_factor(column: Column, known: Mapping[str, float], target: str) -> float:
@@ -99,63 +124,3 @@ def unit_factor(column: Column, known: Mapping[str, float], target: str) -> floa
     if factor != 1:
         reading.note(f"Converted column {column.label} to {target}, multiplying by {factor:g}.")
     return factor
-
-
-def chosen_rows(found: Mapping[str, Column], places: list[int], reading: Reading) -> list[int]:
-    """Keep one species and one quarter, where the table has such columns."""
-    for option in ("species", "quarter"):
-        wanted = getattr(reading.options, option)
-        if option not in found:
-            if wanted is not None:
-                raise reading.error(f"a {option} was chosen, but no column gives one. Leave the choice out.")
-            continue
-        texts = [text_of(cell) for cell in found[option].cells]
-        if option == "quarter":
-            texts = [text.upper().removeprefix("Q") for text in texts]
-        available = {text: text for text in sorted({texts[place] for place in places})}
-        choice = reading.choose(option, available, None if wanted is None else str(wanted))
-        places = [place for place in places if texts[place] == choice]
-        if len(available) > 1:
-            reading.note(f"Kept only the rows of {option} {choice}.")
-    return places
-
-
-def rows_to_sum(keys: pd.DataFrame, others: Sequence[Column], first: Column) -> pd.Series:
-    """Which rows count, where several share their keys. Rows that nothing tells apart are refused.
-
-    `others` are the columns that may tell rows apart, such as sex, haul or date.
-    """
-    reading, repeated = first.reading, keys.duplicated(keep=False)
-    keep = pd.Series(True, keys.index)
-    if not repeated.any():
-        return keep
-    labels = keys.assign(**{f"other{i}": [text_of(cell) for cell in c.cells] for i, c in enumerate(others)})
-    distinct = len(keys.drop_duplicates())
-    telling = {
-        f"other{i}": column
-        for i, column in enumerate(others)
-        if len(labels[[*keys.columns, f"other{i}"]].drop_duplicates()) > distinct
-    }
-    same = labels.duplicated()
-    what = " and ".join(keys.columns)
-    if same.any() and not reading.options.sum_repeats:
-        place = int(np.argmax(same))
-        earlier = first.rows[int(np.argmax((labels == labels.iloc[place]).all(axis=1)))]
-        shown = ", ".join(f"{name} {value:g}" for name, value in keys.iloc[place].items())
-        raise CellError(
-            f"{reading.name}, {'column' if first.across else 'row'} {first.rows[place]}: {shown} is duplicated from "
-            f"{'column' if first.across else 'row'} {earlier} ({same.sum()} in all). Delete the copies. If they are "
-            "separate samples, choose to sum repeats (--sum-repeats on the command line).",
-            *((first.number, first.rows[place]) if first.across else (first.rows[place], first.number)),
-        )
-    for name in telling:
-        keep &= ~(repeated & labels[name].isin([text for text in labels[name].unique() if is_total(text)]))
-    keep |= ~keep.groupby([keys[key] for key in keys]).transform("any")
-    if not keep.all():
-        reading.note(f"Skipped {(~keep).sum()} rows that are totals of others.")
-    if telling:
-        over = some_of(column.label for column in telling.values())
-        reading.warn("summed", f"rows with the same {what} were summed over column {over}. Check that they should be.")
-    else:
-        reading.note(f"Summed the rows with the same {what}, as you chose.")
-    return keep

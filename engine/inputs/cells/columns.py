@@ -38,6 +38,7 @@ class Column:
     cells: Sequence[Cell]
     rows: Sequence[int]  # each cell's row, from 1
     across: bool = False  # it is really a row: `number` is its row and `rows` are columns
+    places: Sequence[int] | None = None  # each cell's column, if the cells were gathered from several
 
     @property
     def header(self) -> Header:
@@ -47,13 +48,20 @@ class Column:
     def label(self) -> str:
         return f'"{self.title[:40]}"' if self.title else str(self.number)
 
+    def position(self, place: int) -> tuple[int, int]:
+        """A cell's row and column in the file."""
+        if self.across:
+            return self.number, self.rows[place]
+        return self.rows[place], self.number if self.places is None else self.places[place]
+
     def error(self, place: int, fault: str) -> CellError:
         """An error that quotes the cell: `"1O" is not a number. ...`."""
-        row, column = (self.number, self.rows[place]) if self.across else (self.rows[place], self.number)
+        row, column = self.position(place)
         shown = text_of(self.cells[place])[:40]
         subject = f'"{shown}"' if shown else "the empty cell"
-        where = f"row {row}, column {column if self.across else self.label}"
+        where = f"row {row}, column {column if self.across or self.places else self.label}"
         return CellError(f"{self.reading.name}, {where}: {subject} {fault}", row, column)
 
     def only(self, places: Sequence[int]) -> "Column":
-        return replace(self, cells=[self.cells[i] for i in places], rows=[self.rows[i] for i in places])
+        cells, rows = [self.cells[i] for i in places], [self.rows[i] for i in places]
+        return replace(self, cells=cells, rows=rows, places=self.places and [self.places[i] for i in places])

@@ -9,6 +9,7 @@ import numpy as np
 from engine.autodiff import Array
 from engine.inputs.cells.columns import Cell, Column, text_of
 from engine.inputs.cells.numerals import Numerals
+from engine.stock import Label
 
 _NUMBER = r"\d{1,6}(?:[.,]\d{1,17})?(?:e[-+]?\d{1,2})?"
 _CLASS = re.compile(
@@ -25,7 +26,11 @@ _LONGEST = 50_000
 class Lengths:
     values: Array
     unit: str | None
-    lower_edges: bool
+    label: Label | None  # which point of its class each is, if the file says
+
+    @property
+    def lower_edges(self) -> bool:
+        return self.label == "lower"
 
 
 def _match(cell: Cell) -> re.Match[str] | None:
@@ -61,7 +66,7 @@ def read_lengths(column: Column, numerals: Numerals, unit_hints: tuple[str, ...]
     _place_open_classes(distinct, found, lows)
     by_cell = dict(zip(firsts, lows, strict=True))
     unit = _unit(column, {*unit_hints, *(match["unit"] for match in found if match["unit"])})
-    return Lengths(np.array([by_cell[cell] for cell in column.cells]), unit, ranged)
+    return Lengths(np.array([by_cell[cell] for cell in column.cells]), unit, "lower" if ranged else column.header.label)
 
 
 def _unmangled(column: Column) -> Column:

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -55,6 +56,12 @@ class Numerals:
         """Columns of one quantity, as (column, cell). Missing values are NaN."""
         mark = self._mark(columns)
         return np.array([self._read(column, mark, signed) for column in columns]).reshape(len(columns), -1)
+
+    def read_shares(self, column: Column, factor: float) -> Array:
+        """As fractions. A cell such as 5% is one whatever the header says; the rest are multiplied by `factor`."""
+        marked = np.array([isinstance(cell, str) and cell.endswith("%") for cell in column.cells])
+        bare = [cell.rstrip("% ") if isinstance(cell, str) else cell for cell in column.cells]
+        return self.read([replace(column, cells=bare)])[0] * np.where(marked, 0.01, factor)
 
     def _mark(self, columns: Sequence[Column]) -> str:
         reading = columns[0].reading

@@ -1,15 +1,19 @@
 """Cells to years: plain, R's X1988, seasons such as 1998/99, and dates."""
 
 import re
+from functools import lru_cache
 
 import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
+from engine.inputs.cells import vocabulary
 from engine.inputs.cells.columns import Cell, Column, text_of
+from engine.inputs.cells.headers import plain
 
 _YEAR = r"(1[6-9]\d\d|2[01]\d\d)"
-_MONTH = r"(?:jan|feb|m[aä]r|apr|ma[yi]|jun|jul|aug|sep|o[ck]t|nov|de[cz])[a-z]*\.?"
+_MONTH = rf"(?:{'|'.join(vocabulary.MONTHS.split())})\.?"
+_QUARTER = r"(?:(?:q|qtr|quarter|t|h|s) ?[1-4]|[1-4] ?[qt])"
 _TIME = r"(?:[ t]\d{1,2}:\d\d.{0,20})?"
 _SEASON = "Took each season, such as 1998/99, as the year in which it starts."
 _DATE = "Took the year from each date."
@@ -17,19 +21,27 @@ _FORMS = [
     (re.compile(pattern, re.ASCII), note)
     for pattern, note in [
         (rf"(?:x|y|yr|year)?[ _.]?{_YEAR}(?:[.,]0+)?", ""),
-        (rf"{_YEAR}[-/.]\d{{1,2}}[-/.]\d{{1,2}}{_TIME}", _DATE),
-        (rf"\d{{1,2}}[-/.] ?\d{{1,2}}[-/.] ?{_YEAR}{_TIME}", _DATE),
-        (rf"(?:\d{{1,2}}[-. ]+)?{_MONTH}[- ](?:\d{{1,2}},? )?{_YEAR}{_TIME}", _DATE),
-        (rf"{_YEAR}(?:0[1-9]|1[0-2])[0-3]\d", _DATE),
-        (rf"{_YEAR}[-/](?:0?[1-9]|1[0-2])", _DATE),
-        (rf"(?:0?[1-9]|1[0-2])[-/]{_YEAR}", _DATE),
-        (rf"{_YEAR}[.,]\d+", _DATE),
+        (rf"x?{_YEAR}[-/.]\d{{1,2}}[-/.]\d{{1,2}}{_TIME}", _DATE),
+        (rf"x?\d{{1,2}}[-/.] ?\d{{1,2}}[-/.] ?{_YEAR}{_TIME}", _DATE),
+        (rf"(?:x?\d{{1,2}}[-. ]*)?{_MONTH}[-_/ ]?(?:\d{{1,2}},? )?{_YEAR}{_TIME}", _DATE),
+        (rf"x?{_YEAR}(?:0[1-9]|1[0-2])[0-3]\d", _DATE),
+        (rf"x?{_YEAR}[-/_m](?:0?[1-9]|1[0-2])", _DATE),
+        (rf"x?{_YEAR}[-/_. ]?(?:{_QUARTER}|{_MONTH})", _DATE),
+        (rf"{_QUARTER}[-/_. ]{_YEAR}", _DATE),
+        (rf"x?(?:0?[1-9]|1[0-2])[-/.]{_YEAR}", _DATE),
+        (rf"x?{_YEAR}[.,]\d+", _DATE),
+        (rf"\[{_YEAR}\]", ""),
     ]
 ]
 
 
+_SHORT_DATE = re.compile(rf"(?:x?\d{{1,2}}[-. ])?(?:{_MONTH}|q[1-4])[-_/. ']{{0,2}}(\d\d)", re.ASCII)
+_LAST_SHORT_YEAR = 49  # 49 is 2049, and 50 is 1950
+
+
+@lru_cache(maxsize=4096)
 def _understand(cell: Cell) -> tuple[int, str] | None:
-    text = text_of(cell).lower().rstrip("*").strip()
+    text = plain(text_of(cell)[:60]).rstrip("*").strip()
     text = re.sub(r"^([12])[ ,.](\d{3})$", r"\1\2", text)  # formatted with a thousands separator
     season = re.fullmatch(rf"x?{_YEAR} ?[-/–._] ?([0-9]{{2}}|[0-9]{{4}})", text)
     if season and str(int(season[1]) + 1).endswith(season[2]):
@@ -37,6 +49,9 @@ def _understand(cell: Cell) -> tuple[int, str] | None:
     for form, note in _FORMS:
         if found := form.fullmatch(text):
             return int(found[1]), note
+    if short := _SHORT_DATE.fullmatch(text):
+        century = 2000 if int(short[1]) <= _LAST_SHORT_YEAR else 1900
+        return century + int(short[1]), "Took each date such as Jan-16 as a month of 2016."
     return None
 
 
@@ -58,7 +73,7 @@ def read_distinct_years(column: Column) -> Array:
 
 
 def read_years(column: Column) -> Array:
-    texts = {cell: text_of(cell) for cell in column.cells}
+    texts = {cell: text_of(cell) for cell in set(column.cells)}
     if all(re.fullmatch(r"[1-9][0-9]{0,2}", text) for text in texts.values()):
         numbered = np.array([int(texts[cell]) for cell in column.cells])
         if numbered.min() == 1 and np.diff(np.unique(numbered)).max(initial=0) < 10:

@@ -7,6 +7,7 @@ from typing import Literal
 import pandas as pd
 
 from engine.messages import InputError, Notice
+from engine.stock import Label
 
 NO_COLUMN = "none"
 
@@ -23,6 +24,8 @@ class ReadOptions:
     quarter: int | None = None
     area: float | None = None  # km²; asks for DATRAS numbers summed, with the swept fraction
     edits: Mapping[tuple[int, int], str] = field(default_factory=dict)  # new text by row and column, from 1
+    only: Mapping[str, str] = field(default_factory=dict)  # the label of the rows to keep, by header or column number
+    landings_unit: str | None = None  # such as "kg" or "thousand fish", whatever the file says
 
 
 @dataclass
@@ -36,6 +39,8 @@ class Reading:
     choices: dict[str, dict[str, str]] = field(default_factory=dict)  # by option: labels by value
     rows: list[list[str | float]] = field(default_factory=list)  # the cells as found, for correcting
     roles: dict[str, str] = field(default_factory=dict)  # the column number taken for each role
+    prose: list[str] = field(default_factory=list)  # titles, footnotes and the sheet's name
+    alone: bool = True  # otherwise the options are shared with other files, and may not apply to this one
 
     def note(self, text: str) -> None:
         if text not in self.notes:
@@ -53,7 +58,7 @@ class Reading:
         """What was read, with the notes and warnings so far."""
         return Table(frame, tuple(self.notes), tuple(self.warnings))
 
-    def choose(self, option: str, available: dict[str, str], wanted: str | None) -> str:
+    def choose(self, option: str, available: dict[str, str], wanted: str | None, what: str = "") -> str:
         """The one value of an option that the file and the user's choice leave."""
         self.choices[option] = available
         if wanted is None and len(available) == 1:
@@ -62,9 +67,10 @@ class Reading:
             if wanted is not None and wanted.strip().casefold() in (value.casefold(), label.casefold()):
                 return value
         listed = ", ".join(list(available.values())[:12]) + (", ..." if len(available) > 12 else "")
-        fault = f"there is more than one {option}" if wanted is None else f'there is no {option} "{wanted}"'
+        what = what or option
+        fault = f"there is more than one {what}" if wanted is None else f'there is no {what} "{wanted}"'
         text = (
-            f"{self.name}: {fault}. Choose one (--{option} on the command line) of: "
+            f"{self.name}: {fault}. Choose one (--{what} on the command line) of: "
             f"{listed.rstrip('.')}{'...' if len(available) > 12 else '.'}"
         )
         raise ChoiceError(text) if option == "species" else InputError(text)
@@ -72,6 +78,14 @@ class Reading:
 
 class ChoiceError(InputError):
     """The file is sound, but a species must be chosen from it."""
+
+
+class WrongTableError(InputError):
+    """The file holds another of a stock's tables than the one that it was given as."""
+
+    def __init__(self, message: str, kind: str = "") -> None:
+        super().__init__(message)
+        self.kind = kind
 
 
 class CellError(InputError):
@@ -93,3 +107,5 @@ class Table:
     lower_edges: bool = False  # the file states that its lengths are lower edges
     sampled: bool = False  # one row per measured animal
     spare: pd.DataFrame | None = None  # by year: the columns of numbers that no model uses
+    named: pd.DataFrame | None = None  # the rows by fleet, or with the name of the only survey
+    labels: Mapping[str, Label] = field(default_factory=dict)  # by survey: the point of a class that its file states

@@ -1,55 +1,228 @@
-"""Annual landings, with any discards, swept fraction and biomass index."""
+"""Annual landings, with any discards, swept fraction, biomass index and their precision."""
 
 from contextlib import suppress
 from dataclasses import replace
 
+import numpy as np
 import pandas as pd
 
+from engine.autodiff import Array
 from engine.inputs.cells import column_roles
-from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text_of
-from engine.inputs.cells.headers import is_total
-from engine.inputs.cells.numerals import Numerals, is_numeric
-from engine.inputs.cells.years import is_year, is_year_or_step, read_years
+from engine.inputs.cells.columns import Column, is_missing, text_of
+from engine.inputs.cells.headers import is_total, plain, role_of, words_of
+from engine.inputs.cells.names import read_names
+from engine.inputs.cells.numerals import Numerals
+from engine.inputs.cells.precision import precision_of, read_log_sd
+from engine.inputs.cells.years import read_years
 from engine.inputs.files.reading import Reading, Table
+from engine.inputs.tables import rows as row_rules
+from engine.inputs.tables.catch_layouts import AMOUNTS, Layout, find_layout, is_category, is_season, quantity_of
+from engine.inputs.tables.catch_units import row_measures, unit_column
 from engine.inputs.tables.sheet import Sheet
-from engine.inputs.tables.survey import read_swept
+from engine.inputs.tables.yearly import read_swept
 from engine.messages import InputError, some_of
+from engine.stock import KEEP_FLEETS_APART, in_name_order, summed_catch
 
-_QUANTITIES = ("landings", "discards", "swept_fraction", "biomass_index")
-ROLES = ("year", *_QUANTITIES, "species")
 SHEET_HINTS = ("catch", "landing")
 _MOST_SPARE = 30
-_WEIGHTS = ("landings", "discards")
+_UNNAMED_FLEET = "other"
+_LETTERS = {"l": "landings", "lan": "landings", "b": "landings", "bms": "landings", "d": "discards", "dis": "discards"}
 
 
 def catch_table(sheet: Sheet) -> Table:
-    reading = sheet.reading
-    columns, places, found = _layout(sheet)
-    places = column_roles.chosen_rows(found, places, reading)
-    found = {role: column.only(places) for role, column in found.items()}
-    others = column_roles.leftovers([column.only(places) for column in columns], list(found.values()))
-    frame = pd.DataFrame({"year": read_years(found["year"])})
-    keep = column_roles.rows_to_sum(frame, [*others, found["year"]], found["year"])
+    reading, layout = sheet.reading, find_layout(sheet)
+    found, amounts = layout.found, [amount.column for amount in layout.amounts]
+    spare = [column for column in layout.columns if column not in (*found.values(), *amounts)]
+    extras = {"unit": unit_column(spare), "category": found.get("category") or next(filter(is_category, spare), None)}
+    found = found | {role: column for role, column in extras.items() if column} | _precision_columns(layout, spare)
+    others = column_roles.leftovers(layout.columns, [*found.values(), *amounts])
+    figures = [*amounts, *(found[role] for role in ("swept_fraction", "biomass_index") if role in found)]
+    numerals, years = Numerals(figures, sheet.separator), read_years(found["year"])
 
-    values = {role: found[role] for role in _QUANTITIES if role in found}
-    numerals = Numerals(list(values.values()), sheet.separator)
-    for role, column in values.items():
-        if role == "swept_fraction":
-            frame[role] = read_swept(column, numerals)
-        else:
-            # An index may be in any unit, but a stated weight is honoured.
-            header = column.header
-            weighed = header.units and not header.remark and set(header.units) <= column_roles.TONNES.keys()
-            converted = role in _WEIGHTS or weighed
-            factor = column_roles.unit_factor(column, column_roles.TONNES, "tonnes") if converted else 1.0
-            numbers = numerals.read([column])[0]
-            frame[role] = numbers if factor == 1 else [float(f"{value * factor:.15g}") for value in numbers]
-    _warn_of_doubts(found, others)
-    return Table(_by_year(frame[keep], sheet), spare=_spare(frame["year"], others, sheet))
+    records = _records(replace(layout, found=found), years, others, numerals)
+    by_fleet = _by_fleet(records, reading)
+    yearly = _yearly(found, years, numerals)
+    _warn_of_doubts(layout, others)
+    advice = 'If they are different stocks, keep the rows of one (--only "COLUMN=LABEL" on the command line).'
+    row_rules.warn_of_changes(years, [column for column in others if column.header.role != "fleet"], advice)
+    table = summed_catch(by_fleet).merge(yearly, how="outer", sort=True)
+    # Without landings, the file may still carry the index that a survey's shapes need.
+    if table.filter(["landings", "landings_number", "biomass_index"]).isna().all(axis=None):
+        raise reading.error("every landings value is missing. Check that the right column holds them.")
+    empty = [role for role in table.columns[table.isna().all()] if role != "landings"]
+    for role in empty:
+        reading.note(f"Left out {role}, which has no values.")
+    named = by_fleet.drop(columns=empty, errors="ignore") if by_fleet["fleet"].nunique() > 1 else None
+    return Table(table.drop(columns=empty), spare=_spare(pd.Series(years), others, sheet), named=named)
+
+
+def _precision_columns(layout: Layout, spare: list[Column]) -> dict[str, Column]:
+    """The columns for "log_sd" and "index_log_sd". One that does not say whose it is belongs to its neighbour."""
+    reading, index = layout.columns[0].reading, layout.found.get("biomass_index")
+    mapped = column_roles.mapped_columns(layout.columns, "log_sd", reading)
+    found, bare = {"log_sd": mapped[0]} if mapped else {}, []
+    for column in spare:
+        said = precision_of(column.title)
+        if said is None or column in found.values():
+            continue
+        if not said[1]:
+            bare.append(column)
+        elif index and {"index", "survey", "biomass"}.issuperset(said[1]):
+            found.setdefault("index_log_sd", column)
+        elif role_of("".join(said[1]))[0] == "landings" and mapped is None:
+            found.setdefault("log_sd", column)
+    for column in bare:
+        free = [role for role in ("log_sd", "index_log_sd") if role not in (*found, *reading.options.columns)]
+        if index and len(free) == 2:
+            before = [c for c in (index, layout.amounts[0].column) if c.number < column.number]
+            owner = max(before, key=lambda c: c.number, default=layout.amounts[0].column)
+            free = ["index_log_sd" if owner is index else "log_sd"]
+            message = (
+                f"column {column.label} could belong to the landings or to the index, and was taken as that of "
+                f'{owner.label}. Name it "landings_{column.title}" or "index_{column.title}".'
+            )
+            if len(bare) == 1:
+                reading.warn("whose_precision", message)
+        if free and (index or free[0] == "log_sd"):
+            found[free[0]] = column
+    reading.roles |= {role: str(column.number) for role, column in found.items()}
+    return found
+
+
+def _log_sd(column: Column, numerals: Numerals) -> Array:
+    said = precision_of(column.title)
+    return read_log_sd(column, said[0] if said else "log_sd", numerals)
+
+
+def _records(layout: Layout, years: Array, others: list[Column], numerals: Numerals) -> pd.DataFrame:
+    """A row for each figure that counts: year, fleet, quantity, whether it is counted, amount and log_sd."""
+    found, reading = layout.found, layout.found["year"].reading
+    fleets = read_names(found["fleet"]) if "fleet" in found else np.full(years.size, "", dtype=object)
+    categories = _categories(found["category"], years) if "category" in found else None
+    if "category" in found and categories is None:
+        others = [*others, found["category"]]
+    log_sd = _log_sd(found["log_sd"], numerals) if "log_sd" in found else np.nan
+    blocks = []
+    for amount in layout.amounts:
+        factors, counted = row_measures(amount, found.get("unit"))
+        figures = numerals.read([amount.column])[0]
+        if (factors != 1).any():
+            figures = np.array([float(f"{value:.15g}") for value in figures * factors])
+        fleet = amount.part if amount.part and not is_season(amount.part) and "fleet" not in found else fleets
+        quantity = amount.quantity if categories is None or amount.quantity == "discards" else categories
+        columns = {"year": years, "fleet": fleet, "quantity": quantity, "counted": counted, "amount": figures}
+        blocks.append(pd.DataFrame(columns).assign(log_sd=log_sd, title=plain(amount.column.title)))
+    keys = blocks[0][["year", "quantity", "counted"]]
+    telling = [*others, found["year"], *([found["category"]] if categories is not None else [])]
+    sizes = np.nansum([block["amount"] for block in blocks], axis=0)
+    keep = row_rules.rows_to_sum(keys, telling, found["year"], sizes, found.get("fleet"))
+    records = pd.concat([block[keep] for block in blocks], ignore_index=True)
+    if seasons := [a.part for a in layout.amounts if a.part and (is_season(a.part) or "fleet" in found)][1:]:
+        reading.warn("summed", f"the {len(seasons) + 1} columns of a row were summed. Check that they should be.")
+    if "fleet" in found:  # a row that names no fleet and no catch only carries its year's other columns
+        records = records[(records["fleet"] != "") | records["amount"].notna() | (not fleets.any())]
+    return _in_one_unit(records[records["quantity"] != "total"], reading)
+
+
+def _categories(column: Column, years: Array) -> Array | None:
+    """For each row, "landings" or "discards"; or "total" for a catch beside its landings. None if it says neither."""
+    meanings = {}
+    for cell in dict.fromkeys(column.cells):
+        said, text = quantity_of(text_of(cell)), plain(text_of(cell))
+        whole = is_total(text) and not (said and not said[1])
+        meanings[cell] = (
+            "total" if whole or (said and said[1]) or text == "c" else said[0] if said else _LETTERS.get(text)
+        )
+    if not {"landings", "discards"} & set(meanings.values()):
+        return None
+    for cell, meaning in meanings.items():
+        if meaning is None:
+            fault = "is neither landings nor discards. Write one of those, or delete such rows."
+            raise column.error(column.cells.index(cell), fault)
+    categories = np.array([meanings[cell] for cell in column.cells], dtype=object)
+    alone = (categories == "total") & ~np.isin(years, years[categories == "landings"])
+    if np.isin(years[alone], years[categories == "discards"]).any():
+        message = (
+            f"the catch in column {column.label} was taken as landings. If it includes the discards, subtract them."
+        )
+        column.reading.warn("catch_as_landings", message)
+    column.reading.note(f"Parted the landings from the discards by column {column.label}.")
+    return np.where(alone, "landings", categories)
+
+
+def _in_one_unit(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """A catch that is given in weight and in numbers is one catch, unless the header says that they add up."""
+    keys = [records[key] for key in ("year", "fleet", "quantity")]
+    weighed = (~records["counted"] & records["amount"].notna()).groupby(keys).transform("any")
+    twice = records["counted"] & weighed & (records["amount"] > 0)
+    if not twice.any():
+        return records
+    years = some_of(map(str, sorted(set(records["year"][twice]))))
+    if records["title"][twice].isin(AMOUNTS).all():
+        message = f"the catches in weight and in numbers of {years} are added. If they are the same fish, keep one."
+        reading.warn("both_units", message)
+        return records
+    message = (
+        f"the catch of {years} is given both in weight and in numbers, and only the weight is used. If they are "
+        "different fish, give each a fleet of its own."
+    )
+    reading.warn("both_units", message)
+    return records[~(records["counted"] & weighed)]
+
+
+def _by_fleet(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Year, fleet, and whichever of AMOUNTS and log_sd there are."""
+    if records["fleet"].nunique() > 1:
+        records = records.assign(fleet=records["fleet"].replace("", _UNNAMED_FLEET))
+    # Where a row has a column for each unit, a figure in either makes its catch known.
+    known = records["amount"].notna().groupby([records[key] for key in ("year", "fleet", "quantity", "counted")])
+    in_part = known.transform("any") & ~known.transform("all")
+    by_fleet = (
+        records["amount"].notna().groupby([records[key] for key in ("year", "fleet", "quantity")]).transform("any")
+    )
+    in_part |= ~by_fleet & by_fleet.groupby([records["year"], records["quantity"]]).transform("any")
+    for quantity, years in records["year"][in_part].groupby(records["quantity"], sort=False):
+        listed = some_of(map(str, sorted(set(years))))
+        reading.warn("partial_sum", f"some {quantity} of {listed} are missing, so their sum is too low.")
+    roles = records["quantity"] + np.where(records["counted"], "_number", "")
+    table = records[["year", "fleet"]].assign(landings=np.nan)
+    for role in (role for role in AMOUNTS if (roles == role).any()):
+        table[role] = records["amount"].where(roles == role)
+    if records["log_sd"].notna().any():
+        table["log_sd"] = records["log_sd"].where(records["quantity"] == "landings")
+    table = in_name_order(summed_catch(table, ["fleet", "year"]), "fleet")
+    landed = table[table.filter(["landings", "landings_number"]).notna().any(axis="columns")]
+    if landed["year"].duplicated().any():
+        reading.warn("summed", f"the fleets {some_of(table['fleet'].unique())} were summed. {KEEP_FLEETS_APART}")
+    elif landed["fleet"].nunique() > 1:
+        reading.warn("summed", f"the fleets {some_of(table['fleet'].unique())} were taken as one. {KEEP_FLEETS_APART}")
+    return table[["year", *table.columns.drop("year")]]
+
+
+def _yearly(found: dict[str, Column], years: Array, numerals: Numerals) -> pd.DataFrame:
+    """The columns that belong to a year, and not to a fleet."""
+    table, reading = pd.DataFrame({"year": years}), found["year"].reading
+    if "swept_fraction" in found:
+        table["swept_fraction"] = read_swept(found["swept_fraction"], numerals)
+    if index := found.get("biomass_index"):
+        # An index may be in any unit, but a stated weight is honoured.
+        header = index.header
+        weighed = header.units and not header.remark and set(header.units) <= column_roles.TONNES.keys()
+        factor = column_roles.unit_factor(index, column_roles.TONNES, "tonnes") if weighed else 1.0
+        figures = numerals.read([index])[0]
+        table["biomass_index"] = figures if factor == 1 else [float(f"{value * factor:.15g}") for value in figures]
+    if "index_log_sd" in found:
+        table["index_log_sd"] = _log_sd(found["index_log_sd"], numerals)
+    for role in table.columns[1:]:
+        if (table.groupby("year")[role].nunique() > 1).any():
+            raise reading.error(f"{role} differs between rows of one year. Give one value for each year.")
+    return table.groupby("year", as_index=False).first()
 
 
 def _spare(years: pd.Series, others: list[Column], sheet: Sheet) -> pd.DataFrame | None:
     """They are reported as ignored already, so one that cannot be read is simply not offered for plotting."""
+    if not years.is_unique:
+        return None
     aside = Reading(sheet.reading.name, sheet.reading.options)
     table = pd.DataFrame({"year": years})
     columns = [replace(column, reading=aside) for column in others if column.title not in ("", "year")]
@@ -57,78 +230,26 @@ def _spare(years: pd.Series, others: list[Column], sheet: Sheet) -> pd.DataFrame
     for column in columns[:_MOST_SPARE]:
         with suppress(InputError):
             table[column.title[:60]] = numerals.read([column], signed=True)[0]
-    return table if table.shape[1] > 1 and years.is_unique else None
+    return table if table.shape[1] > 1 else None
 
 
-def _layout(sheet: Sheet) -> tuple[list[Column], list[int], dict[str, Column]]:
-    """The columns, the places of their data, and their roles."""
-
-    def years_across(row: list[Cell]) -> bool:
-        if len(row) <= 3 or is_numeric(row[0]) or sum(map(is_year, row)) <= 2:
-            return False
-        return all(is_year(cell) or cell == "" or is_total(text_of(cell)) for cell in row[1:])
-
-    header = sheet.find_header(lambda row: {"year", "landings"} <= roles_in(row))
-    turned = None if header else sheet.find_header(years_across)
-    columns = _turned(sheet, turned) if turned else sheet.columns(header or sheet.guess_header())
-    found = column_roles.assign(columns, ROLES, sheet.reading)
-    for role in ("year", "landings"):
-        if role not in found:
-            raise column_roles.not_found(role, columns, sheet.reading)
-    if turned:
-        return columns, list(range(len(columns[0].cells))), found
-    return columns, sheet.data_rows(columns, [found["year"]], is_year_or_step), found
-
-
-def _turned(sheet: Sheet, header: int) -> list[Column]:
-    """A table with the years across, as if its rows were columns."""
-    sheet.reading.note("Read with the years across and one row for each quantity.")
-    places = [place for place, cell in enumerate(sheet.rows[header]) if is_year(cell)]
-    columns = []
-    for number, row in sheet.rows.items():
-        if number >= header:
-            title = "year" if number == header else text_of(row[0])
-            cells = [row[place] if place < len(row) else "" for place in places]
-            columns.append(Column(sheet.reading, title, number, cells, [place + 1 for place in places], across=True))
-    return columns
-
-
-def _warn_of_doubts(found: dict[str, Column], others: list[Column]) -> None:
-    landings = found["landings"]
-    if "discards" in found and "catch" in landings.title.lower() and landings.header.tier:
+def _warn_of_doubts(layout: Layout, others: list[Column]) -> None:
+    landings, reading = layout.amounts[0].column, layout.amounts[0].column.reading
+    has_discards = any(amount.quantity == "discards" for amount in layout.amounts)
+    tiers = {tier for role, tier in map(role_of, words_of(landings.title)) if role == "landings"}
+    if has_discards and tiers == {1}:
         message = f"column {landings.label} was taken as landings. If it includes the discards, subtract them first."
-        landings.reading.warn("catch_as_landings", message)
+        reading.warn("catch_as_landings", message)
     unknown = [
         column.label
         for column in others
-        if column.header.role in (None, "biomass", "ssb", "number")
-        and not is_total(column.title)
-        and all(is_numeric(cell) or is_missing(cell) for cell in column.cells)
+        if column.header.role in (None, "biomass", "ssb", "number", "cv", "log_sd", "discards")
+        and not (is_total(column.title) or row_rules.is_label(column) or all(map(is_missing, column.cells)))
     ]
-    if unknown and not landings.reading.options.columns:
-        landings.reading.warn(
+    if unknown:
+        reading.warn(
             "unused_column",
-            f"column {some_of(unknown)} holds numbers but was not recognised, and is not fitted. If it is discards, "
-            "a swept fraction or a biomass index, rename or map it.",
+            f"column {some_of(unknown)} holds numbers but was not recognised, and is not fitted. If it is more "
+            "landings, add it to them (--column landings=A+B). If it is discards, a swept fraction or a biomass "
+            "index, rename or map it.",
         )
-
-
-def _by_year(frame: pd.DataFrame, sheet: Sheet) -> pd.DataFrame:
-    years = frame.groupby("year")
-    table = years.first()
-    for role in table.columns:
-        if role in _WEIGHTS:
-            table[role] = years[role].sum(min_count=1)
-            partial = years[role].count().between(1, years.size() - 1)
-            if partial.any():
-                listed = some_of(map(str, partial.index[partial]))
-                sheet.reading.warn("partial_sum", f"some {role} of {listed} are missing, so their sum is too low.")
-        elif (years[role].nunique() > 1).any():
-            raise sheet.reading.error(f"{role} differs between rows of one year. Give one value for each year.")
-    # Without landings, the file may still carry the index that a survey's shapes need.
-    if table.filter(["landings", "biomass_index"]).isna().all(axis=None):
-        raise sheet.reading.error("every landings value is missing. Check that the right column holds them.")
-    empty = [role for role in table.columns[table.isna().all()] if role != "landings"]
-    for role in empty:
-        sheet.reading.note(f"Left out {role}, which has no values.")
-    return table.drop(columns=empty).reset_index()

@@ -1,26 +1,31 @@
 """Faults that one table shows by itself."""
 
+from dataclasses import replace
+
 import numpy as np
 import pandas as pd
 
 from engine.inputs.files import limits
-from engine.inputs.files.reading import Reading
+from engine.inputs.files.reading import Reading, Table
 from engine.messages import some_of, year_list
+from engine.stock import by_name
 
 _JUMP = 200  # times the neighbouring years: more like a change of unit than of the fishery
 
 
-def check_table(frame: pd.DataFrame, reading: Reading, what: str) -> None:
+def check_table(table: Table, reading: Reading, what: str) -> Table:
     """`what` names a year's lengths: a survey, or a sample."""
+    frame = table.frame
     first, last = frame["year"].min(), frame["year"].max()
     advice = f"It runs from {first} to {last}: look for a mistyped year."
     limits.refuse_over(reading.name, last - first + 1, limits.MAX_YEARS, "years", advice)
     if "length" in frame:
-        _check_lengths(frame, reading, what)
-    else:
-        for column in ("landings", "discards"):
-            if column in frame:
-                _check_jumps(frame.set_index("year")[column], column, reading)
+        for name, rows in by_name(frame, "survey").items():
+            own = replace(reading, name=f'{reading.name}, survey "{name}"') if name else reading
+            _check_lengths(rows, own, what)
+    for column in frame.filter(["landings", "discards", "landings_number", "discards_number"]):
+        _check_jumps(frame.set_index("year")[column], str(column), reading)
+    return table
 
 
 def _check_lengths(frame: pd.DataFrame, reading: Reading, what: str) -> None:

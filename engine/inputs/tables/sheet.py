@@ -47,14 +47,17 @@ class Sheet:
                 before = number
         return next(iter(self.rows))
 
-    def titles_above(self, header: int) -> str:
-        return " ".join(text_of(cell) for number, row in self.rows.items() if number < header for cell in row)
+    def _keep_as_prose(self, numbers: Sequence[int]) -> None:
+        """Titles and remarks are skipped, but may state a unit."""
+        self.reading.prose += [" ".join(map(text_of, self.rows[number])).strip() for number in numbers[:_HEADER_WITHIN]]
 
     def columns(self, header: int) -> list[Column]:
         """The columns that have a title or cells. Header 0 means that there is no header row."""
         titles = [text_of(cell) for cell in self.rows.get(header, [])]
         body = {number: row for number, row in self.rows.items() if number > header}
-        self.skip([number for number in self.rows if number < header], "above the header")
+        above = [number for number in self.rows if number < header]
+        self.skip(above, "above the header")
+        self._keep_as_prose(above)
         first = next(iter(body), 0)
         if first and _is_units(body[first]):
             units = body.pop(first) + [""] * len(titles)
@@ -109,6 +112,10 @@ class Sheet:
             rows = f"{'rows' if len(numbers) > 1 else 'row'} {some_of(map(str, numbers))}"
             self.reading.note(f'Skipped {rows}, {why} ("{sample}").')
 
+    def skip_remarks(self, numbers: Sequence[int]) -> None:
+        self.skip(numbers, "as remarks")
+        self._keep_as_prose(numbers)
+
     def data_rows(self, columns: list[Column], keys: list[Column], is_key: Callable[[Cell], bool]) -> list[int]:
         """The places of the rows that are neither totals nor remarks. `is_key` tests the first key's cells.
 
@@ -120,12 +127,14 @@ class Sheet:
         kept: list[int] = []
         skipped: dict[str, list[int]] = {"as totals": [], "as remarks": []}
         for place, number in enumerate(keys[0].rows):
-            filled = [cell for cell in self.rows[number] if cell != ""]
-            if any(key.cells[place] in totals for key in keys):
+            if totals and any(key.cells[place] in totals for key in keys):
                 skipped["as totals"].append(number)
-            elif verdicts[keys[0].cells[place]]:
+                continue
+            if verdicts[keys[0].cells[place]]:
                 kept.append(place)
-            elif is_total(text_of(filled[0])) and keys[0].cells[place] == "":
+                continue
+            filled = [cell for cell in self.rows[number] if cell != ""]
+            if is_total(text_of(filled[0])) and keys[0].cells[place] == "":
                 skipped["as totals"].append(number)
             elif _is_remark(filled, trailing=place > last, spaced=self.separator == " ", columns=len(columns)):
                 skipped["as remarks"].append(number)
@@ -133,8 +142,8 @@ class Sheet:
                 skipped["as totals"].append(number)
             else:
                 kept.append(place)
-        for why, numbers in skipped.items():
-            self.skip(numbers, why)
+        self.skip(skipped["as totals"], "as totals")
+        self.skip_remarks(skipped["as remarks"])
         if not kept:
             raise self.reading.error("there are no rows of data below the header.")
         return kept
@@ -153,7 +162,7 @@ def open_sheet(file: File, reading: Reading, hints: tuple[str, ...]) -> Sheet:
         between = delimited.SEPARATORS.get(separator, f'"{separator}"')
         reading.note(f"Read as {encoding.upper()} text separated by {between}.")
     for row in rows:
-        row[:] = map(_tidy, row)
+        row[:] = map(tidy, row)
     reading.rows = rows
     _correct(rows, reading)
     # A row of dashes is a rule or a row without units, and as empty as a blank one.
@@ -170,12 +179,12 @@ def _correct(rows: list[list[Cell]], reading: Reading) -> None:
             raise reading.error(f"there is no cell at row {row}, column {column} to correct.")
         cells = rows[row - 1]
         cells.extend([""] * (column - len(cells)))
-        cells[column - 1] = _tidy(text)
+        cells[column - 1] = tidy(text)
     if edits:
         reading.note(f"Applied your corrections in row {some_of(dict.fromkeys(str(row) for row, _ in edits))}.")
 
 
-def _tidy(cell: Cell) -> Cell:
+def tidy(cell: Cell) -> Cell:
     if not isinstance(cell, str) or _TIDY.fullmatch(cell):
         return cell
     # A raised digit is a footnote mark or a power, and must not become one more digit.

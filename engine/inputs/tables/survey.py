@@ -1,4 +1,4 @@
-"""Numbers at length, from a long table, a grid either way round, or one row per animal."""
+"""Numbers at length, of a survey or of the catch, from any layout."""
 
 import re
 from dataclasses import replace
@@ -8,189 +8,273 @@ import pandas as pd
 
 from engine.autodiff import Array
 from engine.inputs.cells import column_roles
-from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in
+from engine.inputs.cells.columns import Column, is_missing, text_of
 from engine.inputs.cells.headers import is_total, plain
-from engine.inputs.cells.lengths import Lengths, is_length, read_lengths
+from engine.inputs.cells.names import read_names
 from engine.inputs.cells.numerals import Numerals, is_numeric
-from engine.inputs.cells.years import is_year, is_year_or_step, read_years
+from engine.inputs.cells.years import read_years
 from engine.inputs.files import limits
-from engine.inputs.files.reading import NO_COLUMN, Table
+from engine.inputs.files.reading import NO_COLUMN, Reading, Table
+from engine.inputs.tables import rows as row_rules
+from engine.inputs.tables.length_layouts import Layout, find_layout, is_fleet
+from engine.inputs.tables.length_units import Classes, number_factors, read_classes, unit_columns
 from engine.inputs.tables.sheet import Sheet
+from engine.inputs.tables.yearly import yearly_columns
 from engine.messages import some_of, year_list
+from engine.stock import KEEP_FLEETS_APART, in_name_order, summed_lengths
 
-ROLES = ("year", "length", "number", "swept_fraction", "species", "quarter")
 SHEET_HINTS = ("survey", "length")
 CATCH_SHEET_HINTS = ("catch length", "catch_length", "catch at length", "fishery", "commercial")
+_MOST_SURVEYS = 30
+_SOURCES = {"survey": ("survey", "surveys"), "fleet": ("fishery", "fisheries", "commercial", "catch")}
+_CHANGE_ADVICE = {
+    "survey": 'If they catch differently, name that column "survey", or declare a break with [survey] breaks.',
+    "fleet": "Check that the years can be compared.",
+}
 
 
 def survey_table(sheet: Sheet) -> Table:
-    def is_long(row: list[Cell]) -> bool:
-        return {"year", "length"} <= roles_in(row) and not _years_across(row) and not _lengths_across(row)
-
-    width, mapped = sheet.usual_width, "length" in sheet.reading.options.columns
-    header = sheet.find_header(is_long)
-    if header is None and not mapped:
-        header = sheet.find_header(lambda row: len(row) >= width - 1 and (_years_across(row) or _lengths_across(row)))
-        if header is not None:
-            return _grid(sheet, header)
-    return _long(sheet, sheet.guess_header() if header is None else header)
+    return _length_table(sheet, "survey")
 
 
-def _years_across(row: list[Cell]) -> bool:
-    years = sum(map(is_year, row))
-    others = sum(is_numeric(cell) and not is_year(cell) for cell in row)
-    return years >= 2 and others <= years // 4 and not _is_data(row)
+def catch_length_table(sheet: Sheet) -> Table:
+    return _length_table(sheet, "fleet")
 
 
-def _lengths_across(row: list[Cell]) -> bool:
-    lengths = [cell for cell in row if is_length(cell)]
-    return len(set(lengths)) == len(lengths) >= 3 and not any(map(is_year, row)) and not _is_data(row)
+def _length_table(sheet: Sheet, source: str) -> Table:
+    """`source` is what the rows may be named by: "survey" or "fleet"."""
+    reading, layout = sheet.reading, _chosen(find_layout(sheet), source)
+    found, numbers = layout.found, layout.numbers
+    units = unit_columns(layout.columns)
+    keys = [column for role, column in found.items() if role != "quarter" or source == "survey"]
+    others = column_roles.leftovers(layout.columns, [*keys, *numbers, *units])
+    length_cells = found.get("length") or layout.across["length"]
+    numerals = Numerals([*numbers, length_cells], sheet.separator)
+
+    rows = pd.DataFrame({"name": read_names(found[source]) if source in found else ""}, range(len(layout.places)))
+    across = pd.DataFrame({"part": layout.parts or [""]})
+    (rows if "year" in found else across)["year"] = read_years(found.get("year") or layout.across["year"])
+    if source == "survey" and "survey" in found and _are_cruises(rows):
+        reading.note(f"Took column {found['survey'].label} as the cruises of one survey, since none spans two years.")
+        rows["name"] = ""
+        others.append(found.pop("survey"))
+    classes = read_classes(layout, rows["name"].to_numpy(), units, numerals)
+    (rows if "length" in found else across)["length"] = classes.values
+    if numbers:
+        amounts = numerals.read(numbers) * number_factors(layout, units)
+        keep = _rows_that_count(layout, rows, across, others, amounts, source)
+    else:
+        rows, classes = _one_row_each(layout, rows, classes, others)
+        amounts, keep = np.ones((1, len(rows))), _animals_that_count(rows, others)
+    _warn_of_unused(others, reading)
+    if "year" in found:
+        row_rules.warn_of_changes(rows["year"].to_numpy(), _gears(others), _CHANGE_ADVICE[source])
+
+    frame = _each_cell(layout, rows, across, amounts, source)[np.tile(keep, len(across))]
+    frame = _summed(frame, reading, drop_blank_classes=bool(layout.across))
+    if "year" in found:
+        yearly = yearly_columns(found, rows[keep], np.flatnonzero(keep).tolist(), others, sheet.separator)
+        frame = frame.merge(yearly, how="left", on=["name", "year"])
+    table = _named(frame, source, reading)
+    labels = {name: label for name, label in classes.labels.items() if name in set(frame["name"])}
+    if source == "fleet" and len(set(labels.values())) > 1:
+        raise reading.error("the fleets' classes are not written alike. Give ranges for all, or for none.")
+    labels = {"": labels.popitem()[1]} if labels and source == "fleet" else labels
+    lower = bool(labels) and all(classes.labels.get(name) == "lower" for name in frame["name"].unique())
+    return replace(table, length_unit=classes.unit, lower_edges=lower, labels=labels, sampled=not numbers)
 
 
-def _is_data(row: list[Cell]) -> bool:
-    """A row of a long table without a header can begin with a year and hold a number such as 1995."""
-    return len(row) == 3 and all(map(is_numeric, row)) and not all(map(is_year, row))
+def _chosen(layout: Layout, source: str) -> Layout:
+    """Cut down to the rows that are wanted, with the column that names their survey or fleet."""
+    found, reading = dict(layout.found), layout.columns[0].reading
+    surveys, fleets = found.pop("survey", None), found.pop("fleet", None)
+    # Stock Synthesis and its kin call a survey a fleet, but a gear is only a survey's tool.
+    is_survey = fleets and (not fleets.header.tier or "fleet" in reading.options.columns)
+    names = fleets if source == "fleet" else surveys
+    if source == "survey" and "survey" not in reading.options.columns and not surveys and is_survey:
+        names = fleets
+    found |= {source: names} if names else {}
+    if source == "fleet" and "swept_fraction" in found:
+        raise reading.error("this has a swept fraction, which only a survey has. Give it as the survey.")
+    for role in ("log_sd", "cv", "swept_fraction", "sample_size"):
+        if "year" not in found or (source == "fleet" and role != "sample_size"):
+            found.pop(role, None)
+    labels = [column for column in layout.columns if not any(column is number for number in layout.numbers)]
+    places = row_rules.chosen_rows(labels, found, layout.places)
+    for column in labels:
+        if kinds := _survey_or_fishery(column, places):
+            places = [place for place in places if kinds[column.cells[place]] == source]
+            reading.note(f"Kept only the rows of the {_SOURCES[source][0]}, by column {column.label}.")
+            found["kind"] = column
+    places = row_rules.one_quarter(found.get("quarter"), places, reading, insist=source == "survey")
+    if not layout.numbers:
+        measured = [place for place in places if not is_missing(found["length"].cells[place])]
+        if measured and len(measured) < len(places):
+            reading.warn("unmeasured", f"{len(places) - len(measured)} rows have no length, and are left out.")
+            places = measured
+    whole = len(places) == len(layout.columns[0].cells)
+    cut = {column.number: column if whole else column.only(places) for column in layout.columns}
+    found = {role: cut[column.number] for role, column in found.items()}
+    numbers = [cut[column.number] for column in layout.numbers]
+    return replace(layout, columns=list(cut.values()), places=places, found=found, numbers=numbers)
 
 
-def _long(sheet: Sheet, header: int) -> Table:
-    reading, columns = sheet.reading, sheet.columns(header)
-    found = column_roles.assign(columns, ROLES, reading)
-    for role in ("year", "length"):
-        if role not in found:
-            raise column_roles.not_found(role, columns, reading)
-    places = sheet.data_rows(columns, [found["year"], found["length"]], is_year_or_step)
-    places = column_roles.chosen_rows(found, places, reading)
-    found = {role: column.only(places) for role, column in found.items()}
-    others = column_roles.leftovers([column.only(places) for column in columns], list(found.values()))
-    if "number" not in found:
-        found, others = _measured_only(found, others)
-    numerals = Numerals([found[role] for role in found if role != "year"], sheet.separator)
-    lengths = read_lengths(found["length"], numerals, found["length"].header.units)
-    frame = pd.DataFrame({"year": read_years(found["year"]), "length": lengths.values})
-    if "number" not in found:
-        return _counted(sheet, frame, lengths, others, columns)
-    reading.note("Read as a long table: one row for each year and length.")
-    keep = column_roles.rows_to_sum(frame, [*others, found["year"]], found["year"])
-    counts = numerals.read([found["number"]])[0]
-    frame["number"] = counts * column_roles.unit_factor(found["number"], column_roles.COUNTS, "numbers")
-    table = _finish(sheet, frame[keep], lengths)
-    if "swept_fraction" in found:
-        swept = frame.assign(swept=read_swept(found["swept_fraction"], numerals)).groupby("year")["swept"]
-        if (swept.nunique() > 1).any():
-            raise reading.error("the swept fraction differs within a year. Give each year's total in all its rows.")
-        table.frame["swept_fraction"] = table.frame["year"].map(swept.first())
-    return table
+def _survey_or_fishery(column: Column, places: list[int]) -> dict[str | float, str]:
+    """For a column that parts the surveys' rows from the fisheries': which each of its cells means."""
+    source_of = {word: source for source, words in _SOURCES.items() for word in words}
+    if plain(text_of(column.cells[places[0]])) not in source_of:
+        return {}
+    kinds = {cell: source_of.get(plain(text_of(cell)), "") for cell in {column.cells[place] for place in places}}
+    return kinds if set(kinds.values()) == set(_SOURCES) else {}
 
 
-def read_swept(column: Column, numerals: Numerals) -> Array:
-    swept = numerals.read([column])[0] * column_roles.unit_factor(column, column_roles.FRACTION, "a fraction")
-    if (swept > 1).any():
-        raise column.error(int(np.argmax(swept > 1)), "is above 1. Divide the area swept by the stock's whole area.")
-    if (swept == 0).any():
-        column.reading.note("Took a swept fraction of 0 as no survey.")
-    return np.where(swept > 0, swept, np.nan)
+def _are_cruises(rows: pd.DataFrame) -> bool:
+    if "year" not in rows or rows["year"].nunique() < 2:
+        return False
+    spans = rows.groupby("name")["year"].nunique()
+    return bool(spans.max() == 1) and (len(spans) > 2 or all(re.search(r"\d\d", str(name)) for name in spans.index))
 
 
-def _measured_only(found: dict[str, Column], others: list[Column]) -> tuple[dict[str, Column], list[Column]]:
-    column = found["length"]
-    measured = [place for place, cell in enumerate(column.cells) if not is_missing(cell)]
-    if measured and len(measured) < len(column.cells):
-        column.reading.warn("unmeasured", f"{len(column.cells) - len(measured)} rows have no length, and are left out.")
-        return {key: value.only(measured) for key, value in found.items()}, [c.only(measured) for c in others]
-    return found, others
+def _rows_that_count(
+    layout: Layout, rows: pd.DataFrame, across: pd.DataFrame, others: list[Column], amounts: Array, source: str
+) -> Array:
+    found = layout.found
+    if layout.across:
+        (titles,) = layout.across.values()
+        dates = [replace(titles, title="dates")] if "year" in across else []
+        row_rules.rows_to_sum(across, dates, titles, np.zeros(len(across)))
+    # A column of numbers beside a grid, such as a mean or a sample size, does not tell rows apart.
+    telling = [column for column in others if not layout.across or row_rules.is_label(column)]
+    first = found.get("year") or found["length"]
+    telling += [found["year"]] if "year" in found else []
+    if source == "survey":
+        return row_rules.rows_to_sum(rows, telling, first, np.nansum(amounts, axis=0))
+    return row_rules.rows_to_sum(rows.drop(columns="name"), telling, first, np.nansum(amounts, 0), found.get("fleet"))
 
 
-def _counted(sheet: Sheet, frame: pd.DataFrame, lengths: Lengths, others: list[Column], columns: list[Column]) -> Table:
+def _one_row_each(
+    layout: Layout, rows: pd.DataFrame, classes: Classes, others: list[Column]
+) -> tuple[pd.DataFrame, Classes]:
     """One row per animal, unless an unrecognised column could be the numbers."""
-    reading = sheet.reading
-    unknown = [column for column in others if column.header.role not in ("detail", "year")]
+    reading, lengths = layout.columns[0].reading, classes.values
+    unknown = [column for column in others if column.header.role is None]
     could_count = any(all(is_numeric(cell) or is_missing(cell) for cell in column.cells[:50]) for column in unknown)
-    like_classes = not frame.duplicated().any() and (lengths.values * 2 % 1 == 0).all()
+    like_classes = not rows.duplicated().any() and (lengths * 2 % 1 == 0).all() and not layout.found["length"].places
     if reading.options.columns.get("number") != NO_COLUMN and (could_count or like_classes):
-        error = column_roles.not_found("number", columns, reading)
-        raise type(error)(f"{error} If each row is one animal, say that there is none (--column number=none).")
-    reading.note(f"Read as one row per measured animal, and counted the {len(frame):,} rows.")
-    in_tenths = np.allclose(lengths.values, lengths.values.round(1), rtol=0, atol=1e-6)
-    if not in_tenths or frame["length"].nunique() > limits.MAX_LENGTH_CLASSES:
-        width = 10 ** np.floor(np.log10(max(np.quantile(lengths.values, 0.99), 1) / 20))
-        frame["length"] = (np.floor(frame["length"] / width + 1e-9) * width).round(6)
-        lengths = replace(lengths, lower_edges=True)
-        reading.note(f"Grouped the measurements into classes {width:g} wide, named by their lower edges.")
-    return replace(_finish(sheet, frame.assign(number=1.0), lengths), sampled=True)
+        error = column_roles.not_found("number", layout.columns, reading)
+        raise type(error)(
+            f"{error} Columns to add up are given as number=A+B. If each row is one animal, say that there is none "
+            "(--column number=none).",
+            "number",
+        )
+    reading.note(f"Read as one row per measured animal, and counted the {len(rows):,} rows.")
+    if (
+        np.allclose(lengths, lengths.round(1), rtol=0, atol=1e-6)
+        and np.unique(lengths).size <= limits.MAX_LENGTH_CLASSES
+    ):
+        return rows, classes
+    width = 10 ** np.floor(np.log10(max(np.quantile(lengths, 0.99), 1) / 20))
+    reading.note(f"Grouped the measurements into classes {width:g} wide, named by their lower edges.")
+    grouped = rows.assign(length=(np.floor(lengths / width + 1e-9) * width).round(6))
+    return grouped, replace(classes, labels=dict.fromkeys(rows["name"].unique(), "lower"))
 
 
-def _grid(sheet: Sheet, header: int) -> Table:
-    reading, columns = sheet.reading, sheet.columns(header)
-    by_year = _years_across(sheet.rows[header])
-    is_across, is_down = (is_year, is_length) if by_year else (is_length, is_year_or_step)
-    across = [column for column in columns if is_across(_bare(column.title))]
-    spare = [column for column in columns if not is_across(_bare(column.title))]
-    key = _key_column(sheet, spare, across, "length" if by_year else "year")
-    filters = {c.header.role: c for c in spare if c.header.role in ("species", "quarter")}
-    places = column_roles.chosen_rows(filters, sheet.data_rows(columns, [key], is_down), reading)
-    key, across = key.only(places), [column.only(places) for column in across]
-    unused = [column.only(places) for column in spare if column.number != key.number]
-    others = [c for c in column_roles.leftovers(unused, list(filters.values())) if not is_total(c.title)]
+def _animals_that_count(rows: pd.DataFrame, others: list[Column]) -> Array:
+    """All of them. A column that is not known may still name species, which must not be counted together."""
     for column in others:
-        if re.search(r"\d", column.title) or (not column.title and all(map(is_numeric, column.cells))):
-            title = Column(reading, "", header, [column.title], [column.number], across=True)
-            raise title.error(0, f"is not a {'year' if by_year else 'length'}. Correct it, or delete the column.")
-    titles = Column(reading, "", header, [_bare(c.title) for c in across], [c.number for c in across], across=True)
-
-    numerals = Numerals([*across, key if by_year else titles], sheet.separator)
-    stated = re.findall(r"\b(?:cm|mm)\b", plain(sheet.titles_above(header)))
-    units = key.header.units + tuple(unit for column in across for unit in column.header.units)
-    if not units and len(set(stated)) == 1:
-        units = (stated[0],)
-    lengths = read_lengths(key if by_year else titles, numerals, units)
-    years = read_years(titles if by_year else key)
-    reading.note(f"Read as a grid, with {'years across and lengths' if by_year else 'lengths across and years'} down.")
-    down, along = ("length", lengths.values), ("year", years)
-    if not by_year:
-        down, along = along, down
-    # A column of numbers beside the grid, such as a mean or a sample size, does not tell rows apart.
-    telling = [c for c in others if c.header.role == "detail" or not all(map(is_numeric, c.cells))]
-    keep = column_roles.rows_to_sum(pd.DataFrame(dict([down])), [*telling, *([] if by_year else [key])], key)
-    column_roles.rows_to_sum(pd.DataFrame(dict([along])), [replace(titles, title="dates")] if by_year else [], titles)
-    frame = pd.DataFrame({down[0]: np.tile(down[1], len(across)), along[0]: np.repeat(along[1], len(places))})
-    frame["number"] = numerals.read(across).ravel()
-    frame["blank"] = [cell in ("", "-", "–", ".") for column in across for cell in column.cells]
-    return _finish(sheet, frame[np.tile(keep, len(across))], lengths)
+        labels = sorted({text_of(cell) for cell in set(column.cells) if not is_missing(cell)})
+        if column.header.role in (None, "fleet") and row_rules.is_label(column) and len(labels) > 1:
+            message = f"the animals were counted together, whatever column {column.label} says ({some_of(labels)})."
+            column.reading.warn("summed", f"{message} Check that they should be.")
+    return np.ones(len(rows), bool)
 
 
-def _bare(title: str) -> str:
-    return re.sub(r" \([^()]*\)$", "", title)
+def _gears(others: list[Column]) -> list[Column]:
+    """The columns whose change could change what is caught, unlike a haul's number or an animal's sex."""
+    known = ("vessel", "ship", "area", "region", "division", "subdivision", "subarea", "zone", "country", "sex")
+    return [column for column in others if column.header.role != "detail" or plain(column.title) in known]
 
 
-def _key_column(sheet: Sheet, spare: list[Column], across: list[Column], role: str) -> Column:
-    """The grid's own labels: the column named for them, or else the one next to the numbers."""
-    titled = [column for column in spare if column.header.role == role]
-    candidates = [column for column in spare if not is_total(column.title)]
-    before = [column for column in candidates if across and column.number < across[0].number]
-    key = next(iter(sorted(titled, key=lambda column: column.header.tier) or before[-1:] or candidates), None)
-    if key is None or not across:
-        raise sheet.reading.error(f"this looks like a grid, but no column holds each row's {role}. Add one.")
-    if re.match(r"ages?\b", plain(key.title)):
-        raise sheet.reading.error(f"column {key.label} holds ages. Lengthwise needs numbers at length.")
-    if not titled and key.title:
-        sheet.reading.note(f"Took column {key.label} as {role}.")
-    return key
+def _warn_of_unused(others: list[Column], reading: Reading) -> None:
+    """A column of numbers may be a raising factor or an effort, on which the totals depend."""
+    unknown = [
+        column.label
+        for column in others
+        if column.header.role in (None, "number", "log_sd", "cv", "swept_fraction", "biomass_index")
+        and not (is_total(column.title) or row_rules.is_label(column))
+        and not re.search(r"percent|prop|%|cumul", plain(column.title))
+    ]
+    if unknown:
+        reading.warn(
+            "unused_column",
+            f"column {some_of(unknown)} holds numbers but is not used. If it holds more animals, add it to the numbers "
+            "(--column number=A+B). If it is an effort or a raising factor, apply it to the numbers first.",
+        )
 
 
-def _finish(sheet: Sheet, frame: pd.DataFrame, lengths: Lengths) -> Table:
-    reading, missing = sheet.reading, frame["number"].isna()
-    unsurveyed = missing.groupby(frame["year"]).transform("all")
-    if unsurveyed.all():
+def _each_cell(layout: Layout, rows: pd.DataFrame, across: pd.DataFrame, amounts: Array, source: str) -> pd.DataFrame:
+    """A row for each number in the table: name, year, length, number, and whether its cell is blank."""
+    cells = {key: np.tile(rows[key].to_numpy(), len(across)) for key in rows}
+    cells |= {key: np.repeat(across[key].to_numpy(), len(rows)) for key in across}
+    frame = pd.DataFrame({**cells, "number": amounts.ravel(), "blank": False})
+    if len(across) > 1 or layout.across:
+        frame["blank"] = [cell in ("", "-", "–", ".") for column in layout.numbers for cell in column.cells]
+    parts = list(across["part"].unique())
+    if len(parts) > 1 and source == "fleet" and source not in layout.found and all(map(is_fleet, parts)):
+        return frame.assign(name=frame["part"])
+    if len(parts) > 1 and across.drop(columns="part").assign(same=0).duplicated().any():
+        what = "two sets of the same classes, as for two sexes," if parts[0] == "sex 1" else some_of(parts)
+        layout.columns[0].reading.warn("summed", f"the columns of {what} were summed. Check that they should be.")
+    return frame
+
+
+def _summed(frame: pd.DataFrame, reading: Reading, *, drop_blank_classes: bool) -> pd.DataFrame:
+    missing = frame["number"].isna()
+    if missing.all():
         raise reading.error("every number is missing. Check that the right columns hold them.")
-    if unsurveyed.any():
-        reading.note(f"Took {year_list(frame['year'][unsurveyed])} as not surveyed, since every number is missing.")
-    gaps = frame[missing & ~unsurveyed]
-    if len(gaps) and "blank" in gaps and gaps["blank"].all():  # the usual way to write zero in a grid
+    if missing.any():
+        unsurveyed = missing.groupby([frame["name"], frame["year"]]).transform("all")
+        for name, years in frame["year"][unsurveyed].groupby(frame["name"]):
+            by = f" by {name}" if name else ""
+            reading.note(f"Took {year_list(years)} as not surveyed{by}, since every number is missing.")
+        if drop_blank_classes and frame["name"].nunique() > 1:  # in a shared grid, these are another's classes
+            unsurveyed |= missing.groupby([frame["name"], frame["length"]]).transform("all")
+        _report_gaps(frame[missing & ~unsurveyed], reading)
+        frame = frame[~unsurveyed]
+    summed = frame.groupby(["name", "year", "length"], as_index=False, sort=False)[["number"]].sum()
+    return in_name_order(summed, "name")
+
+
+def _report_gaps(gaps: pd.DataFrame, reading: Reading) -> None:
+    if len(gaps) and gaps["blank"].all():  # the usual way to write zero in a grid
         reading.note(f"Took {len(gaps):,} empty cells in surveyed years as zero.")
     elif len(gaps):
         cells = gaps[["year", "length"]].head(500).itertuples(index=False)
         where = some_of((f"{year} at {length:g}" for year, length in cells), 3)
         message = f"missing numbers in surveyed years were taken as zero ({where}). Fill in any that are not."
         reading.warn("missing_numbers", message)
-    summed = frame[~unsurveyed].groupby(["year", "length"], as_index=False)[["number"]].sum()
-    return Table(summed, length_unit=lengths.unit, lower_edges=lengths.lower_edges)
+
+
+def _named(frame: pd.DataFrame, source: str, reading: Reading) -> Table:
+    """Several surveys stay apart. Several fleets are summed, and kept apart as well."""
+    names = list(frame["name"].unique())
+    bare = frame.drop(columns="name")
+    if names == [""] or (len(names) == 1 and source == "fleet"):
+        return Table(bare)
+    if "" in names:
+        raise reading.error(f"some rows do not name their {source}. Name it in every row.")
+    named = bare.copy()
+    if source == "fleet":
+        named.insert(1, "fleet", frame["name"])
+        if named.duplicated(["year", "length"]).any():
+            totals = named.groupby(["fleet", "year"])["number"].sum()
+            shares = " Each counts equally, since they are proportions." if totals.max() < 1.03 * totals.min() else ""
+            reading.warn("summed", f"the fleets {some_of(names)} were summed.{shares} {KEEP_FLEETS_APART}")
+        return Table(summed_lengths(named), named=named)
+    advice = "If that column does not name surveys, say so (--column survey=none)."
+    limits.refuse_over(reading.name, len(names), _MOST_SURVEYS, "surveys", advice)
+    named.insert(3, "survey", frame["name"])
+    if len(names) == 1:
+        return Table(bare, named=named)
+    reading.note(f"Kept {len(names)} surveys apart: {some_of(names, 12)}.")
+    return Table(named)

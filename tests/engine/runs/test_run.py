@@ -69,7 +69,7 @@ def test_a_failed_write_leaves_the_earlier_run(shrimp_run, tmp_path, monkeypatch
     [
         (
             "run.json",
-            lambda text: text.replace('"format_version": 1', '"format_version": 2'),
+            lambda text: text.replace('"format_version": 1', '"format_version": 99'),
             "Upgrade Lengthwise",
         ),
         ("run.json", lambda text: text[:50], "run.json is missing or unreadable"),

@@ -1,0 +1,231 @@
+"""Where a table of lengths keeps its years, lengths and numbers."""
+
+import re
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import dataclass, field, replace
+
+from engine.inputs.cells import column_roles, vocabulary
+from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text_of
+from engine.inputs.cells.headers import UNIT_OF, is_total, plain, role_of, words_of
+from engine.inputs.cells.lengths import is_length
+from engine.inputs.cells.numerals import is_numeric
+from engine.inputs.cells.years import is_year, is_year_or_step
+from engine.inputs.tables.sheet import Sheet
+from engine.messages import some_of
+
+SURVEY_ROLES = ("swept_fraction", "survey", "log_sd", "cv")
+ROLES = ("year", "length", "number", *SURVEY_ROLES, "species", "quarter", "fleet", "sample_size")
+_SEXES, _FLEETS = set(vocabulary.SEXES.split()), set(vocabulary.FLEETS.split())
+_SEASONS = {*vocabulary.SEASONS.split(), *vocabulary.MONTHS.split()}
+_WORD = r"[^\W\d_]+[1-4]?(?: [^\W\d_]+)?|[♂♀]"
+
+
+@dataclass(frozen=True)
+class Layout:
+    """Rows of numbers. The year and the length are each either a column in `found`, or in the numbers' headers."""
+
+    columns: list[Column]
+    places: list[int]  # of the rows of data
+    found: dict[str, Column]
+    numbers: list[Column]  # none if each row is one animal
+    across: dict[str, Column] = field(default_factory=dict)  # "year" or "length": a cell for each of `numbers`
+    parts: list[str] = field(default_factory=list)  # for each of `numbers`: the sex, season or fleet that it is of
+
+
+def find_layout(sheet: Sheet) -> Layout:
+    def is_long(row: list[Cell]) -> bool:
+        return {"year", "length"} <= roles_in(row) and not _years_across(row) and not _lengths_across(row)
+
+    width, mapped = sheet.usual_width, sheet.reading.options.columns
+    header = sheet.find_header(is_long)
+    if header is None and not {"year", "length"} <= mapped.keys():
+        header = sheet.find_header(lambda row: len(row) >= width - 1 and (_years_across(row) or _lengths_across(row)))
+        if header is not None:
+            return _grid(sheet, header)
+    return _long(sheet, sheet.guess_header() if header is None else header)
+
+
+def is_fleet(part: str) -> bool:
+    return not _FLEETS.isdisjoint(words_of(part))
+
+
+def _is_part(text: str) -> bool:
+    """Whether a header names a sex, season or fleet, as "males", "n_Q1" and "Trawl" do."""
+    words = [word for word in words_of(text) if word in _SEXES or not (word in UNIT_OF or role_of(word)[0] == "number")]
+    return bool(words) and ("".join(words) in _SEASONS or set(words) - {"sex", "of"} <= _SEXES or is_fleet(text))
+
+
+def _split(title: Cell, is_key: Callable[[Cell], bool]) -> tuple[Cell, str] | None:
+    """A header such as "2001 M" or "f10" as its year or length, and the word beside that."""
+    text = text_of(title)
+    bracketed = re.fullmatch(r"(.+) \(([^()]*)\)", text)
+    if is_key(title):
+        return title, ""
+    if bracketed and is_key(bracketed[1]):
+        return bracketed[1], bracketed[2] if _is_part(bracketed[2]) or is_total(bracketed[2]) else ""
+    for pattern in (rf"(?P<word>{_WORD})??[ _.:-]+(?P<key>.+)", r"(?P<word>[^\W\d_]+)(?P<key>\d.*)"):
+        if (match := re.fullmatch(pattern, text[:60])) and match["word"] and is_key(match["key"]):
+            return match["key"], match["word"]
+    match = re.fullmatch(rf"(?P<key>.*?[\d+])[ _.:-]*(?P<word>{_WORD})", text[:60])
+    return (match["key"], match["word"]) if match and is_key(match["key"]) else None
+
+
+def _keys(row: list[Cell], is_key: Callable[[Cell], bool]) -> dict[int, tuple[Cell, str]]:
+    """By place in the row: the years or lengths in it, each with its word. A word must be known, or recur."""
+    found = {place: split for place, cell in enumerate(row) if cell != "" and (split := _split(cell, is_key))}
+    uses = Counter(word for _, word in found.values())
+    return {
+        place: (key, word)
+        for place, (key, word) in found.items()
+        if not word or uses[word] > 1 or (len(found) > 1 and (_is_part(word) or is_total(word)))
+    }
+
+
+def _years_across(row: list[Cell]) -> bool:
+    years = len(_keys(row, is_year))
+    others = sum(is_numeric(cell) and not is_year(cell) for cell in row)
+    lone = years == 1 and "length" in roles_in(row) and roles_in(row).isdisjoint(("year", "number"))
+    return (years >= 2 or lone) and others <= years // 4 and not _is_data(row)
+
+
+def _lengths_across(row: list[Cell]) -> bool:
+    lengths = list(_keys(row, is_length).values())
+    classes, repeats = len({key for key, _ in lengths}), set(Counter(lengths).values())
+    in_sets = repeats == {1} or (len(repeats) == 1 and "year" in roles_in(row))
+    return classes >= 3 and in_sets and not any(map(is_year, row)) and not _is_data(row)
+
+
+def _is_data(row: list[Cell]) -> bool:
+    """A row of a long table without a header can begin with a year and hold a number such as 1995."""
+    return len(row) == 3 and all(map(is_numeric, row)) and not all(map(is_year, row))
+
+
+def _long(sheet: Sheet, header: int) -> Layout:
+    reading, columns = sheet.reading, sheet.columns(header)
+    numbers = column_roles.mapped_columns(columns, "number", reading)
+    if numbers is None:
+        parts = [column for column in columns if _is_part(column.title) and _holds_numbers(column)]
+        named = [c for c in columns if c.header.role == "number" and not _is_part(c.title) and not c.header.tier]
+        numbers = parts if len(parts) > 1 and not named else None
+    found = column_roles.assign(columns, ROLES, reading, left=() if numbers is None else ["number"])
+    for role in ("year", "length"):
+        if role not in found:
+            raise column_roles.not_found(role, columns, reading)
+    if numbers is None:
+        numbers = [found.pop("number")] if "number" in found else []
+    elif numbers:
+        reading.roles["number"] = "+".join(str(column.number) for column in numbers)
+    places = sheet.data_rows(columns, [found["year"], found["length"]], is_year_or_step)
+    if numbers:
+        reading.note("Read as a long table: one row for each year and length.")
+    return Layout(columns, places, found, numbers, parts=[c.title if len(numbers) > 1 else "" for c in numbers])
+
+
+def _holds_numbers(column: Column) -> bool:
+    return all(is_numeric(cell) or is_missing(cell) for cell in column.cells[:50])
+
+
+def _grid(sheet: Sheet, header: int) -> Layout:
+    reading, columns = sheet.reading, sheet.columns(header)
+    by_year = _years_across(sheet.rows[header])
+    along, down = ("year", "length") if by_year else ("length", "year")
+    keys = _keys([column.title for column in columns], is_year if by_year else is_length)
+    spare = [column for place, column in enumerate(columns) if place not in keys]
+    if by_year and not spare and all(map(is_year, sheet.rows[header])):
+        return _listed_by_year(sheet, header, columns)
+    keys = _in_sets(sheet, keys if by_year else _without_suffixes(keys), repeats_are_sexes=not by_year)
+    numbers = [columns[place] for place in keys]
+    found = column_roles.assign(spare, ROLES, reading, left=["number", along])
+    del reading.choices["columns"]
+    found[down] = _key_column(sheet, found.get(down), [c for c in spare if c not in found.values()], numbers, down)
+    places = sheet.data_rows(columns, [found[down]], is_length if by_year else is_year_or_step)
+    for column in spare:
+        stray = re.search(r"\d", column.title) or not (column.title or column_roles.is_row_names(column.only(places)))
+        known = column in found.values() or column.header.role or is_total(column.title)
+        if stray and not known and _holds_numbers(column) and not all(map(is_missing, column.cells)):
+            title = Column(reading, "", header, [column.title], [column.number], across=True)
+            raise title.error(0, f"is not a {along}. Correct it, or delete the column.")
+    titles = Column(reading, "", header, [key for key, _ in keys.values()], [c.number for c in numbers], across=True)
+    reading.note(f"Read as a grid, with {along}s across and {down}s down.")
+    return Layout([*spare, *numbers], places, found, numbers, {along: titles}, [word for _, word in keys.values()])
+
+
+def _without_suffixes(keys: dict[int, tuple[Cell, str]]) -> dict[int, tuple[Cell, str]]:
+    """R and pandas tell a second set of the same headers from the first by adding ".1"."""
+    texts = {place: text_of(key) for place, (key, _) in keys.items()}
+    written = set(texts.values())
+    copies = {place: text[:-2] for place, text in texts.items() if text[-2:] in (".1", ".2") and text[:-2] in written}
+    originals = len(texts) - len(copies)
+    if not copies or len(copies) % originals:
+        return keys
+    return {place: (copies.get(place, texts[place]), word) for place, (_, word) in keys.items()}
+
+
+def _in_sets(
+    sheet: Sheet, keys: dict[int, tuple[Cell, str]], *, repeats_are_sexes: bool
+) -> dict[int, tuple[Cell, str]]:
+    """Each header's word becomes the part that its column is of. Totals are dropped, and unknown sets refused."""
+    repeats = set(Counter(keys.values()).values())
+    if repeats_are_sexes and len(repeats) == 1 and repeats != {1}:
+        seen: Counter[tuple[Cell, str]] = Counter()
+        numbered = {}
+        for place, key in keys.items():
+            seen[key] += 1
+            numbered[place] = (key[0], f"sex {seen[key]}")
+        return numbered
+    words = list(dict.fromkeys(word for _, word in keys.values()))
+    if len(words) == 1:
+        return {place: (key, "") for place, (key, _) in keys.items()}
+    parts = [word for word in words if not is_total(word)]
+    if "" in parts and len({key for key, _ in keys.values()}) < len(keys) and len(parts) > 1:
+        parts = ["", *(word for word in parts if word)]
+        unknown = parts[1:]
+    else:
+        unknown = [word for word in parts if word and not _is_part(word)] if len(parts) > 1 else []
+    if unknown and "number" not in sheet.reading.options.columns:
+        raise sheet.reading.error(
+            f"the columns come in sets ({some_of(word or 'unnamed' for word in parts)}), which may not add up as "
+            "sexes do. Keep one set, or give the sets as rows, with a survey, fleet or sex column."
+        )
+    if len(parts) < len(words):
+        sheet.reading.note("Skipped the columns that are totals of others.")
+    return {place: (key, word) for place, (key, word) in keys.items() if word in parts}
+
+
+def _key_column(sheet: Sheet, titled: Column | None, spare: list[Column], numbers: list[Column], role: str) -> Column:
+    """The grid's own labels: the column named for them, or else the one next to the numbers."""
+    candidates = [column for column in spare if not is_total(column.title)]
+    before = [column for column in candidates if numbers and column.number < numbers[0].number]
+    key = titled or next(iter(before[-1:] or candidates), None)
+    if key is None or not numbers:
+        raise sheet.reading.error(f"this looks like a grid, but no column holds each row's {role}. Add one.")
+    if re.match(r"ages?\b", plain(key.title)):
+        raise sheet.reading.error(f"column {key.label} holds ages. Lengthwise needs numbers at length.")
+    if not titled and key.title:
+        sheet.reading.note(f"Took column {key.label} as {role}.")
+    return key
+
+
+def _listed_by_year(sheet: Sheet, header: int, columns: list[Column]) -> Layout:
+    """Each column lists the lengths of the animals that were measured in its year."""
+    cells = [(column, place) for column in columns for place, cell in enumerate(column.cells) if not is_missing(cell)]
+    lengths = Column(
+        sheet.reading,
+        "length",
+        0,
+        [column.cells[place] for column, place in cells],
+        [column.rows[place] for column, place in cells],
+        places=[column.number for column, _ in cells],
+    )
+    if not cells or any(text_of(cell) == "0" for cell in lengths.cells):
+        raise sheet.reading.error("this looks like a grid, but no column holds each row's length. Add one.")
+    if len(cells) == len(columns) * len(columns[0].cells):
+        message = (
+            "every cell was taken as the length of one animal. If the cells are numbers of animals, add a column "
+            "with each row's length."
+        )
+        sheet.reading.warn("listed_animals", message)
+    years = replace(lengths, title="year", number=-1, cells=[c.title for c, _ in cells], rows=[header] * len(cells))
+    sheet.reading.note("Read each column as a list of the animals measured in its year.")
+    return Layout([years, lengths], list(range(len(cells))), {"year": years, "length": lengths}, [])
