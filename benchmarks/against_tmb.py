@@ -18,7 +18,7 @@ import engine
 from engine.assessment.preparation import prepare, rebuild
 from engine.autodiff.arrays import Array
 from engine.fitting.uncertainty import Z95
-from engine.models.observation.observed import SURVEY
+from engine.models.observed.observations import SURVEY
 from engine.models.survey_landings.model import SurveyLandings
 from engine.stock import changed, overlap
 
@@ -47,8 +47,8 @@ def inputs(model: SurveyLandings, start: Array) -> str:
         "in_fbar": structure.in_fbar,
         "landings": observed.landings,
         "discards": observed.discards,
-        "survey": observed.abundance,
-        "swept": observed.swept,
+        "survey": observed.surveys[0].totals,
+        "swept": observed.surveys[0].swept,
         "shares": structure.compared[SURVEY].shares,
         "pooled_into": overlap(structure.edges, structure.compared[SURVEY].edges).argmax(axis=1),
         "centre": np.log([member.centre for member in free]),
@@ -61,7 +61,7 @@ def inputs(model: SurveyLandings, start: Array) -> str:
             weights.recruitment_sd,
         ],
         "sample_size": weights.sample_size,
-        "timing": structure.timing,
+        "timing": observed.surveys[0].timing,
         "band": _BAND,
     }
     listed = ", ".join(f"{name} = {_in_r(values)}" for name, values in data.items())

@@ -36,6 +36,17 @@ def some_of(names: Iterable[str], most: int = 6) -> str:
     return ", ".join(listed[:most]) + rest
 
 
+def all_of(names: Iterable[str]) -> str:
+    """As in "a, b and c"."""
+    *others, last = names
+    return f"{', '.join(others)} and {last}" if others else last
+
+
+def in_sentence(label: str) -> str:
+    """A label without its first capital. Any name in it keeps its own."""
+    return label[:1].lower() + label[1:]
+
+
 def suggest(word: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known word, or lists them when none is near."""
     choices = list(known)

@@ -10,7 +10,7 @@ from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_cal
 
 from app.components.fields import aria, menu, number_box, option_list, typed_number
 from engine import InputError
-from engine.models import Choice, Control, Slider, Span
+from engine.models import Choice, Control, Slider, Span, Switch
 
 
 def part(role: str, key: Any) -> dict[str, Any]:
@@ -41,7 +41,7 @@ def shown_values(controls: Sequence[Control]) -> dict[str, Any]:
 
 
 def number_labels(controls: list[Control]) -> dict[str, str]:
-    return {control.key: control.label for control in controls if not isinstance(control, Choice)}
+    return {control.key: control.label for control in controls if isinstance(control, Slider | Span)}
 
 
 def with_numbers(edits: dict[str, Any] | None, labels: dict[str, str]) -> dict[str, Any]:
@@ -61,7 +61,7 @@ def outline(controls: list[Control]) -> list[Any]:
     """Changes only when the controls must be drawn again: when there are others, or a menu has moved."""
     entries: list[Any] = []
     for control in controls:
-        if isinstance(control, Choice):
+        if isinstance(control, Choice | Switch):
             entries.append([control.key, list(control.value) if isinstance(control.value, tuple) else control.value])
         else:
             entries.append(control.key)
@@ -88,6 +88,8 @@ def _field(control: Control, proposed: bool) -> html.Div:
             for end, value in enumerate(control.value)
         ]
         body = [html.Div([_label(control.label, control.unit), *ends], className="control-head")]
+    elif isinstance(control, Switch):
+        body = [dmc.Checkbox(id=part("lock", control.key), label=control.label, checked=control.value, size="xs")]
     else:
         body = [_choice(control)]
     marks: dict[str, Any] = {"className": "control proposed" if proposed else "control", "data-key": control.key}

@@ -12,7 +12,7 @@ import pandas as pd
 from engine.assessment.intervals import OwnErrors
 from engine.autodiff import Array
 from engine.fitting import UNDETERMINED_SD
-from engine.models import SERIES, SURVEY, Observations, catchability_prior
+from engine.models import SERIES, KnownCatchability, Observations
 from engine.processes import logistic, tonnes_at_length
 from engine.runs import SIZE_IN_STATUS, ModelDoubt, Run
 from engine.stock import Settings
@@ -63,17 +63,16 @@ def survey_ssb(observed: Observations, settings: Settings) -> pd.Series:
 
     It is empty for any other survey.
     """
-    if not observed.is_swept or SURVEY not in observed.samples:
+    survey, biology = observed.index, settings.biology
+    if survey is None or survey.sample is None or not survey.is_swept:
         return pd.Series(dtype=float)
-    survey, places, biology = observed.samples[SURVEY], observed.places(SURVEY), settings.biology
-    weights = tonnes_at_length(survey.midpoints, biology.weight_a, biology.weight_b)
-    maturity = logistic(survey.midpoints, biology.maturity_l50, biology.maturity_range).value
-    counted = survey.numbers @ weights if observed.is_biomass else survey.numbers.sum(axis=1)
-    tonnes = survey.numbers @ (weights * maturity) * (observed.abundance / observed.swept)[places] / counted
-    given = settings.parameters.get("catchability")
-    own = given and (given.value if given.fixed else given.prior or given.value)
-    catchability = own if isinstance(own, float) else catchability_prior(settings)[0]
-    return pd.Series(tonnes / catchability, survey.years)[(tonnes > 0) & observed.breaks.before_any[places]]
+    table, places = survey.sample.table, survey.sample.table.years - observed.years[0]
+    weights = tonnes_at_length(table.midpoints, biology.weight_a, biology.weight_b)
+    maturity = logistic(table.midpoints, biology.maturity_l50, biology.maturity_range).value
+    counted = table.numbers @ weights if survey.in_tonnes else table.numbers.sum(axis=1)
+    tonnes = table.numbers @ (weights * maturity) * (survey.totals / survey.swept)[places] / counted
+    catchability = KnownCatchability.of(survey, observed, settings).expected
+    return pd.Series(tonnes / catchability, table.years)[(tonnes > 0) & survey.breaks.before_any[places]]
 
 
 def weighted_median(values: Array, weights: Array) -> float:

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.models import ANSWERS, AUTOMATIC, M_FORM, NO_BREAK
+from engine.models import AUTOMATIC, M_FORM, NO_BREAK, answers_to
 from engine.runs import Run
 from engine.stock import Settings, changed, flatten
 
@@ -20,8 +20,9 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
         changes["ages.first"], changes["ages.last"] = changes.pop("ages.range")
     if isinstance(steps := changes.get("growth.steps"), str):  # a choice's values are text
         changes["growth.steps"] = int(steps) if steps.isdecimal() else None if steps == AUTOMATIC else steps
-    for key, meanings in ANSWERS.items():
-        if isinstance(changes.get(key), str) and (answer := changes.pop(key)) in meanings:
+    for key in edits:
+        meanings = answers_to(key)
+        if meanings and isinstance(changes[key], str) and (answer := changes.pop(key)) in meanings:
             changes[key] = meanings[answer]
     for key, years in changes.items():
         if key.endswith("breaks") and isinstance(years, str | int):  # the browser sends one year as a number

@@ -3,7 +3,7 @@
 import numpy as np
 
 from engine.fitting import CONVERGED_GRADIENT, UNDETERMINED_SD, Z95, Search, Uncertainty
-from engine.messages import Notice, significant, some_of
+from engine.messages import Notice, in_sentence, significant, some_of
 from engine.models import Model
 from engine.runs import size_grade
 from engine.stock import Fit
@@ -89,7 +89,9 @@ def parameters(uncertainty: Uncertainty) -> list[Notice]:
 
 def residuals(model: Model, rms: dict[str, float]) -> list[Notice]:
     """`rms` is the root mean square residual by source."""
-    poor = [f"{model.labels[source].lower()} ({value:.1f} times)" for source, value in rms.items() if value > _POOR_FIT]
+    poor = [
+        f"{in_sentence(model.labels[source])} ({value:.1f} times)" for source, value in rms.items() if value > _POOR_FIT
+    ]
     if not poor:
         return []
     message = (

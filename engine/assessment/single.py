@@ -23,7 +23,7 @@ from engine.fitting import (
     find_optimum,
     interval,
 )
-from engine.messages import InputError
+from engine.messages import InputError, in_sentence
 from engine.models import RATIOS, SERIES, Model
 from engine.runs import ModelDoubt, Run, size_grade
 
@@ -69,7 +69,7 @@ def search_from(
             polish=given.polish,
         )
     except CannotStartError as error:
-        faults = [model.labels.get(name, name).lower() for name in error.terms]
+        faults = [in_sentence(model.labels.get(name, name)) for name in error.terms]
         raise InputError(
             f"The fit cannot start, because these settings predict no {' or '.join(faults) or 'stock'} at all. "
             "Check that the selection lengths and the landing size lie among the animals' lengths, and any fixed F."

@@ -3,6 +3,7 @@
 import pandas as pd
 
 from engine.diagnostics.refits import Refitter, failed, failures
+from engine.messages import in_sentence
 from engine.runs import Finding
 
 _BOOST = 100.0  # ten times the precision: enough to dominate, while the penalties still keep a real stock
@@ -14,7 +15,7 @@ def conflict(refitter: Refitter) -> Finding:
     # An estimated variance would simply undo the change of weight.
     held = {member.name: refitter.estimates[member.name] for member in refitter.model.parameters if member.variance}
     trials = [
-        refitter.trial(f"{word} {labels[source].lower()}", weights={source: weight}, held=held)
+        refitter.trial(f"{word} {in_sentence(labels[source])}", weights={source: weight}, held=held)
         for word, weight in (("Favouring", _BOOST), ("Without", 0.0))
         for source in sources
     ]

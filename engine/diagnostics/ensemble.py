@@ -14,7 +14,7 @@ from engine.diagnostics.scale import STATUS_OF_GRADE
 from engine.diagnostics.survey_break import survey_break
 from engine.models import MEMBERS
 from engine.runs import Finding, Run, size_sentence
-from engine.stock import changed
+from engine.stock import changed, flatten
 
 _GRAVITY = ["pass", "warn", "fail"]
 RefitterOf = Callable[[Run], Refitter]
@@ -80,7 +80,9 @@ def _scale(run: Run, refitter_of: RefitterOf) -> Finding:
 def _survey_break(run: Run, refitter_of: RefitterOf) -> Finding:
     """The leading member looks for it, and a break that it finds is offered to them all."""
     found = survey_break(refitter_of(run.member_runs[run.leading_member]))
-    offered = found.settings and changed(run.settings, {"survey.breaks": found.settings.survey.breaks})
+    suggested = flatten(found.settings) if found.settings else {}
+    breaks = {key: years for key, years in suggested.items() if key.endswith(".breaks")}
+    offered = found.settings and changed(run.settings, breaks)
     return replace(of_member(found, run.leading_member), next_step=found.next_step, settings=offered)
 
 

@@ -1,12 +1,15 @@
 """Can the model predict the next survey better than "the same as the last"?"""
 
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.refits import Refitter, Trial, failed, failures
+from engine.diagnostics.refits import Refit, Refitter, Trial, failed, failures
 from engine.diagnostics.retrospective import PEELS, YEARS_KEPT
+from engine.messages import all_of, in_sentence
+from engine.models import Model, Survey
 from engine.runs import Finding, Status
 
 
@@ -17,7 +20,7 @@ def mase(table: pd.DataFrame) -> float:
 
 
 def _blind_to(refitter: Refitter, year: int) -> Trial:
-    """A fit up to `year` that knows its catch, but nothing of its survey."""
+    """A fit up to `year` that knows its catch, but nothing of its surveys and indices."""
     data, first = refitter.run.data, int(refitter.model.years[0])
     survey = data.survey
     if survey is not None:
@@ -25,42 +28,56 @@ def _blind_to(refitter: Refitter, year: int) -> Trial:
     catch = data.catch
     if catch is not None and "biomass_index" in catch:
         catch = catch.assign(biomass_index=catch["biomass_index"].where(catch["year"] != year, 0.0))
+    indices = data.indices
+    if indices is not None:
+        indices = indices.assign(value=indices["value"].where(indices["year"] != year, 0.0))
     # The run's own estimates for that year have seen the survey, so they must not be the start.
     start = {
         m.name: refitter.estimates[m.name] for m in refitter.model.parameters if not m.fixed and (m.year or 0) < year
     }
-    blind = replace(data, survey=survey, catch=catch)
+    blind = replace(data, survey=survey, catch=catch, indices=indices)
     return refitter.trial(f"to {year}", {"fit.years": [first, year]}, data=blind, start=start)
+
+
+def _predictions(
+    model: Model, survey: Survey, refits: Mapping[int, Refit]
+) -> list[tuple[int, float, float, float, str]]:
+    index, rows = model.indices[survey], []
+    seen = pd.Series(index.observed, model.years).dropna()
+    # A survey that swept more would catch more, and the naive forecast is allowed to know that.
+    effort = pd.Series(survey.swept, model.years).reindex(seen.index)
+    naive = ((seen / effort).shift() * effort).dropna()
+    for year, result in refits.items():
+        fitted = result.fitted["fitted"][result.fitted["source"] == index.name]
+        if year in naive.index and len(fitted):
+            rows.append((year, seen[year], fitted.iloc[-1], naive[year], index.name))
+    return rows
 
 
 def hindcast(refitter: Refitter) -> Finding:
     model = refitter.model
-    if model.index is None:
+    # Nothing but an index of recruits can say how many there will be.
+    surveys = [survey for survey in model.indices if survey.follows != "recruiting"]
+    if not surveys:
         return Finding("hindcast", "skipped", None, "There is no survey or index to predict.")
-    source, years = model.index.name, model.years[model.informed_years]
-    fitted = refitter.run.fitted
-    seen = fitted[fitted["source"] == source].dropna(subset="observed").set_index("year")["observed"]
-    targets = [int(year) for year in seen.index[1:] if year >= years[0] + YEARS_KEPT][-PEELS:]
+    predictable = {int(year) for survey in surveys for year in model.years[model.indices[survey].known][1:]}
+    earliest = model.years[model.informed_years][0] + YEARS_KEPT
+    targets = sorted(year for year in predictable if year >= earliest)[-PEELS:]
     if len(targets) < 2:
         return Finding("hindcast", "skipped", None, f"It needs two surveys after the first {YEARS_KEPT} years.")
     refits = refitter.refit_all([_blind_to(refitter, year) for year in targets])
-    # A survey that swept more would catch more, and the naive forecast is allowed to know that.
-    effort = pd.Series(model.observed.swept, model.years).reindex(seen.index)
-    naive = (seen / effort).shift() * effort
-    rows = [
-        (year, seen[year], result.fitted["fitted"][result.fitted["source"] == source].iloc[-1], naive[year])
-        for year, result in zip(targets, refits, strict=True)
-        if not result.failure
-    ]
-    lost = failed(refits)
+    done = {year: result for year, result in zip(targets, refits, strict=True) if not result.failure}
+    rows, lost = [row for survey in surveys for row in _predictions(model, survey, done)], failed(refits)
     note = failures(lost, len(refits))
     if not rows:
         return Finding("hindcast", "fail", None, f"No prediction could be made.{note}", "Simplify the model.")
-    table = pd.DataFrame(rows, columns=["year", "observed", "predicted", "naive"]).assign(source=source)
-    score = mase(table)
+    table = pd.DataFrame(rows, columns=["year", "observed", "predicted", "naive", "source"])
+    score, sources = mase(table), table.groupby("source", sort=False)
+    each = all_of(f"{mase(part):.2f} for the {in_sentence(model.labels[str(source)])}" for source, part in sources)
     message = (
         f"Predicting {len(rows)} surveys a year ahead, the model did {'better' if score < 1 else 'no better'} than "
-        f"repeating the last survey (MASE {score:.2f}; below 1 passes).{note}"
+        f"repeating the last survey (MASE {score:.2f}; below 1 passes)."
+        f"{f' It is {each}.' if sources.ngroups > 1 else ''}{note}"
     )
     status: Status = "fail" if score >= 1 else "warn" if lost else "pass"
     step = (

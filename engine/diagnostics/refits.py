@@ -11,7 +11,7 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from engine.assessment import Progress, do_all, measure_series, prepare_pruned, rebuild, search_from, summary_of
-from engine.autodiff import Traced, log
+from engine.autodiff import Array, Traced, log
 from engine.fitting import CONVERGED_GRADIENT, Reweighting
 from engine.messages import InputError
 from engine.models import LengthSample
@@ -129,8 +129,9 @@ class Refitter:
         return [] if self.model.least_squares_unit else lengths
 
     @property
-    def sample_sizes(self) -> dict[str, float]:
-        return {source.name: source.sample_size for source in self.weighted_lengths}
+    def sample_sizes(self) -> dict[str, Array]:
+        """Effective, in each sampled year."""
+        return {source.name: source.sizes for source in self.weighted_lengths}
 
     def trial(self, label: str, changes: Mapping[str, Any] | None = None, **others: Any) -> Trial:
         """A refit from the run's estimates, with some settings changed."""

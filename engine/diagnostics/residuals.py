@@ -8,6 +8,7 @@ import pandas as pd
 
 from engine.autodiff import Array
 from engine.diagnostics.refits import Refitter
+from engine.messages import in_sentence
 from engine.runs import Finding
 
 _FEWEST = 6  # fewer residuals can never fail the test
@@ -30,14 +31,17 @@ def runs_test(residuals: Array) -> float:
     return sum(map(ways, range(2, seen + 1))) / comb(above + below, above)
 
 
-def mean_lengths(fitted: pd.DataFrame, sample_sizes: Mapping[str, float]) -> pd.DataFrame:
+def mean_lengths(fitted: pd.DataFrame, sample_sizes: Mapping[str, Array | float]) -> pd.DataFrame:
     """Observed and fitted mean length by source and year, with Francis's standardised residual."""
     rows = []
-    for (source, year), classes in fitted.dropna(subset="length").groupby(["source", "year"], sort=False):
-        length = classes["length"].to_numpy()
-        seen, expected = length @ classes["observed"], length @ classes["fitted"]
-        error = np.sqrt((length - expected) ** 2 @ classes["fitted"] / sample_sizes.get(str(source), _USUAL_SIZE))
-        rows.append((source, year, seen, expected, (seen - expected) / error))
+    for source, table in fitted.dropna(subset="length").groupby("source", sort=False):
+        years = table.groupby("year")
+        sizes = np.broadcast_to(sample_sizes.get(str(source), _USUAL_SIZE), years.ngroups)
+        for (year, classes), size in zip(years, sizes, strict=True):
+            length = classes["length"].to_numpy()
+            seen, expected = length @ classes["observed"], length @ classes["fitted"]
+            error = np.sqrt((length - expected) ** 2 @ classes["fitted"] / size)
+            rows.append((source, year, seen, expected, (seen - expected) / error))
     return pd.DataFrame(rows, columns=["source", "year", "observed", "fitted", "residual"])
 
 
@@ -65,7 +69,7 @@ def residuals(refitter: Refitter) -> Finding:
             tables=tables,
         )
     named = ", ".join(
-        f"{label.lower()} (p = {p:.2g})" for label, p in zip(patterned["label"], patterned["p"], strict=True)
+        f"{in_sentence(label)} (p = {p:.2g})" for label, p in zip(patterned["label"], patterned["p"], strict=True)
     )
     step = (
         "Look for a change in the survey, in reporting or in growth where the runs switch sides. Let more vary over "

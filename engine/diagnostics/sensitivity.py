@@ -30,6 +30,10 @@ def _results(result: Refit) -> pd.Series:
     )
 
 
+def _scaled(catch: pd.DataFrame | None, factor: float) -> pd.DataFrame | None:
+    return None if catch is None else catch.assign(**catch.filter(regex="^(landings|discards)") * factor)
+
+
 def _trials(refitter: Refitter, factor: float) -> list[Trial]:
     titles, given, data = (
         {m.name: m.title for m in refitter.model.parameters},
@@ -40,9 +44,9 @@ def _trials(refitter: Refitter, factor: float) -> list[Trial]:
         refitter.trial(titles[name], refitter.scaled_guess(name, factor)) for name in refitter.model.check_plan.guesses
     ]
     trials += [refitter.trial(_INPUTS[key], {key: given[key] * factor}) for key in refitter.model.check_plan.inputs]
-    if data.catch is not None and data.has("landings") and not refitter.model.relative:
-        weights = {column: data.catch[column] * factor for column in ("landings", "discards") if column in data.catch}
-        trials.append(refitter.trial("All catches", data=replace(data, catch=data.catch.assign(**weights))))
+    if data.catch is not None and not refitter.model.relative and not refitter.model.observed.counted_catch:
+        scaled = replace(data, catch=_scaled(data.catch, factor), fleet_catch=_scaled(data.fleet_catch, factor))
+        trials.append(refitter.trial("All catches", data=scaled))
     return trials
 
 

@@ -34,6 +34,8 @@ class Parameter:
     hidden: bool = False  # fixed, and not for users
     variance: bool = False  # it sets the weight of some data
     setting: str | None = None  # the dotted key that holds the user's value, if not [parameters]
+    owner: str = ""  # which of several like things it belongs to, in the user's words
+    general: str = ""  # a name that it shares with the same parameter of the others
 
     @property
     def name(self) -> str:
@@ -41,7 +43,8 @@ class Parameter:
 
     @property
     def title(self) -> str:
-        return self.label if self.year is None else f"{self.label} {self.year}"
+        title = self.label if self.year is None else f"{self.label} {self.year}"
+        return f"{title} ({self.owner})" if self.owner else title
 
     @property
     def centre(self) -> float:

@@ -9,7 +9,7 @@ _SMALL_SHARE = 1e-4
 _LEAST_SD = 1e-9
 
 
-def multinomial(observed: Array, fitted: Traced, sample_size: float) -> Traced:
+def multinomial(observed: Array, fitted: Traced, sample_size: Array | float) -> Traced:
     """Deviance residuals of proportions: sign(p - q) * sqrt(2 n (p log(p / q) - (p - q))).
 
     Unlike differences of square roots, they stay unbiased when the sample is small.

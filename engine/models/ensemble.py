@@ -6,11 +6,12 @@ from typing import Any
 
 from engine.messages import InputError
 from engine.models.catch_history.model import CatchHistory
+from engine.models.core.catchability import KnownCatchability
 from engine.models.core.controls import Control
 from engine.models.core.user_parameters import UnknownParameterError
-from engine.models.core.usual_parameters import catchability_prior
+from engine.models.observed.observations import observe
 from engine.models.survey_landings.model import SurveyLandings
-from engine.stock import Data, ParameterSettings, Settings, changed
+from engine.stock import Data, Settings, changed, flatten, key_part
 
 ENSEMBLE = "ensemble"
 _SURVEY_LED = 0.4  # times the weight of the survey's lengths, and the doubt about its catchability
@@ -29,20 +30,23 @@ class Member:
 
 
 def _given_m(_: Data, settings: Settings) -> dict[str, Any]:
-    return {"model": "catch-history", "parameters.m_factor.fixed": True, "ages.first": settings.ages.first or 0}
+    """It starts a year younger than the first member, so an index of recruits is told which age it follows."""
+    changes = {"model": "catch-history", "parameters.m_factor.fixed": True, "ages.first": settings.ages.first or 0}
+    unaged = [name for name, index in settings.indices.items() if index.follows == "recruiting" and index.age is None]
+    return changes | {f"indices.{key_part(name)}.age": 1 for name in unaged if settings.ages.first is None}
 
 
 def _survey_led(data: Data, settings: Settings) -> dict[str, Any]:
-    changes: dict[str, Any] = {"model": "survey-landings"}
-    for key in ("sample_size", "catch_sample_size"):
-        changes[f"weights.{key}"] = getattr(settings.weights, key) * _SURVEY_LED
-    given = settings.parameters.get("catchability", ParameterSettings())
-    is_swept = data.has("swept_fraction") or settings.survey.swept_fraction
-    if is_swept and given.prior_sd is None and not given.fixed and settings.fit.penalties is not False:
-        median, sd = catchability_prior(settings)
-        changes["parameters.catchability.prior"] = given.prior or given.value or median
-        changes["parameters.catchability.start"] = given.start or given.value or median
-        changes["parameters.catchability.prior_sd"] = sd * _SURVEY_LED
+    sizes = {key: size for key, size in flatten(settings).items() if key.endswith("sample_size")}
+    changes = {"model": "survey-landings"} | {key: size * _SURVEY_LED for key, size in sizes.items()}
+    observed = observe(data, settings, Ensemble.uses)
+    for survey in observed.surveys:
+        known, key = KnownCatchability.of(survey, observed, settings), f"parameters.catchability{survey.tag}"
+        given = known.given
+        if survey.is_swept and given.prior_sd is None and not given.fixed and settings.fit.penalties is not False:
+            changes[f"{key}.prior"] = given.prior or given.value or known.median
+            changes[f"{key}.start"] = given.start or given.value or known.median
+            changes[f"{key}.prior_sd"] = known.sd * _SURVEY_LED
     return changes
 
 
@@ -87,7 +91,8 @@ class Ensemble(CatchHistory):
             SurveyLandings(data, settings.model_copy(update={"parameters": others}))
             own = {name: given for name, given in settings.parameters.items() if name not in others}
             super().__init__(data, settings.model_copy(update={"parameters": own}))
-        self.notices = [notice for notice in self.notices if notice.code != "setting_unused"]
+        of_the_data = self.observed.notices
+        self.notices = [notice for notice in self.notices if notice.code != "setting_unused" or notice in of_the_data]
 
     def controls(self) -> list[Control]:
         """Each member finds its own levels of F and recruitment, so these have no sliders."""

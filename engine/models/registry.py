@@ -6,6 +6,7 @@ from engine.models.age_production.model import AgeProduction
 from engine.models.catch_history.model import CatchHistory
 from engine.models.core.model import Model
 from engine.models.ensemble import ENSEMBLE, Ensemble
+from engine.models.observed.switches import in_use
 from engine.models.survey_landings.model import SurveyLandings, SurveyOnly
 from engine.models.survey_landings.thesis import Thesis
 from engine.stock import Data, Settings
@@ -29,7 +30,9 @@ def lacking(data: Data) -> dict[str, str]:
 def build_model(data: Data, settings: Settings) -> Model:
     if settings.model not in MODELS:
         raise InputError(f'There is no model "{settings.model}". {suggest(settings.model, MODELS)}')
-    needs = lacking(data)
+    needs = lacking(in_use(data, settings))
+    if needs[settings.model] and not lacking(data)[settings.model]:
+        raise InputError(f"The {settings.model} model needs {needs[settings.model]}. Switch those data on again.")
     if needs[settings.model]:
         others = " or ".join(name for name, need in needs.items() if not need)
         instead = f", or choose {others}" if others else ""

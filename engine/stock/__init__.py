@@ -14,5 +14,18 @@ from engine.stock.named_rows import (
 )
 from engine.stock.plausibility import check_together
 from engine.stock.proposals import TO_REVIEW, propose, unreviewed, unreviewed_keys, usual_m
-from engine.stock.settings import Ages, Biology, Fit, GrowthSettings, Label, ParameterSettings, Settings, Weights
+from engine.stock.settings import (
+    Ages,
+    Biology,
+    Fit,
+    FleetSettings,
+    Follows,
+    GrowthSettings,
+    IndexSettings,
+    Label,
+    ParameterSettings,
+    Settings,
+    SurveySettings,
+    Weights,
+)
 from engine.stock.settings_keys import changed, flatten, key_part, to_dict, to_toml, toml_lines, validated

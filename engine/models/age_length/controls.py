@@ -4,8 +4,8 @@ from engine.fitting import Parameters
 from engine.models.core import ages, gear_controls
 from engine.models.core import controls as shared
 from engine.models.core.controls import FISHERY, GROWTH, WEIGHTS, Control, Scale, Slider
-from engine.models.observation.observed import Observations
 from engine.models.observation.sources import Source
+from engine.models.observed.observations import Observations
 from engine.stock import Settings
 
 _SCALES = {
@@ -27,13 +27,13 @@ def controls(
         gear_controls.survey_questions(observed, settings),
         shared.mortality(settings),
         [l50],
-        shared.parameter_sliders(parameters, _SCALES, settings, large, swept=observed.is_swept),
+        shared.parameter_sliders(parameters, _SCALES, observed, settings, large),
         shared.age_at_zero_length(parameters, settings),
         ages.controls(span),
         shared.maturity(settings, large),
         shared.weight_at_length(settings),
-        shared.timing(settings),
-        gear_controls.survey_break(observed, settings),
+        shared.timing(observed),
+        gear_controls.survey_breaks(observed),
         shared.weights(settings, sources),
         shared.search(settings, observed.years),
     )

@@ -38,16 +38,20 @@ class Dynamics:
 
         lengths = self.spread(values, ages)
         weights = self.weights(lengths)
+        weight = weights @ _CHANCES
+        spawning_weight = (weights * logistic(lengths, biology.maturity_l50, biology.maturity_range)) @ _CHANCES
         return StockHistory(
             numbers=numbers,
             lengths=np.maximum(self.length(values, ages)[0].value, 0),
-            weight=weights @ _CHANCES,
-            spawning_weight=(weights * logistic(lengths, biology.maturity_l50, biology.maturity_range)) @ _CHANCES,
+            weight=weight,
+            spawning_weight=spawning_weight,
             recruits=values["recruits"],
             fishing=fishing,
             natural=natural,
-            caught=animals(by_step.reshape(-1, caught_at.size), caught_at),
+            caught_by={"": animals(by_step.reshape(-1, caught_at.size), caught_at)},
             alive_at=lambda timing: animals(numbers * exp(total * -timing), ages + timing),
+            mature=spawning_weight / weight,
+            selected_by={"": selectivity},
         )
 
     def by_age(self, values: Values, gear: str) -> Traced:

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from engine.autodiff import Array, Traced, concatenate, exp, log
+from engine.autodiff import Array, Traced, concatenate, exp, log, traced
 from engine.fitting import Values
 from engine.messages import Notice
 from engine.models.age_length.controls import controls
@@ -20,9 +20,10 @@ from engine.models.core.controls import Control
 from engine.models.observation.gears import Gear, SurveyGear
 from engine.models.observation.history import StockHistory
 from engine.models.observation.log_numbers import LogLengths, LogTotal
-from engine.models.observation.observed import CAUGHT, SURVEY
 from engine.models.observation.sources import Source
 from engine.models.observation.tables import curve_table
+from engine.models.observed.observations import CAUGHT, LANDINGS, SURVEY
+from engine.models.observed.precision import Errors
 from engine.stock import Data, Settings
 
 _UNUSED = [
@@ -36,6 +37,7 @@ _RUNS = 0.5  # the correlation of neighbouring residuals above which they are fa
 class AgeLength(AgeModel):
     purpose = "Follows ages, growing within the year. For fast growers whose year classes show as peaks."
     needs = ("survey lengths", "catch lengths", "annual landings")
+    uses = (SURVEY, CAUGHT, LANDINGS)
 
     def __init__(self, data: Data, settings: Settings) -> None:
         super().__init__(data, settings)
@@ -43,12 +45,10 @@ class AgeLength(AgeModel):
         self.structure = structure = arrange(observed, settings)
         self.use_ages(structure.span)
         self.dynamics = Dynamics(structure, settings)
-        survey = SurveyGear(
-            settings.data.survey_timing, partial(self.dynamics.by_age, gear="survey"), observed.swept, observed.breaks
-        )
-        self.parameters = declare(self.dynamics, survey, observed, self.catch.observed, settings)
+        curve = partial(self.dynamics.by_age, gear="survey")
+        self.sources = self._sources(SurveyGear.of(observed.surveys[0], curve, observed.fleets, int(self.span.ages[0])))
+        self.parameters = declare(self.dynamics, self.sources, observed, self.catch.observed, settings)
         self._guessed = self.parameters.by_block(np.array([member.centre for member in self.parameters]))
-        self.sources = self._sources(survey)
         ages = self.span.ages
         flat, guesses = int(ages[structure.flat]), {"m_factor": 0.2, "linf": 0.1, "k": 0.1}
         self.check_plan = CheckPlan(settled=self.settled_ages(flat_from=flat), guesses=guesses)
@@ -68,15 +68,18 @@ class AgeLength(AgeModel):
         observed, years = self.observed, self.years
 
         def lengths(name: str, gear: Gear, error: str, correlation: str | None = None) -> LogLengths:
-            table, places = self.structure.compared[name], observed.places(name)
-            return LogLengths(name=name, gear=gear, table=table, places=places, error=error, correlation=correlation)
+            where: dict[str, Any] = {"table": self.structure.compared[name], "places": observed.places(name)}
+            sample = observed.length_samples[name]
+            return LogLengths(name=name, gear=gear, sample=sample, error=error, correlation=correlation, **where)
 
         def total(name: str, of: LogLengths, totals: Array, **more: Any) -> LogTotal:
-            return LogTotal(name=name, gear=of.gear, lengths=of, years=years, observed=totals, **more)
+            return LogTotal(
+                name=name, gear=of.gear, lengths=of, years=years, observed=totals, errors=Errors(np.nan, None), **more
+            )
 
         surveyed = lengths(SURVEY, survey, "survey_error", "survey_correlation")
         caught = lengths(CAUGHT, self.catch.gear, "catch_error")
-        index = total(str(observed.abundance_name), surveyed, observed.abundance, in_tonnes=observed.is_biomass)
+        index = total(survey.survey.kind, surveyed, survey.totals, in_tonnes=survey.survey.in_tonnes)
         if not observed.counted_catch:
             return [self.catch, index, surveyed, caught]
         counted = np.full(years.size, np.nan)
@@ -115,7 +118,7 @@ class AgeLength(AgeModel):
         by_age = {
             "fishery_selectivity": self.selectivity(values),
             "survey_selectivity": self.dynamics.by_age(values, "survey"),
-            "maturity": stock.spawning_weight / stock.weight,
+            "maturity": traced(stock.mature),
             "natural_mortality": stock.natural,
         }
         growth = ("age", between, np.maximum(self.dynamics.length(values, between)[0].value, 0))
@@ -123,7 +126,7 @@ class AgeLength(AgeModel):
             self.years, {"growth": growth} | {name: ("age", ages, c.value) for name, c in by_age.items()}
         )
 
-    def controls(self) -> list[Control]:
+    def own_controls(self) -> list[Control]:
         return controls(self.parameters, self.observed, self.span, self.sources, self.settings)
 
     def _runs(self, values: Values) -> float:

@@ -12,10 +12,11 @@ from engine.models.age_length.dynamics import Dynamics
 from engine.models.age_length.structure import Structure
 from engine.models.core import usual_parameters
 from engine.models.core.ages import guessed_length
+from engine.models.core.catchability import index_parameters, matched_to
 from engine.models.core.user_parameters import adjusted, check_names, guessed_values
 from engine.models.core.usual_parameters import filled, typical
-from engine.models.observation.gears import SurveyGear
-from engine.models.observation.observed import Observations
+from engine.models.observation.sources import Source
+from engine.models.observed.observations import Observations
 from engine.processes import logistic, survivorship
 from engine.stock import Settings
 
@@ -24,12 +25,15 @@ _LEAST_ERROR = 0.005
 
 
 def declare(
-    dynamics: Dynamics, survey: SurveyGear, observed: Observations, removals: Array, settings: Settings
+    dynamics: Dynamics, sources: list[Source], observed: Observations, removals: Array, settings: Settings
 ) -> Parameters:
     settle = partial(adjusted, settings=settings, priors=settings.fit.penalties is not False)
     gears = _gears(dynamics.structure, observed, settings)
     shapes = settle([*_growth(observed, settings), *gears, usual_parameters.mortality_level(settings), *_errors()])
-    members = shapes + settle(_levels(dynamics, survey, guessed_values(shapes), observed, removals, settings))
+    levels = index_parameters(sources, observed, settings) + _levels(
+        dynamics, guessed_values(shapes), observed, removals
+    )
+    members = shapes + settle(matched_to(dynamics.run, shapes, levels, sources))
     check_names(members, settings.parameters)
     return Parameters(members)
 
@@ -58,7 +62,7 @@ def _gears(structure: Structure, observed: Observations, settings: Settings) -> 
     members = []
     for gear, label, when, l50 in (
         ("selectivity", "Fishery at age", 0.5, settings.fishery.selectivity_l50),
-        ("survey", "Survey at age", settings.data.survey_timing, observed.lengths.quantile(0.1)),
+        ("survey", "Survey at age", observed.surveys[0].timing, observed.lengths.quantile(0.1)),
     ):
         curve = logistic(guessed_length(ages + when, settings.biology), l50, width).value + 0.005
         members += [
@@ -79,31 +83,24 @@ def _errors() -> list[Parameter]:
     return [replace(member, variance=True) for member in members]
 
 
-def _levels(
-    dynamics: Dynamics, survey: SurveyGear, guesses: Values, observed: Observations, removals: Array, settings: Settings
-) -> list[Parameter]:
+def _levels(dynamics: Dynamics, guesses: Values, observed: Observations, removals: Array) -> list[Parameter]:
     """A stock at equilibrium with F equal to M is matched to the average catch, and then to each year's."""
     span, years = dynamics.structure.span, observed.years
     f = span.mean_natural * float(guesses["m_factor"].value)
     each = survivorship(f * dynamics.by_age(guesses, "selectivity") + span.natural * guesses["m_factor"]).value
-    unit = {"f": [f], "recruits": [1.0], "first_numbers": each[1:], "catchability": 1.0}
+    unit = {"f": [f], "recruits": [1.0], "first_numbers": each[1:]}
     values = {**guesses, **{block: Traced(np.array(value)) for block, value in unit.items()}}
     one = dynamics.run(values)
-    surveyed = survey.sample(one, values)
-    seen = surveyed.tonnes().value if observed.is_biomass else surveyed.count().value
-    abundance = observed.abundance / observed.guessed_effort
+    abundance = observed.surveys[0].totals / observed.surveys[0].guessed_effort
     with np.errstate(all="ignore"):
         recruits = typical(removals) / one.caught.tonnes().value.sum()
-        catchability = typical(abundance) / (recruits * seen.sum())
-    if not np.isfinite(np.log([recruits, catchability])).all():
+    if not np.isfinite(np.log(recruits)):
         raise InputError("With these settings no animal lives to be caught. Check the ages, and that M is per year.")
     size = filled(abundance / typical(abundance))
     effort = filled(removals / typical(removals)) / size
     fishing = np.where(observed.unfished, 0, np.clip(f * effort**0.7, 1e-6, 3))
     older = recruits * size[0] * each[1:]
     return [
-        usual_parameters.catchability(catchability, observed, settings),
-        *usual_parameters.catchability_breaks(observed),
         *usual_parameters.fishing(years, fishing),
         *usual_parameters.abundances(
             "first_numbers", "First year at age", "individuals", span.ages[1:], older, recruits

@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.messages import InputError
 from engine.models.core.ages import AgeRange, age_range, guessed_age
-from engine.models.observation.observed import CAUGHT, SURVEY, Observations
+from engine.models.observed.observations import CAUGHT, SURVEY, Observations
 from engine.stock import LengthTable, Settings
 
 _TAIL = 0.01  # the share of the animals that is pooled into each end class
@@ -23,12 +23,18 @@ class Structure:
 def arrange(observed: Observations, settings: Settings) -> Structure:
     if CAUGHT not in observed.samples:
         raise InputError("The years to fit hold no catch lengths, which this model needs. Widen the years to fit.")
+    index = observed.surveys[0]
+    if not index.has_totals or (index.kind == "index" and not index.in_tonnes):
+        raise InputError(
+            "The age-length model needs the survey's own numbers at length, or a biomass index beside its lengths. "
+            "Give one of those, or choose another model."
+        )
     if observed.has_discards and settings.data.catch_lengths_of == "landings":
         raise InputError(
             "The age-length model has no retention, so with discards its catch lengths must be of the whole catch. "
             "Use the survey-landings model for lengths of the landings alone."
         )
-    biology, timings = settings.biology, {SURVEY: settings.data.survey_timing, CAUGHT: 0.5}
+    biology, timings = settings.biology, {SURVEY: index.timing, CAUGHT: 0.5}
     youngest = min(guessed_age(t.quantile(_TAIL), biology) - timings[s] for s, t in observed.samples.items())
     span = age_range(settings, max(int(np.floor(youngest + 0.5)), 0))
     first, last = int(span.ages[0]), int(span.ages[-1])

@@ -18,8 +18,9 @@ from engine.models.core.controls import Control, Slider
 from engine.models.core.population import Population
 from engine.models.observation.gears import SurveyGear
 from engine.models.observation.history import Animals, StockHistory
-from engine.models.observation.sources import usual_sources
 from engine.models.observation.tables import curve_table
+from engine.models.observation.usual_sources import indices
+from engine.models.observed.observations import LANDINGS
 from engine.processes import GRAMS_PER_TONNE, fraction_caught, project_ages, survivorship
 from engine.stock import Data, Settings
 
@@ -30,7 +31,7 @@ _COLLAPSED = 0.01  # of the mean recruitment
 class AgeProduction(AgeModel):
     purpose = "For when no lengths were measured. It learns least, and leans most on the biology that you give."
     needs = ("annual landings", "a biomass_index column beside the landings")
-    uses = ("landings",)
+    uses = (LANDINGS,)
     presets = ("hunafloi",)
     track_record = TrackRecord(size=0.8, trend=0.4)
 
@@ -40,27 +41,31 @@ class AgeProduction(AgeModel):
         observed, span = self.observed, self.span
         self.given = given = schedules(span, settings)
         self.as_published = settings.fit.preset == "hunafloi"
-        self.parameters = declare(span, given, observed, self.catch.observed, settings)
-        survey = SurveyGear(settings.data.survey_timing, lambda _: 1.0, observed.swept, observed.breaks)
-        index = [source for source in usual_sources(observed, {}, survey, settings) if source.gear is survey]
-        self.sources = [self.catch, *index]
+        gears = [
+            SurveyGear.of(survey, lambda _: 1.0, observed.fleets, int(span.ages[0])) for survey in observed.surveys
+        ]
+        self.sources = [self.catch, *indices(gears)]
+        self.parameters = declare(span, given, self.stock, self.sources, observed, settings)
         biology = ("biology.linf", "biology.k", *CheckPlan.inputs)
         self.check_plan = CheckPlan(
             settled=self.settled_ages(),
             guesses={"m_factor": 0.2} | ({"selectivity_l50": 0.2} if given.selectivity is None else {}),
             inputs=biology if settings.ages.weights is None else (),
         )
-        self.notices += cautions.short_series(int(np.isfinite(observed.abundance).sum()), "years of the index")
+        self.notices += cautions.short_series(
+            sum(int(index.known.sum()) for index in self.indices.values()), "years of the index"
+        )
         unused = ["ages.flat_from"] if self.as_published else ["ages.flat_from", "fit.preset"]
         self.notices += cautions.unused(settings, unused)
         self.scale_advice = (
             "What would help: survey lengths, or a swept fraction or a prior for the index's catchability."
         )
         self.assumptions = [
-            "The index follows total biomass. It and the landings cannot show the year classes, so each year's "
+            "An index and the landings cannot show the year classes, so each year's "
             "recruitment is a rough guess even where the biomass is not.",
             *cautions.given_values(self.parameters, ["weight at age", "maturity", "the shape of selectivity"]),
             cautions.whole_catch(observed),
+            *cautions.what_is_sampled(observed, settings),
         ]
         if self.penalised and not self.as_published:
             self.assumptions.append(cautions.F_NEAR_M)
@@ -102,8 +107,10 @@ class AgeProduction(AgeModel):
             recruits=values["recruits"],
             fishing=fishing,
             natural=natural,
-            caught=Animals(fraction_caught(fishing, total) * numbers, Traced(given.catch_weight)),
+            caught_by={"": Animals(fraction_caught(fishing, total) * numbers, Traced(given.catch_weight))},
             alive_at=alive_at,
+            mature=given.maturity,
+            selected_by={"": selected},
         )
 
     def penalties(self, stock: StockHistory, values: Values) -> dict[str, Traced]:
@@ -143,7 +150,7 @@ class AgeProduction(AgeModel):
     def last_year(self, values: Values) -> Population | None:
         return super().population(values, slice(-1, None)) if self._future_differs else None
 
-    def controls(self) -> list[Control]:
+    def own_controls(self) -> list[Control]:
         settings, listed = self.settings, self.settings.ages
         biology, unit = settings.biology, settings.data.length_unit
         large, group = float(f"{0.9 * biology.linf:.1g}"), shared.GROWTH
@@ -158,11 +165,11 @@ class AgeProduction(AgeModel):
             gear_controls.survey_questions(self.observed, settings),
             shared.mortality(settings),
             growth if None in (listed.weights, listed.maturity, listed.selectivity) else [],
-            shared.parameter_sliders(self.parameters, {}, settings, large, swept=self.observed.is_swept),
+            shared.parameter_sliders(self.parameters, {}, self.observed, settings, large),
             ages.controls(self.span),
             shared.maturity(settings, large) if listed.maturity is None else [],
-            shared.timing(settings),
-            gear_controls.survey_break(self.observed, settings),
+            shared.timing(self.observed),
+            gear_controls.survey_breaks(self.observed),
             shared.weights(settings, self.sources),
             shared.search(settings, self.years),
             shared.preset(settings, "hunafloi", "As in the Húnaflói paper"),

@@ -5,8 +5,8 @@ from engine.models.catch_history.structure import Structure
 from engine.models.core import controls as shared
 from engine.models.core import gear_controls
 from engine.models.core.controls import GROWTH, SURVEY_GROUP, Control, Scale, Span
-from engine.models.observation.observed import Observations
 from engine.models.observation.sources import Source
+from engine.models.observed.observations import Observations
 from engine.stock import Settings
 
 _SCALES = {
@@ -25,13 +25,13 @@ def controls(
         gear_controls.survey_questions(observed, settings),
         gear_controls.history_question(settings),
         shared.mortality(settings),
-        shared.parameter_sliders(parameters, _SCALES, settings, large, swept=observed.is_swept),
+        shared.parameter_sliders(parameters, _SCALES, observed, settings, large),
         shared.age_at_zero_length(parameters, settings),
         [Span("ages.range", "Ages from, to", "", text, (ages[0], ages[-1]), GROWTH, advanced=True)],
         shared.maturity(settings, large),
         shared.weight_at_length(settings),
-        shared.timing(settings) if observed.abundance_name else [],
+        shared.timing(observed),
         shared.weights(settings, sources, ["stock_recruit_sd"]),
         shared.search(settings, observed.years),
-        gear_controls.gears(observed, settings, structure.domed),
+        gear_controls.gears(observed, settings),
     )

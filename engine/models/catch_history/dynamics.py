@@ -8,6 +8,7 @@ import numpy as np
 from engine.autodiff import Array, Traced, concatenate, exp, exprel, log, matmul, normal_cdf, softplus
 from engine.fitting import Values
 from engine.models.catch_history.structure import Structure
+from engine.models.core import fleets
 from engine.models.core.selection import retention_curve, selectivity_curve
 from engine.models.observation.history import Animals, StockHistory
 from engine.processes import ageing, project, survivorship
@@ -24,7 +25,13 @@ class History(StockHistory):
     every_recruitment: Traced
     every_ssb: Traced
     unfished_ssb: Traced
+    fbar: Traced  # the mean of F at length, as in the models without ages
     earlier_catch: Traced  # a year's, in tonnes, at the equilibrium before the first year
+
+
+def _mean_by_age(curve: Traced, key: Traced) -> Traced:
+    """A curve of length, with a row for each year if it changes, averaged over the lengths of each age."""
+    return (key * curve).total() if curve.value.ndim == 1 else (curve[:, None] * key).total()
 
 
 class Dynamics:
@@ -40,14 +47,14 @@ class Dynamics:
         at_start, at_midyear = self.key(values, 0), self.key(values, MIDYEAR)
         spawning_weight = at_start @ (structure.weight * structure.maturity)
         natural = values["m_factor"] * (at_midyear @ structure.natural)
-        selected = structure.breaks.by_year(self.fishery_selectivity, values, years)
-        vulnerable = structure.breaks.by_year(
-            lambda v: (at_midyear * self.fishery_selectivity(v)).total(), values, years
-        )
+        selected = fleets.selectivities(structure.fleets, self.fishery_selectivity, values, years)
 
-        # F = f * s, and Z = F + M. Every earlier year has the same f.
-        f = concatenate([values["historical_f"] * np.ones(earlier), values["f"]])
-        fishing = f[:, None] * vulnerable
+        # F = f * s, summed over the fleets, and Z = F + M. Every earlier year has the same f.
+        f = {
+            fleet.tag: concatenate([values["historical_f"] * np.full(earlier, share), values[f"f{fleet.tag}"]])[:, None]
+            for fleet, share in zip(structure.fleets, structure.earlier_shares, strict=True)
+        }
+        fishing = fleets.total(f[tag] * _mean_by_age(selected[tag], at_midyear) for tag in f)
         total = fishing + natural
 
         # The survivors grow a year older, and the recruits enter the first age.
@@ -56,7 +63,9 @@ class Dynamics:
         numbers = project(exp(-total), ageing(structure.ages.size), arrivals, from_equilibrium=True)
 
         # Baranov's catch, at length
-        caught = matmul(numbers * exprel(-total) * f[:, None], at_midyear) * selected
+        mean_alive = matmul(numbers * exprel(-total), at_midyear)
+        fishing_at_length = {tag: f[tag] * selected[tag] for tag in f}
+        caught = {tag: own * mean_alive for tag, own in fishing_at_length.items()}
 
         @cache
         def alive_at(timing: float) -> Animals:
@@ -71,13 +80,16 @@ class Dynamics:
             recruits=values["recruits"],
             fishing=fishing[earlier:],
             natural=natural,
-            caught=Animals(caught[earlier:], weight_at_length, self._pooling),
+            caught_by={tag: Animals(own[earlier:], weight_at_length, self._pooling) for tag, own in caught.items()},
             kept=retention_curve(structure.lengths, values),
             alive_at=alive_at,
+            mature=structure.maturity,
+            selected_by={tag: own[earlier:] if own.value.ndim > 1 else own for tag, own in selected.items()},
+            fbar=fleets.total(own @ structure.in_fbar for own in fishing_at_length.values())[earlier:],
             every_recruitment=recruits,
             every_ssb=matmul(numbers, spawning_weight[:, None])[:, 0],
             unfished_ssb=values["unfished_recruits"] * (survivorship(natural) * spawning_weight).total(),
-            earlier_catch=caught[0] @ structure.weight,
+            earlier_catch=fleets.total(own[0] for own in caught.values()) @ structure.weight,
         )
 
     def mean_length(self, values: Values, ages: Array) -> Traced:
@@ -95,18 +107,12 @@ class Dynamics:
         classes = np.eye(inner.size + 1)
         return below @ (classes[:-1] - classes[1:]) + classes[-1]
 
-    def fbar(self, values: Values) -> Traced:
-        """The mean of F at length, as in the models without ages."""
-        return values["f"] * (self.structure.breaks.by_year(self.fishery_selectivity, values) @ self.structure.in_fbar)
-
     def fishery_selectivity(self, values: Values) -> Traced:
         return selectivity_curve(self.structure.lengths, values, "selectivity")
 
-    def survey_selectivity(self, values: Values) -> Traced:
-        """The usual curve, bent by a few steps. Without survey lengths, an index follows what the fishery selects."""
-        if "survey_l50" not in values:
-            return self.fishery_selectivity(values)
+    def survey_selectivity(self, tag: str, values: Values) -> Traced:
+        """The usual curve, bent by a few steps."""
         curve = selectivity_curve(self.structure.lengths, values, "survey")
         if "survey_step" not in values:
             return curve
-        return curve * exp(log(values["survey_step"]) @ self.structure.survey_steps)
+        return curve * exp(log(values["survey_step"]) @ self.structure.survey_steps[tag])

@@ -1,6 +1,7 @@
 """The catch-history model: its parts, put together."""
 
 from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -19,13 +20,13 @@ from engine.models.core.contract import LAST_THREE, CheckPlan, TrackRecord
 from engine.models.core.controls import Control
 from engine.models.core.model import Model
 from engine.models.core.population import Population
-from engine.models.core.selection import retention_curve
+from engine.models.core.selection import domed_variant, retention_curve, selectivity_curves
 from engine.models.observation.gears import SurveyGear
 from engine.models.observation.history import StockHistory
-from engine.models.observation.observed import EARLY_CATCHES, EVERYTHING
 from engine.models.observation.robust import as_robust
-from engine.models.observation.sources import usual_sources
 from engine.models.observation.tables import curve_table
+from engine.models.observation.usual_sources import usual_sources
+from engine.models.observed.observations import EARLY_CATCHES, EVERYTHING
 from engine.stock import Data, Settings, changed
 
 
@@ -43,18 +44,20 @@ class CatchHistory(Model):
         self.structure = structure = arrange(observed, settings)
         self.dynamics = Dynamics(structure)
         self.mean_natural = float(structure.natural @ structure.in_fbar)
-        survey = SurveyGear(
-            settings.data.survey_timing, self.dynamics.survey_selectivity, observed.swept, observed.breaks
-        )
-        sources = usual_sources(observed, structure.compared, survey, settings)
-        self.sources = as_robust(sources, observed, settings.biology)
-        self.parameters = declare(self.dynamics, observed, settings)
+        self.gears = [
+            SurveyGear.of(
+                survey, partial(self.dynamics.survey_selectivity, survey.tag), observed.fleets, int(structure.ages[0])
+            )
+            for survey in observed.surveys
+        ]
+        self.sources = as_robust(usual_sources(observed, structure.compared, self.gears, settings), settings.biology)
+        self.parameters = declare(self.dynamics, self.sources, observed, settings)
         self._penalties = Penalties(self.dynamics, observed, settings)
-        gear, domed = list(structure.domed.items())[-1]
+        l50 = f"selectivity_l50{observed.fleets[0].tag}"
         self.check_plan = CheckPlan(
             settled=changed(settings, {"ages.first": int(structure.ages[0]), "ages.last": int(structure.ages[-1])}),
-            guesses={"m_factor": 0.2, "selectivity_l50": 0.2, "linf": 0.1, "k": 0.1, "steepness": 0.1},
-            variants={} if domed else {f"Domed {gear}": {f"{gear}.selectivity": "dome"}},
+            guesses={"m_factor": 0.2, l50: 0.2, "linf": 0.1, "k": 0.1, "steepness": 0.1},
+            variants=domed_variant(observed),
         )
         self.notices += wording.before_fit(observed, structure, settings)
         self.assumptions = wording.assumptions(observed, structure, self.parameters, settings)
@@ -71,8 +74,9 @@ class CatchHistory(Model):
         assert isinstance(stock, History)
         return self._penalties.of(stock, values)
 
-    def fbar(self, stock: StockHistory, values: Values) -> Traced:
-        return self.dynamics.fbar(values)
+    def fbar(self, stock: StockHistory) -> Traced:
+        assert isinstance(stock, History)
+        return stock.fbar
 
     def series_of(self, stock: StockHistory, values: Values) -> dict[str, Traced]:
         assert isinstance(stock, History)
@@ -84,9 +88,7 @@ class CatchHistory(Model):
 
     def curves(self, values: Values) -> pd.DataFrame:
         dynamics, structure = self.dynamics, self.structure
-        by_length = {"fishery_selectivity": structure.breaks.by_year(dynamics.fishery_selectivity, values).value}
-        if "survey_l50" in values:
-            by_length["survey_selectivity"] = structure.breaks.by_year(dynamics.survey_selectivity, values).value
+        by_length = selectivity_curves(self.observed, dynamics.fishery_selectivity, self.gears, values)
         if kept := retention_curve(structure.lengths, values):
             by_length["retention"] = kept.value
         by_length["maturity"] = structure.maturity
@@ -97,13 +99,13 @@ class CatchHistory(Model):
         return curve_table(self.years, every)
 
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
-        return projection.population(self.dynamics, self.structure.breaks.latest(values), years)
+        return projection.population(self.dynamics, values, years)
 
     def other_meshes(self, values: Values) -> Iterator[tuple[float, bool, Population]]:
-        return projection.other_meshes(self.dynamics, self.structure.breaks.latest(values), LAST_THREE)
+        return projection.other_meshes(self.dynamics, values, LAST_THREE)
 
     def recruit_age(self, values: Values) -> int:
         return max(int(self.structure.ages[0]), 1)
 
-    def controls(self) -> list[Control]:
+    def own_controls(self) -> list[Control]:
         return controls(self.parameters, self.observed, self.structure, self.sources, self.settings)

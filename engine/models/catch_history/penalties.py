@@ -1,16 +1,19 @@
 """What ties the parameters down: the stock-recruit curve, and beliefs about fishing and the survey."""
 
+from functools import partial
+
 import numpy as np
 
 from engine.autodiff import Traced, log, softplus
 from engine.fitting import Values, student
 from engine.models.catch_history.dynamics import Dynamics, History
-from engine.models.catch_history.parameters import judges_spawners_seen
+from engine.models.catch_history.parameters import judged_by_spawners
 from engine.models.catch_history.start import earlier_catch
 from engine.models.catch_history.structure import Structure
 from engine.models.core import penalties
-from engine.models.core.usual_parameters import catchability_prior
-from engine.models.observation.observed import SURVEY, Observations
+from engine.models.core.catchability import KnownCatchability
+from engine.models.observed.observations import Observations
+from engine.models.observed.surveys import Survey
 from engine.processes import beverton_holt
 from engine.stock import Settings
 
@@ -27,7 +30,7 @@ class Penalties:
     def __init__(self, dynamics: Dynamics, observed: Observations, settings: Settings) -> None:
         self._dynamics, self._observed, self._settings = dynamics, observed, settings
         self._earlier_catch = earlier_catch(observed, settings)
-        self._judges_spawners_seen = judges_spawners_seen(observed, settings)
+        self._judged = judged_by_spawners(observed, settings)
 
     def of(self, stock: History, values: Values) -> dict[str, Traced]:
         """The first terms are part of the model. The others are beliefs, which go when the penalties are off."""
@@ -41,9 +44,9 @@ class Penalties:
         if not structure.penalties:
             return terms
         terms["high_fishing"] = softplus(log(penalties.fished(values) / _HIGH_F) / _CORNER) * (_CORNER / _HIGH_F_SD)
-        terms |= self._fishing_level(values)
-        if self._judges_spawners_seen:
-            terms["spawners_seen"] = self._spawners_seen(stock, values)
+        terms |= self._fishing_level(stock)
+        for survey, known in self._judged.items():
+            terms[f"spawners_seen{survey.tag}"] = self._spawners_seen(stock, survey, known, survey.own(values))
         if "retention_l50_change" in values:
             terms["retention_steps"] = penalties.steps(values["retention_l50_change"], weights.retention_step_sd)
         return terms
@@ -53,34 +56,28 @@ class Penalties:
 
         Elsewhere that would fight a fishery that starts from nothing.
         """
-        observed = self._observed
-        vague = np.isnan(observed.landings)
-        if observed.abundance_name is None:
-            vague = vague | observed.sampled_years
-        vague = vague[values["f"].value > 0]
-        if not vague.any():
-            return {}
-        steps = penalties.steps(penalties.fished(values), self._settings.weights.fishing_step_sd)
-        return {"fishing_steps": steps[vague[1:] | vague[:-1]]}
+        observed, sd = self._observed, self._settings.weights.fishing_step_sd
+        vague = np.isnan(observed.landings) | (observed.sampled_years & (observed.index is None))
+        steps = penalties.steps_where(values, vague, sd)
+        return ({} if steps is None else {"fishing_steps": steps}) | penalties.unknown_fleet_catches(
+            observed, values, sd
+        )
 
-    def _fishing_level(self, values: Values) -> dict[str, Traced]:
+    def _fishing_level(self, stock: History) -> dict[str, Traced]:
         years, structure = self._observed.years, self._dynamics.structure
         recent = years >= years[self._observed.sampled_years][0] - _YEARS_BEFORE_SAMPLES
-        if not values["f"].value[recent].any():
+        if not stock.fbar.value[recent].any():
             return {}
-        against_m = self._dynamics.fbar(values)[recent].mean() / (structure.natural @ structure.in_fbar)
+        against_m = stock.fbar[recent].mean() / (structure.natural @ structure.in_fbar)
         return {"fishing_level": student(log(against_m / _USUAL_F) / _USUAL_F_SD, _FREEDOM)}
 
-    def _spawners_seen(self, stock: History, values: Values) -> Traced:
-        """In the survey's first period, which is the one that `catchability` describes."""
-        structure, places = self._dynamics.structure, self._observed.places(SURVEY)
-        first = places[structure.breaks.before_any[places]]
-        alive = stock.alive_at(self._settings.data.survey_timing).numbers
-        spawners = alive * (structure.weight * structure.maturity)
-        seen = spawners * structure.breaks.by_year(self._dynamics.survey_selectivity, values)
+    def _spawners_seen(self, stock: History, survey: Survey, known: KnownCatchability, own: Values) -> Traced:
+        """In the survey's first period, which is the one that its catchability describes."""
+        structure, first = self._dynamics.structure, survey.first_period
+        spawners = stock.alive_at(survey.timing).numbers * (structure.weight * structure.maturity)
+        seen = spawners * survey.breaks.by_year(partial(self._dynamics.survey_selectivity, survey.tag), own)
         selected = seen.total()[first].mean() / spawners.total()[first].mean()
-        median, sd = catchability_prior(self._settings)
-        return student(log(values["catchability"] * selected / median) / sd, _FREEDOM)
+        return student(log(own["catchability"] * selected / known.median) / known.sd, _FREEDOM)
 
 
 def recruit_deviations(stock: History, values: Values, structure: Structure, sd: float) -> Traced:

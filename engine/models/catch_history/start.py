@@ -5,6 +5,7 @@ that best matches the index, the lengths and the catchability.
 """
 
 from dataclasses import dataclass
+from functools import partial
 
 import numpy as np
 from scipy.special import exprel, softmax
@@ -13,9 +14,10 @@ from engine.autodiff import Array, Traced
 from engine.fitting import Values
 from engine.messages import InputError
 from engine.models.catch_history.dynamics import MIDYEAR, Dynamics
-from engine.models.core.usual_parameters import catchability_prior, filled
-from engine.models.observation.observed import SURVEY, Observations
+from engine.models.core.catchability import KnownCatchability
+from engine.models.core.fleets import Curve, removals
 from engine.models.observation.robust import survey_tonnes
+from engine.models.observed.observations import Observations
 from engine.processes import beverton_holt, survivorship
 from engine.stock import Settings, overlap
 
@@ -32,20 +34,13 @@ class Levels:
     unfished_recruits: float
     f: Array
     recruits: Array
-    catchability: float
-
-
-def removals(observed: Observations) -> Array:
-    """Tonnes caught in each year. An unknown year, or an unknown share of discards, follows its neighbours."""
-    landed_share = filled(observed.landings / (observed.landings + observed.discards))
-    return np.where(observed.unfished, 0, filled(observed.landings) / landed_share)
 
 
 def earlier_catch(observed: Observations, settings: Settings) -> float:
     """A year's catch before the first fitted year: none if the history is complete, or else like the first three."""
     if settings.fishery.complete_history and not observed.ignored_share:
         return 0.0
-    return float(removals(observed)[:3].mean())
+    return float(removals(observed.fishery)[:3].mean())
 
 
 class _Trials:
@@ -60,7 +55,7 @@ class _Trials:
         self._spawning = dynamics.key(values, 0).value @ (structure.weight * structure.maturity)
         self._unfished = survivorship(Traced(self.natural)).value
         self._earlier = structure.earlier_years.size
-        self._catches = np.append(np.full(self._earlier, earlier_catch(observed, settings)), removals(observed))
+        self._catches = np.append(np.full(self._earlier, earlier_catch(observed, settings)), removals(observed.fishery))
         deaths = (self._unfished * self.natural) @ self._fishable
         self.sizes = _SIZES * self._catches[self._catches > 0].mean() / deaths
 
@@ -86,7 +81,7 @@ class _Trials:
 def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> Levels:
     with np.errstate(all="ignore"):
         levels = _levels(dynamics, values, observed, settings)
-    if not np.isfinite([*levels.f, *np.log([*levels.recruits, levels.catchability])]).all():
+    if not np.isfinite([*levels.f, *np.log(levels.recruits)]).all():
         raise InputError(
             "With these settings no animal lives to be surveyed or landed. Check that the selection lengths and "
             "the landing size are below linf, and that M is a rate per year."
@@ -96,19 +91,20 @@ def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations,
 
 def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> Levels:
     structure, trials = dynamics.structure, _Trials(dynamics, values, observed, settings)
-    earlier, seen = structure.earlier_years.size, trials.key * dynamics.survey_selectivity(values).value
-    index = observed.abundance
-    if SURVEY in observed.samples and not observed.is_biomass:
-        index = survey_tonnes(observed, settings.biology)
-    known = np.isfinite(index)
+    earlier, index = structure.earlier_years.size, observed.index
+    selectivity: Curve = dynamics.fishery_selectivity
+    if observed.has_survey_lengths:
+        selectivity = partial(dynamics.survey_selectivity, observed.surveys[0].tag)
+    seen = trials.key * selectivity(values).value
 
     def log_ratios(numbers: Array) -> Array:
         """Of the index to the stock that it follows, as (size, year)."""
-        if not known.any():
+        if index is None:
             return np.zeros((len(numbers), 1))
-        return np.log(
-            (index / observed.guessed_effort)[known] / (numbers[:, earlier:][:, known] @ (seen @ structure.weight))
-        )
+        totals = survey_tonnes(index, settings.biology) if index.kind == "survey_total" else index.totals
+        counted = np.ones(structure.weight.size) if index.kind == "index" and not index.in_tonnes else structure.weight
+        known = np.isfinite(totals)
+        return np.log((totals / index.guessed_effort)[known] / (numbers[:, earlier:][:, known] @ (seen @ counted)))
 
     numbers, f, shortfall = trials.fish(trials.sizes)
     source, table = next(iter(structure.compared.items()))
@@ -117,11 +113,11 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings
     ratios = log_ratios(numbers)
     misfit = shortfall + _LENGTHS_WEIGHT * distance.sum(axis=1) + ratios.var(axis=1) / _INDEX_SD**2
     misfit += np.log(f.max(axis=1) / trials.natural[-1]) ** 2 / 4
-    if observed.is_swept:
-        median, sd = catchability_prior(settings)
-        misfit += ((ratios.mean(axis=1) - np.log(median)) / sd) ** 2
+    if index and index.is_swept:
+        known = KnownCatchability.of(index, observed, settings)
+        misfit += ((ratios.mean(axis=1) - np.log(known.median)) / known.sd) ** 2
 
     # A weighted mean instead of the best trial, so that the start moves smoothly with a slider.
     size = np.exp(softmax(-misfit) @ np.log(trials.sizes))
     numbers, f, _ = trials.fish(np.array([size]))
-    return Levels(float(size), f[0], numbers[0, :, 0], float(np.exp(log_ratios(numbers).mean())))
+    return Levels(float(size), f[0], numbers[0, :, 0])

@@ -7,9 +7,8 @@ import numpy as np
 from engine.autodiff import Array
 from engine.models.core.ages import ages_between
 from engine.models.core.grid import fbar_weights, length_grid
-from engine.models.core.selection import domed_gears
-from engine.models.observation.breaks import Breaks
-from engine.models.observation.observed import SURVEY, Observations
+from engine.models.observed.fleets import Fleet, catch_shares
+from engine.models.observed.observations import SURVEY, Observations
 from engine.processes import logistic, tonnes_at_length
 from engine.stock import LengthTable, Settings
 
@@ -33,10 +32,10 @@ class Structure:
     maturity: Array
     natural: Array
     in_fbar: Array  # weights that average F over the chosen lengths
-    breaks: Breaks
+    fleets: tuple[Fleet, ...]
+    earlier_shares: Array  # of F among the fleets, before the first year
     compared: dict[str, LengthTable]  # each length source, in the classes in which it is fitted
-    domed: dict[str, bool]
-    survey_steps: Array  # (step, length): how each step in the survey's selectivity adds to its log
+    survey_steps: dict[str, Array]  # by tag, as (step, length): how each step in a survey's selectivity adds to its log
     t0: float
     penalties: bool
 
@@ -58,10 +57,12 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
         maturity=logistic(lengths, biology.maturity_l50, biology.maturity_range).value,
         natural=biology.mortality_at(lengths),
         in_fbar=fbar_weights(lengths, settings),
-        breaks=observed.breaks,
+        fleets=observed.fleets,
+        earlier_shares=catch_shares(observed.fleets, slice(3)),
         compared=compared,
-        domed=domed_gears(observed, settings),
-        survey_steps=_steps(compared[SURVEY], lengths) if SURVEY in compared and penalties else np.zeros((0, 0)),
+        survey_steps={
+            one.tag: _steps(compared[SURVEY + one.tag], lengths) for one in observed.surveys if one.sample and penalties
+        },
         t0=biology.t0,
         penalties=penalties,
     )

@@ -5,7 +5,7 @@ from engine.messages import Notice, significant
 from engine.models.catch_history.start import earlier_catch
 from engine.models.catch_history.structure import Structure
 from engine.models.core import cautions
-from engine.models.observation.observed import Observations
+from engine.models.observed.observations import Observations
 from engine.stock import Ages, GrowthSettings, Settings
 
 _UNUSED = [

@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.autodiff import Traced
 from engine.fitting import Values
-from engine.messages import InputError, Notice, year_list
+from engine.messages import InputError, Notice, significant, year_list
 from engine.models.core import cautions
 from engine.models.core.ages import AgeRange
 from engine.models.core.contract import LAST_THREE
@@ -18,6 +18,7 @@ from engine.models.core.population import MESHES, Population
 from engine.models.core.usual_parameters import filled
 from engine.models.observation.gears import FishingGear
 from engine.models.observation.sources import PooledCatch
+from engine.processes import GRAMS_PER_TONNE
 from engine.stock import Settings, changed
 
 _LENGTH_SETTINGS = (
@@ -46,15 +47,19 @@ class AgeModel(Model):
         shares = observed.landings / (observed.landings + observed.discards)
         self.catch = PooledCatch(
             name="catch" if observed.has_discards else "landings",
-            gear=FishingGear("catch"),
+            gear=FishingGear("catch", observed.fleets),
             years=self.years,
             observed=observed.landings / filled(shares),
             known_zero=observed.unfished,
-            weight_key="landings_sd",
-            sd=settings.weights.landings_sd,
+            weight_key="weights.landings_sd",
+            errors=observed.fishery.errors,
             landed_share=filled(shares),
             discards_known=np.isfinite(observed.discards),
         )
+        if observed.fishery.counted:
+            grams = significant(observed.fishery.guessed_weight * GRAMS_PER_TONNE)
+            message = f"This model fits tonnes, so each animal of the catch in numbers is taken to weigh {grams} g."
+            self.notices.append(Notice("counted_catch", message))
         guessed = self.years[np.isfinite(observed.landings) & np.isnan(shares)]
         if observed.has_discards and guessed.size:
             message = f"Discards are unknown in {year_list(guessed)}. Their share follows the neighbouring years."

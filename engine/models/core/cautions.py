@@ -6,9 +6,10 @@ import numpy as np
 
 from engine.autodiff import Array
 from engine.fitting import Parameters, Values
-from engine.messages import Notice, some_of, year_list
-from engine.models.core.usual_parameters import CatchabilityBasis
-from engine.models.observation.observed import CAUGHT, FEWEST_YEARS, SURVEY, Observations
+from engine.messages import Notice, in_sentence, some_of, year_list
+from engine.models.core.catchability import Basis
+from engine.models.observed.observations import Observations
+from engine.models.observed.surveys import FEWEST_YEARS
 from engine.stock import Settings, changed, flatten
 
 F_NEAR_M = "These data say little about the level of F, so it is taken to lie within about sevenfold of M."
@@ -26,7 +27,7 @@ def given_values(parameters: Parameters, inputs: list[str]) -> list[str]:
         for member in fixed
         if member.fixed_sd
     ]
-    exact = [member.title[0].lower() + member.title[1:] for member in fixed if not member.fixed_sd]
+    exact = [in_sentence(member.title) for member in fixed if not member.fixed_sd]
     return [*stated, f"Taken as exact: {some_of([*inputs, *exact], 8)}."]
 
 
@@ -38,22 +39,29 @@ def whole_catch(observed: Observations) -> str:
 
 def what_is_sampled(observed: Observations, settings: Settings) -> list[str]:
     stated = []
-    if CAUGHT in observed.samples and observed.has_discards:
+    if observed.has_catch_lengths and observed.has_discards:
         sampled = "whole catch, with its discards" if settings.data.catch_lengths_of == "catch" else "landings alone"
         stated.append(f"The catch lengths are a sample of the {sampled}.")
-    if SURVEY not in observed.samples and observed.is_biomass:
-        stated.append("With no survey lengths, the biomass index is taken to follow the biomass open to the fishery.")
+    for survey in observed.surveys:
+        if survey.follows and survey.is_index:
+            measure = "weight" if survey.in_tonnes else "number"
+            stated.append(f'The index "{survey.name}" is proportional to the {measure} of the {survey.follows} stock.')
+        elif survey.follows:
+            followed = "total biomass" if survey.follows == "total" else "the biomass open to the fishery"
+            stated.append(f"With no survey lengths, the biomass index is taken to follow {followed}.")
+    if observed.has_separate_fleets:
+        stated.append("Advice keeps F split among the fleets as it was in the last three years.")
     return stated
 
 
 def scale_advice(observed: Observations) -> str:
     if not observed.has_landings:
         return "For tonnes, add landings and choose the survey-landings model."
-    helps = [] if SURVEY in observed.samples else ["a survey"]
-    if SURVEY in observed.samples and not observed.is_swept:
+    helps = [] if observed.has_survey_lengths else ["a survey"]
+    if observed.has_survey_lengths and not observed.is_swept:
         helps.append("the survey's swept fraction (or a prior on its catchability)")
     helps += [] if observed.has_discards else ["discards"]
-    helps += [] if CAUGHT in observed.samples else ["lengths from the catch to fix the fishery's L50"]
+    helps += [] if observed.has_catch_lengths else ["lengths from the catch to fix the fishery's L50"]
     last = "or a firmer natural mortality" if helps else "a firmer natural mortality"
     return f"What would help: {', '.join([*helps, last])}."
 
@@ -63,12 +71,14 @@ def no_index(observed: Observations) -> list[Notice]:
         "With no series of surveys or indices, nothing shows whether a small catch came from a small stock or from "
         "little fishing. The trend, above all in the latest years, rests on F and recruitment changing slowly."
     )
-    return [Notice("no_index", message)] if np.isfinite(observed.abundance).sum() < FEWEST_YEARS else []
+    years = (np.isfinite(survey.totals).sum() for survey in observed.surveys if survey.follows != "recruiting")
+    return [Notice("no_index", message)] if max(years, default=0) < FEWEST_YEARS else []
 
 
 def few_samples(observed: Observations) -> list[Notice]:
-    what = "surveys" if SURVEY in observed.samples else "years of catch lengths"
-    return short_series(len(observed.lengths.years), what)
+    if observed.has_survey_lengths:
+        return short_series(sum(one.sample.table.years.size for one in observed.surveys if one.sample), "surveys")
+    return short_series(len(observed.lengths.years), "years of catch lengths")
 
 
 def short_series(count: int, what: str) -> list[Notice]:
@@ -104,7 +114,7 @@ def extreme_f(years: Array, fbar: Array) -> list[Notice]:
     return [Notice("extreme_f", message)] if extreme.size else []
 
 
-def unfounded_catchability(basis: CatchabilityBasis) -> list[Notice]:
+def unfounded_catchability(basis: Basis) -> list[Notice]:
     message = (
         "Catchability is held at a rough start value, because the survey has no swept area and you gave no value. "
         "That sets the stock's size arbitrarily. Give its value, or let it be estimated."
@@ -113,9 +123,12 @@ def unfounded_catchability(basis: CatchabilityBasis) -> list[Notice]:
 
 
 def odd_catchability(observed: Observations, values: Values) -> list[Notice]:
-    catchability, (low, high) = float(values["catchability"].value), _IMPLAUSIBLE_CATCHABILITY
-    message = (
-        f"The survey would have to catch {catchability:.3g} times the animals in its path. Check that the "
-        "landings are in tonnes, that weight at length gives grams, and the swept fraction."
-    )
-    return [Notice("catchability", message)] if observed.is_swept and not low < catchability < high else []
+    notices, (low, high) = [], _IMPLAUSIBLE_CATCHABILITY
+    for survey in observed.surveys:
+        if survey.is_swept and not low < (catchability := float(survey.own(values)["catchability"].value)) < high:
+            message = (
+                f"{survey.titled('The survey')} would have to catch {catchability:.3g} times the animals in its path. "
+                "Check that the landings are in tonnes, that weight at length gives grams, and the swept fraction."
+            )
+            notices.append(Notice("catchability", message))
+    return notices

@@ -6,7 +6,12 @@ from typing import NamedTuple
 
 from engine.autodiff import Array
 from engine.fitting import Parameters
-from engine.models.observation.sources import Source
+from engine.models.observation.gears import SurveyGear
+from engine.models.observation.sources import LengthSample, Source
+from engine.models.observed.fleets import Fleet
+from engine.models.observed.naming import untagged
+from engine.models.observed.observations import Observations
+from engine.models.observed.surveys import Survey
 from engine.stock import ParameterSettings, Settings, flatten
 
 M_FORM = "mortality_form"  # the key of a choice that sets the form of biology.natural_mortality
@@ -56,10 +61,25 @@ class Choice:
     advanced: bool = False
 
 
-Control = Slider | Span | Choice
+@dataclass(frozen=True)
+class Switch:
+    """A setting that is on or off."""
+
+    key: str
+    label: str
+    help: str
+    value: bool
+    group: str
+    advanced: bool = False
+
+
+Control = Slider | Span | Choice | Switch
 
 GROWTH, DEATHS, FISHERY, SURVEY_GROUP = "Growth", "Mortality and maturity", "Fishery", "Survey and recruits"
 QUESTIONS, OPTIONS, WEIGHTS = "What you know", "Fit options", "Weights"
+SOURCES = "Data to fit"
+# Each of several surveys, indices or fleets has a group of its own, as in "Survey: spring".
+_ORDER = [SOURCES, QUESTIONS, "Survey", "Index", GROWTH, DEATHS, FISHERY, "Fleet", SURVEY_GROUP, OPTIONS, WEIGHTS]
 
 
 class Scale(NamedTuple):
@@ -95,6 +115,7 @@ _WEIGHTS = {
     "catch_sample_size": ("Weight of catch lengths", "The catch's effective sample size in each year."),
     "landings_sd": ("Landings error", "How far reported landings may be from the truth."),
     "discards_sd": ("Discards error", "How far reported discards may be from the truth."),
+    "index_sd": ("Index error", "How far the index may be from the truth. The fit starts from this, and estimates it."),
     "survey_sd": ("Survey error", "How far the survey's total or index may be from the truth."),
     "fishing_step_sd": ("Change in fishing", "How much F usually changes from year to year."),
     "recruitment_sd": ("Recruitment variation", "How much recruitment varies about its mean."),
@@ -104,18 +125,29 @@ _OPTIMISERS = {"default": "Default", "nelder-mead": "Nelder-Mead", "differential
 
 
 def in_order(*controls: Iterable[Control]) -> list[Control]:
-    order = [QUESTIONS, GROWTH, DEATHS, FISHERY, SURVEY_GROUP, OPTIONS, WEIGHTS]
-    return sorted((control for some in controls for control in some), key=lambda control: order.index(control.group))
+    def place(control: Control) -> tuple[int, str]:
+        return _ORDER.index(control.group.partition(":")[0]), control.group
+
+    return sorted((control for some in controls for control in some), key=place)
+
+
+def group_of(gear: Fleet | Survey, usual: str) -> str:
+    kind = "Fleet" if isinstance(gear, Fleet) else "Index" if gear.is_index else "Survey"
+    return f"{kind}: {gear.name}" if gear.tag else usual
 
 
 def parameter_sliders(
-    parameters: Parameters, scales: Mapping[str, Scale], settings: Settings, large: float, *, swept: bool
+    parameters: Parameters, scales: Mapping[str, Scale], observed: Observations, settings: Settings, large: float
 ) -> Iterator[Slider]:
     """For the parameters in BLOCKS or `scales`, and for the levels of F and recruitment."""
     constant_m = isinstance(settings.biology.natural_mortality, float)
     for member in parameters:
-        scale = scales.get(member.block) or BLOCKS.get(member.block)
-        if scale is None or member.hidden or (member.block == "catchability" and not swept):
+        block = untagged(member.block)
+        scale = scales.get(block) or BLOCKS.get(block)
+        gears = observed.fleets if block.startswith("selectivity") else observed.surveys
+        gear = next((gear for gear in gears if block + gear.tag == member.block), None)
+        is_relative = block == "catchability" and not (isinstance(gear, Survey) and gear.is_swept)
+        if scale is None or member.hidden or is_relative:
             continue
         size = large if scale.is_length else 1.0
         yield Slider(
@@ -126,10 +158,10 @@ def parameter_sliders(
             value=member.start,
             low=scale.low * size,
             high=scale.high * size,
-            group=scale.group,
+            group=group_of(gear, scale.group) if gear else scale.group,
             parameter=member.block,
             fixed=member.fixed,
-            advanced=scale.advanced or (member.block == "m_factor" and constant_m),
+            advanced=scale.advanced or bool(member.owner) or (block == "m_factor" and constant_m),
         )
     for block, label, group in (("f", "Fishing level", FISHERY), ("recruits", "Recruitment level", SURVEY_GROUP)):
         given = settings.parameters.get(block, ParameterSettings())
@@ -175,19 +207,33 @@ def age_at_zero_length(parameters: Parameters, settings: Settings) -> Iterator[S
     yield Slider("biology.t0", "Age at zero length", "years", text, t0, -2, 1, GROWTH, "t0_shift", fixed)
 
 
-def timing(settings: Settings) -> Iterator[Slider]:
-    text, value = "0 is its start; 0.5 is midyear.", settings.data.survey_timing
-    yield Slider("data.survey_timing", "Survey timing", "of the year", text, value, 0, 1, SURVEY_GROUP)
+def timing(observed: Observations) -> Iterator[Slider]:
+    for survey in observed.surveys:
+        if survey.follows != "recruiting":
+            key, text = survey.key("data.survey_timing"), "0 is its start; 0.5 is midyear."
+            label, group = "Timing" if survey.is_index else "Survey timing", group_of(survey, SURVEY_GROUP)
+            yield Slider(key, label, "of the year", text, survey.timing, 0, 1, group, advanced=survey.is_index)
 
 
 def weights(
     settings: Settings, sources: Iterable[Source], penalties: Iterable[str] = ("fishing_step_sd", "recruitment_sd")
 ) -> Iterator[Slider]:
-    given, used = flatten(settings), [*(source.weight_key for source in sources), *penalties]
-    for key in filter(used.__contains__, _WEIGHTS):
-        (label, text), value = _WEIGHTS[key], given[f"weights.{key}"]
-        unit, low, high = ("log SD", 0.01, 2.0) if key.endswith("_sd") else ("animals", 5.0, 500.0)
-        yield Slider(f"weights.{key}", label, unit, text, value, low, high, WEIGHTS, advanced=True)
+    given, sliders = flatten(settings), {}
+
+    def add(key: str, group: str, usual: float | None = None) -> None:
+        name = key.rpartition(".")[2]
+        value = given.get(key) or usual or given.get(f"weights.{name}", settings.weights.survey_sd)
+        unit, low, high = ("log SD", 0.01, 2.0) if name.endswith("_sd") else ("animals", 5.0, 500.0)
+        sliders[key] = Slider(key, _WEIGHTS[name][0], unit, _WEIGHTS[name][1], value, low, high, group, advanced=True)
+
+    for source in sources:
+        if key := source.weight_key:
+            gear = source.gear.survey if isinstance(source.gear, SurveyGear) else source.gear.fleets[0]
+            group = WEIGHTS if key.startswith("weights.") else group_of(gear, WEIGHTS)
+            add(key, group, source.sample.size if isinstance(source, LengthSample) else None)
+    for name in penalties:
+        add(f"weights.{name}", WEIGHTS)
+    yield from sorted(sliders.values(), key=lambda slider: list(_WEIGHTS).index(slider.key.rpartition(".")[2]))
 
 
 def search(settings: Settings, years: Array) -> Iterator[Control]:

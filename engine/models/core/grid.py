@@ -6,7 +6,7 @@ import numpy as np
 
 from engine.autodiff import Array
 from engine.messages import InputError
-from engine.models.observation.observed import SURVEY, Observations
+from engine.models.observed.observations import Observations
 from engine.stock import LengthTable, Settings
 
 
@@ -19,7 +19,7 @@ class Grid(NamedTuple):
 def length_grid(observed: Observations, linf: float, fewest: int = 40, most: int = 130) -> Grid:
     """It has about `fewest` to `most` classes, whatever the survey's own width."""
     edges = _own_grid(observed.lengths, linf, fewest, most)
-    compared = {source: _within(table, edges, source) for source, table in observed.samples.items()}
+    compared = {source: _within(table, edges, observed.whose(source)) for source, table in observed.samples.items()}
     return Grid(edges, (edges[:-1] + edges[1:]) / 2, compared)
 
 
@@ -36,7 +36,7 @@ def _own_grid(survey: LengthTable, linf: float, fewest: int, most: int) -> Array
     return np.maximum(anchor + width * np.arange(first, np.ceil((top - anchor) / width) + 1), 0)
 
 
-def _within(survey: LengthTable, grid: Array, source: str) -> LengthTable:
+def _within(survey: LengthTable, grid: Array, whose: str) -> LengthTable:
     """Pool a source where its classes are finer than the grid's, or lie beyond it or the last animal."""
     occupied = np.flatnonzero(survey.numbers.sum(axis=0))
     low, high = max(survey.edges[occupied[0]], grid[0]), min(survey.edges[occupied[-1] + 1], grid[-1])
@@ -47,8 +47,7 @@ def _within(survey: LengthTable, grid: Array, source: str) -> LengthTable:
             edges.append(edge)
     pooled = np.array([*edges, high])
     if len(pooled) < 4:
-        whose = "survey" if source == SURVEY else "catch"
-        raise InputError(f"The {whose} has animals in fewer than three length classes. Use finer classes.")
+        raise InputError(f"{whose} has animals in fewer than three length classes. Use finer classes.")
     return survey.pooled(pooled)
 
 

@@ -9,15 +9,18 @@ import pandas as pd
 from engine.autodiff import Array, Traced
 from engine.fitting import Values
 from engine.messages import Notice
-from engine.models.core import cautions
+from engine.models.core import cautions, gear_controls
+from engine.models.core.catchability import catchability_basis
 from engine.models.core.contract import RELATIVE, CheckPlan, Previewable, Projectable, TrackRecord
-from engine.models.core.usual_parameters import catchability_basis
+from engine.models.core.controls import Control
 from engine.models.observation.gears import SurveyGear
 from engine.models.observation.history import Animals, StockHistory
-from engine.models.observation.observed import EVERYTHING, missing_inputs, observe
 from engine.models.observation.simulation import Simulated, as_data
 from engine.models.observation.sources import AnnualTotal, Random, Source
 from engine.models.observation.tables import labels_and_units, long_table, stacked
+from engine.models.observed.observations import EVERYTHING, missing_inputs, observe
+from engine.models.observed.surveys import Survey
+from engine.models.observed.switches import optional_sources
 from engine.stock import Data, Settings
 
 _SHORT_LIVED_M = 0.4
@@ -42,6 +45,7 @@ class Model(Projectable, Previewable):
 
     def __init__(self, data: Data, settings: Settings) -> None:
         self.settings, self.observed = settings, observe(data, settings, self.uses)
+        self.optional_sources = optional_sources(data, settings)
         self.years = self.observed.years
         self.notices = list(self.observed.notices)  # what it left out of the data, or had to assume about them
         self.catchability_basis = catchability_basis(self.observed, settings)
@@ -59,13 +63,19 @@ class Model(Projectable, Previewable):
     def penalties(self, stock: StockHistory, values: Values) -> dict[str, Traced]:
         """Residuals that keep the yearly parameters from following the noise."""
 
+    @abstractmethod
+    def own_controls(self) -> list[Control]: ...
+
+    def controls(self) -> list[Control]:
+        return [*gear_controls.sources(self.optional_sources), *self.own_controls()]
+
     def other_starts(self) -> list[Array]:
         """Further values to search from, where the declared start values may lead to a local optimum."""
         return []
 
     def review(self, values: Values) -> list[Notice]:
         """Warnings about the fitted values."""
-        fbar = self.fbar(self.stock(values), values).value
+        fbar = self.fbar(self.stock(values)).value
         return cautions.extreme_f(self.years, fbar) + cautions.odd_catchability(self.observed, values)
 
     @property
@@ -77,10 +87,10 @@ class Model(Projectable, Previewable):
         return np.full(self.years.size, True)
 
     @property
-    def index(self) -> AnnualTotal | None:
-        """The source that follows the stock's abundance."""
+    def indices(self) -> dict[Survey, AnnualTotal]:
+        """The sources that follow the stock's abundance, by the survey or index that each is of."""
         totals = (source for source in self.sources if isinstance(source, AnnualTotal))
-        return next((source for source in totals if isinstance(source.gear, SurveyGear)), None)
+        return {source.gear.survey: source for source in totals if isinstance(source.gear, SurveyGear)}
 
     @property
     def short_lived(self) -> bool:
@@ -123,11 +133,11 @@ class Model(Projectable, Previewable):
         return {
             "biomass": Animals(stock.numbers, stock.weight).tonnes(),
             "ssb": Animals(stock.numbers, stock.spawning_weight).tonnes(),
-            "fbar": self.fbar(stock, values),
+            "fbar": self.fbar(stock),
             "recruits": stock.recruits,
         }
 
-    def fbar(self, stock: StockHistory, values: Values) -> Traced:
+    def fbar(self, stock: StockHistory) -> Traced:
         return stock.fishing @ self.in_fbar
 
     def numbers(self, values: Values) -> Traced:

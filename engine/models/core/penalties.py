@@ -2,8 +2,10 @@
 
 import numpy as np
 
-from engine.autodiff import Traced, log
+from engine.autodiff import Array, Traced, log
 from engine.fitting import Values
+from engine.models.core.fleets import total_f
+from engine.models.observed.observations import Observations
 
 _LEVEL_SD = 1.0  # of mean F about M, on the log scale
 _ANCHOR_SD = 0.01  # holds the mean of a parameter's changes at 1, so that the parameter is their centre
@@ -21,7 +23,24 @@ def deviations(series: Traced, sd: float) -> Traced:
 
 def fished(values: Values) -> Traced:
     """F in the years that have any."""
-    return values["f"][values["f"].value > 0]
+    f = total_f(values)
+    return f[f.value > 0]
+
+
+def steps_where(values: Values, vague: Array, sd: float) -> Traced | None:
+    """Steps in F into and out of the `vague` years. None if none of them was fished."""
+    vague = vague[total_f(values).value > 0]
+    return steps(fished(values), sd)[vague[1:] | vague[:-1]] if vague.any() and vague.size > 1 else None
+
+
+def unknown_fleet_catches(observed: Observations, values: Values, sd: float) -> dict[str, Traced]:
+    """Where one fleet's catch is unknown, its F follows its own neighbouring years."""
+    terms = {
+        f"fishing_steps{fleet.tag}": steps_where(fleet.own(values), np.isnan(fleet.landings), sd)
+        for fleet in observed.fleets
+        if fleet.tag
+    }
+    return {name: term for name, term in terms.items() if term is not None}
 
 
 def fishing_level(values: Values, natural: float) -> Traced:

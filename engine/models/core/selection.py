@@ -1,14 +1,18 @@
 """Selectivity and retention as curves of length, and their parameters."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable
 from dataclasses import replace
 
 from engine.autodiff import Array, Traced
 from engine.fitting import Parameter, Values, around
 from engine.messages import InputError
+from engine.models.core.fleets import selectivities
 from engine.models.core.usual_parameters import by_year
-from engine.models.observation.breaks import LIMBS
-from engine.models.observation.observed import CAUGHT, SURVEY, Observations
+from engine.models.observation.gears import SurveyGear
+from engine.models.observed.breaks import LIMBS
+from engine.models.observed.fleets import Fleet
+from engine.models.observed.observations import Observations
+from engine.models.observed.surveys import Survey
 from engine.processes import dome, logistic
 from engine.stock import Settings
 
@@ -33,51 +37,68 @@ def retention_curve(lengths: Array, values: Values) -> Traced | None:
     return values["retention_max"] * logistic(lengths, l50, values["retention_width"])
 
 
-def domed_gears(observed: Observations, settings: Settings) -> dict[str, bool]:
-    """For the fishery, and for the survey if there is one."""
-    domed = {"fishery": settings.fishery.selectivity == "dome"}
-    if SURVEY in observed.samples:
-        domed["survey"] = settings.survey.selectivity == "dome"
-    return domed
-
-
-def gear_parameters(observed: Observations, settings: Settings, domed: Mapping[str, bool]) -> list[Parameter]:
-    fishery, unit = settings.fishery, settings.data.length_unit
-    small, large = observed.lengths.quantile(0.1), observed.lengths.quantile(0.99)
+def gear_parameters(observed: Observations, settings: Settings) -> list[Parameter]:
+    unit, large = settings.data.length_unit, observed.lengths.quantile(0.99)
 
     def length(block: str, label: str, start: float, prior_sd: float = _SHAPE_SD) -> Parameter:
         return around(block, label, unit, start, prior_sd)
 
-    def limbs(gear: str, who: str, domed: bool) -> list[Parameter]:
-        members = [length(f"{gear}_width", f"{who} selection width", 0.12 * large)]
-        if domed:
+    def limbs(gear: Fleet | Survey, who: str) -> list[Parameter]:
+        """All but the L50."""
+        prefix = gear.breaks.prefix
+        members = [length(f"{prefix}_width", f"{who} selection width", 0.12 * large)]
+        if gear.domed:
             # The bounds are wide, since a dome may fall so far beyond any animal that it is logistic in effect.
-            members.append(around(f"{gear}_fall_l50", f"{who} falling L50", unit, 1.2 * large, _SHAPE_SD, 1e5))
-            members.append(length(f"{gear}_fall_width", f"{who} falling width", 0.3 * large))
+            members.append(around(f"{prefix}_fall_l50", f"{who} falling L50", unit, 1.2 * large, _SHAPE_SD, 1e5))
+            members.append(length(f"{prefix}_fall_width", f"{who} falling width", 0.3 * large))
+        for limb, name in zip(LIMBS, ("L50", "selection width"), strict=True):
+            step = around(
+                f"{prefix}_{limb}_break", f"Change in {who.lower()} {name} in", "× before", 1.0, _BREAK_SD, 10
+            )
+            members += [replace(step, year=int(year), scatter=0.1) for year in gear.breaks.selectivity]
         return members
 
-    l50_sd = _SHAPE_SD if observed.has_discards or CAUGHT in observed.samples else _GUESSED_L50_SD
-    l50 = length("selectivity_l50", "Fishery L50", fishery.selectivity_l50, l50_sd)
-    members = [
-        replace(l50, fixed_sd=_GUESSED_L50_SD, setting="fishery.selectivity_l50"),
-        *limbs("selectivity", "Fishery", domed["fishery"]),
-    ]
-    if SURVEY in observed.samples:
-        members += [length("survey_l50", "Survey L50", small), *limbs("survey", "Survey", domed["survey"])]
-    for gear, who in (("selectivity", "fishery"), ("survey", "survey")):
-        for limb, name in zip(LIMBS, ("L50", "selection width"), strict=True):
-            step = around(f"{gear}_{limb}_break", f"Change in {who} {name} in", "× before", 1.0, _BREAK_SD, 10)
-            members += [replace(step, year=int(year), scatter=0.1) for year in observed.breaks.selectivity[gear]]
+    members = []
+    for fleet in observed.fleets:
+        seen = fleet.has_discards or fleet.sample or observed.fishery.sample
+        l50 = length("selectivity_l50", "Fishery L50", fleet.l50, _SHAPE_SD if seen else _GUESSED_L50_SD)
+        l50 = replace(l50, fixed_sd=_GUESSED_L50_SD, setting="fishery.selectivity_l50")
+        members += fleet.parameters([l50, *limbs(fleet, "Fishery")])
+    for survey in observed.surveys:
+        if survey.sample:
+            l50 = length("survey_l50", "Survey L50", survey.sample.table.quantile(0.1))
+            members += survey.parameters([l50, *limbs(survey, "Survey")])
     if observed.has_discards:
-        if fishery.minimum_landing_size is None:
+        if settings.fishery.minimum_landing_size is None:
             raise InputError(
                 "Settings: [fishery] minimum_landing_size is missing, and the catch has discards. "
                 "Add the length below which most of the catch is thrown back."
             )
-        retention = length("retention_l50", "Retention L50", fishery.minimum_landing_size, 0.2)
+        retention = length("retention_l50", "Retention L50", settings.fishery.minimum_landing_size, 0.2)
         members += [
             replace(retention, setting="fishery.minimum_landing_size"),
             length("retention_width", "Retention width", 0.1 * large),
             Parameter("retention_max", "Highest retention", "share", 1.0, 0.01, 1.0, fixed=True, ceiling=1.0),
         ]
     return members
+
+
+def domed_variant(observed: Observations) -> dict[str, dict[str, str]]:
+    """For the checks: a dome on the gear whose lengths say most about the stock, unless it has one."""
+    who, gear = ("survey", observed.surveys[0]) if observed.has_survey_lengths else ("fishery", observed.fleets[0])
+    return {} if gear.domed else {gear.titled(f"Domed {who}"): {gear.key(f"{who}.selectivity"): "dome"}}
+
+
+def selectivity_curves(
+    observed: Observations, fishery: Callable[[Values], Traced], gears: Iterable[SurveyGear], values: Values
+) -> dict[str, Array]:
+    """Of each fleet, and of each survey with lengths, by the name of the curve."""
+    curves = {
+        f"fishery_selectivity{tag}": one.value for tag, one in selectivities(observed.fleets, fishery, values).items()
+    }
+    for gear in gears:
+        if (survey := gear.survey).sample:
+            curves[f"survey_selectivity{survey.tag}"] = survey.breaks.by_year(
+                gear.selectivity, survey.own(values)
+            ).value
+    return curves

@@ -27,7 +27,9 @@ def adjusted(members: Sequence[Parameter], settings: Settings, *, priors: bool =
         in_block = list(group)
         for place, member in enumerate(in_block):
             # A value that the data hold at zero, such as F without catch, yields only to its own year's settings.
-            changes = {} if member.start == 0 else _changes(given, block, place, len(in_block))
+            changes: dict[str, Any] = {}
+            for name in (member.general, block) if member.start else ():
+                changes |= _changes(given, name, place, len(in_block))
             changes |= _changes(given, member.name, 0, 1) if member.year is not None else {}
             result.append(_adjust(member, changes) if changes else member)
     return result
@@ -36,7 +38,7 @@ def adjusted(members: Sequence[Parameter], settings: Settings, *, priors: bool =
 def check_names(members: Sequence[Parameter], given: Mapping[str, ParameterSettings]) -> None:
     members = [member for member in members if not member.hidden]
     blocks = list(dict.fromkeys(member.block for member in members))
-    unknown = sorted(given.keys() - blocks - {member.name for member in members})
+    unknown = sorted(given.keys() - blocks - {name for member in members for name in (member.name, member.general)})
     if unknown:
         raise UnknownParameterError(
             f"Settings: [parameters.{unknown[0]}] is not a parameter of this model with these data, years and "

@@ -1,6 +1,6 @@
 """What a population model hands to the observation layer. A stage is a length class or an age."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field, replace
 
 from engine.autodiff import Array, Quantity, Traced, matmul
@@ -44,6 +44,18 @@ class StockHistory:
     recruits: Traced  # by year
     fishing: Traced
     natural: Traced
-    caught: Animals
-    kept: Traced | None = None  # the share of the catch that is landed; None for all of it
+    caught_by: Mapping[str, Animals]  # each fleet, by its tag
+    kept: Traced | None = None  # the share that is landed, in a fleet that has discards
     alive_at: Callable[[float], Animals]  # once this fraction of the year has passed
+    # In the stages of `alive_at`, for the indices: the share that is mature, and the share that each fleet selects.
+    mature: Quantity
+    selected_by: Mapping[str, Quantity]
+
+    @property
+    def caught(self) -> Animals:
+        return together(self.caught_by.values())
+
+
+def together(parts: Iterable[Animals]) -> Animals:
+    first, *others = parts
+    return replace(first, numbers=sum((part.numbers for part in others), first.numbers)) if others else first

@@ -10,8 +10,8 @@ import numpy as np
 from engine.autodiff import Array, Traced
 from engine.fitting import Values
 from engine.models.observation.history import Animals
-from engine.models.observation.observed import Observations
 from engine.models.observation.sources import AnnualTotal, LengthSample, Source
+from engine.models.observed.observations import Observations
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -41,7 +41,7 @@ def as_least_squares(sources: list[Source], observed: Observations) -> tuple[lis
     assert isinstance(survey, LengthSample)
     every = np.concatenate([observed.landings, observed.discards, survey.table.numbers.ravel()])
     unit = 0.1 * float(np.sqrt(np.nanmean(every**2)))
-    shape_only = np.isnan(observed.abundance[survey.places]) | observed.is_biomass
+    shape_only = np.isnan(observed.surveys[0].totals[survey.places]) | (observed.surveys[0].kind != "survey_total")
     # The survey's numbers already hold its total.
     raw = [replace(_RawTotal(**vars(total), unit=unit), scored=total.name != "survey_total") for total in totals]
     return [*raw, _RawLengths(**vars(survey), unit=unit, shape_only=shape_only)], unit

@@ -5,10 +5,11 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from engine.autodiff import Array, Traced
-from engine.fitting import Values, robust, with_variance
+from engine.fitting import Values, robust
+from engine.models.observation.gears import SurveyGear
 from engine.models.observation.history import Animals
-from engine.models.observation.observed import SURVEY, Observations
-from engine.models.observation.sources import AnnualTotal, LengthSample, Source
+from engine.models.observation.sources import LengthSample, NoisyIndex, Source
+from engine.models.observed.surveys import Survey
 from engine.processes import tonnes_at_length
 from engine.stock import Biology
 
@@ -23,32 +24,26 @@ class RobustLengths(LengthSample):
         return robust(self.residuals(animals, values), _USUAL_MISFIT)
 
 
-@dataclass(frozen=True, kw_only=True, eq=False)
-class NoisyIndex(AnnualTotal):
-    """An index whose error is estimated."""
-
-    def error_sd(self, values: Values) -> Traced:
-        return values["index_error"]
-
-    def score(self, animals: Animals, values: Values) -> Traced:
-        return with_variance(self.residuals(animals, values), self.error_sd(values), int(self.known.sum()))
+def survey_tonnes(survey: Survey, biology: Biology) -> Array:
+    """The weight of a survey's animals, in the years when their number is an index of the stock."""
+    assert survey.sample is not None
+    table, tonnes = survey.sample.table, np.full(survey.totals.size, np.nan)
+    weights = tonnes_at_length(table.midpoints, biology.weight_a, biology.weight_b)
+    tonnes[table.years - survey.breaks.years[0]] = table.numbers @ weights
+    return np.where(np.isfinite(survey.totals), tonnes, np.nan)
 
 
-def survey_tonnes(observed: Observations, biology: Biology) -> Array:
-    """The weight of the survey's animals, in the years when their number is an index of the stock."""
-    survey, tonnes = observed.samples[SURVEY], np.full(observed.years.size, np.nan)
-    weights = tonnes_at_length(survey.midpoints, biology.weight_a, biology.weight_b)
-    tonnes[observed.places(SURVEY)] = survey.numbers @ weights
-    return np.where(np.isfinite(observed.abundance), tonnes, np.nan)
-
-
-def as_robust(sources: list[Source], observed: Observations, biology: Biology) -> list[Source]:
+def as_robust(sources: list[Source], biology: Biology) -> list[Source]:
     def changed(source: Source) -> Source:
         if isinstance(source, LengthSample):
             return RobustLengths(**vars(source))
-        if source.name == "survey_total":
-            tonnes = survey_tonnes(observed, biology)  # its total number would mostly follow the juveniles
-            return replace(NoisyIndex(**vars(source)), name="survey_biomass", observed=tonnes, in_tonnes=True)
-        return NoisyIndex(**vars(source)) if source.name == "biomass_index" else source
+        if not isinstance(source.gear, SurveyGear):
+            return source
+        survey = source.gear.survey
+        noisy = source if isinstance(source, NoisyIndex) else NoisyIndex(**vars(source), error="index_error")
+        if survey.kind != "survey_total":
+            return noisy
+        tonnes = survey_tonnes(survey, biology)  # its total number would mostly follow the juveniles
+        return replace(noisy, name=f"survey_biomass{survey.tag}", observed=tonnes, in_tonnes=True)
 
     return [changed(source) for source in sources]

@@ -1,20 +1,20 @@
 """Sources of data. Given the animals that its gear sees, each predicts, scores, tabulates and simulates itself."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Mapping
 from dataclasses import dataclass, replace
-from typing import Any, TypeAlias
+from functools import cached_property
+from typing import TypeAlias
 
 import numpy as np
 
-from engine.autodiff import Array, Traced, log
-from engine.fitting import Values, multinomial
-from engine.models.observation.gears import FishingGear, Gear, SurveyGear
+from engine.autodiff import Array, Traced, exp, log, sqrt
+from engine.fitting import Values, multinomial, with_variance
+from engine.models.observation.gears import Gear
 from engine.models.observation.history import Animals
-from engine.models.observation.observed import SURVEY, Observations
 from engine.models.observation.simulation import Simulated
 from engine.models.observation.tables import Rows
-from engine.stock import LengthTable, Settings
+from engine.models.observed.precision import Errors, Sample
+from engine.stock import LengthTable
 
 Random: TypeAlias = np.random.Generator | None  # None for data without noise
 
@@ -23,7 +23,7 @@ Random: TypeAlias = np.random.Generator | None  # None for data without noise
 class Source(ABC):
     name: str
     gear: Gear
-    weight_key: str | None = None  # the key in [weights] that sets its precision
+    weight_key: str | None = None  # the dotted key that sets its precision
     scored: bool = True  # if not, it is only shown
 
     @abstractmethod
@@ -52,7 +52,7 @@ class AnnualTotal(Source):
 
     years: Array
     observed: Array  # NaN where unknown
-    sd: float = np.nan
+    errors: Errors
     in_tonnes: bool = True
     known_zero: Array | bool = False  # True in the years without any, which have no log to fit
 
@@ -60,8 +60,21 @@ class AnnualTotal(Source):
     def known(self) -> Array:
         return np.isfinite(self.observed)
 
+    @property
+    def relative_precision(self) -> Array | float:
+        """Of each known year against a usual one, by the errors that the user states."""
+        if self.errors.sampling is None:
+            return 1.0
+        sds = np.hypot(self.errors.added, self.errors.sampling[self.known])
+        return np.median(sds) / sds
+
     def error_sd(self, values: Values) -> Traced:
-        return Traced(self.sd)
+        """One for all the known years, or one for each."""
+        added, sampling = self.added_sd(values), self.errors.sampling
+        return added if sampling is None else sqrt(added * added + sampling[self.known] ** 2)
+
+    def added_sd(self, values: Values) -> Traced:
+        return Traced(self.errors.added)
 
     def predict(self, animals: Animals) -> Traced:
         return (animals.tonnes() if self.in_tonnes else animals.count()) * self.gear.effort
@@ -77,11 +90,48 @@ class AnnualTotal(Source):
         return place | {"observed": shown, "fitted": self.predict(animals).value, "residual": residuals}
 
     def draw(self, animals: Animals, values: Values, random: Random) -> Array:
-        errors = random.lognormal(0, self.error_sd(values).value, self.years.size) if random else 1.0
+        sds = np.zeros(self.years.size)
+        sds[self.known] = self.error_sd(values).value
+        errors = random.lognormal(0, sds) if random else 1.0
         return np.where(self.known, self.predict(animals).value * errors, np.nan)
 
     def simulate(self, animals: Animals, values: Values, random: Random) -> Simulated:
         return {self.name: self.draw(animals, values, random)}
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class NoisyIndex(AnnualTotal):
+    """An index whose error is estimated."""
+
+    error: str  # the parameter that is its log SD
+
+    def added_sd(self, values: Values) -> Traced:
+        return values[self.error]
+
+    def score(self, animals: Animals, values: Values) -> Traced:
+        sd = self.error_sd(values)
+        usual = exp(log(sd).mean()) if sd.value.ndim else sd
+        return with_variance(self.residuals(animals, values), usual, int(self.known.sum()))
+
+
+@dataclass(frozen=True, kw_only=True, eq=False)
+class PartlyCounted(AnnualTotal):
+    """A catch that is given partly in tonnes and partly in animals. Those have the mean weight of the fitted catch."""
+
+    weighed: Array
+    counted: Array
+
+    def _tonnes(self, animals: Animals) -> Traced:
+        known = self.known
+        return animals.tonnes()[known] / animals.count()[known] * self.counted[known] + self.weighed[known]
+
+    def residuals(self, animals: Animals, values: Values) -> Traced:
+        return log(self._tonnes(animals) / self.predict(animals)[self.known]) / self.error_sd(values)
+
+    def rows(self, animals: Animals, values: Values) -> Rows:
+        rows = super().rows(animals, values)
+        rows["observed"][self.known] = self._tonnes(animals).value
+        return rows
 
 
 @dataclass(frozen=True, kw_only=True, eq=False)
@@ -105,7 +155,12 @@ class LengthSample(Source):
 
     table: LengthTable  # in the classes in which it is fitted
     places: Array  # of its years among the fitted ones
-    sample_size: float = np.nan
+    sample: Sample
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The effective size of each year's sample."""
+        return self.sample.effective_sizes(self.sample.size)
 
     def numbers(self, animals: Animals) -> Traced:
         """At length, in the area that was swept."""
@@ -117,7 +172,7 @@ class LengthSample(Source):
         return numbers / numbers.total()[:, None]
 
     def residuals(self, animals: Animals, values: Values) -> Traced:
-        return multinomial(self.table.shares, self.predict(animals), self.sample_size)
+        return multinomial(self.table.shares, self.predict(animals), self.sizes[:, None])
 
     def rows(self, animals: Animals, values: Values) -> Rows:
         table, residuals = self.table, self.residuals(animals, values).value
@@ -128,30 +183,6 @@ class LengthSample(Source):
     def simulate(self, animals: Animals, values: Values, random: Random) -> Simulated:
         shares = self.predict(animals).value
         if random:
-            size = max(round(self.sample_size), 1)
-            shares = np.array([random.multinomial(size, row) / size for row in shares])
+            sizes = np.maximum(self.sizes.round(), 1).astype(int)
+            shares = np.array([random.multinomial(size, row) / size for size, row in zip(sizes, shares, strict=True)])
         return {self.name: replace(self.table, numbers=shares * self.table.numbers.sum(axis=1, keepdims=True))}
-
-
-def usual_sources(
-    observed: Observations, tables: Mapping[str, LengthTable], survey: SurveyGear, settings: Settings
-) -> list[Source]:
-    """Whatever the data hold of landings, discards, an index and lengths. `tables` are the lengths, as fitted."""
-    weights, sources = settings.weights, list[Source]()
-
-    def add_total(name: str, gear: Gear, totals: Array, key: str, **more: Any) -> None:
-        precision: dict[str, Any] = {"weight_key": key, "sd": getattr(weights, key)}
-        sources.append(AnnualTotal(name=name, gear=gear, years=observed.years, observed=totals, **precision, **more))
-
-    if observed.has_landings:
-        add_total("landings", FishingGear("landings"), observed.landings, "landings_sd", known_zero=observed.unfished)
-    if observed.has_discards:
-        add_total("discards", FishingGear("discards"), observed.discards, "discards_sd", known_zero=observed.unfished)
-    if observed.abundance_name:
-        add_total(observed.abundance_name, survey, observed.abundance, "survey_sd", in_tonnes=observed.is_biomass)
-    for name, table in tables.items():
-        gear: Gear = survey if name == SURVEY else FishingGear(settings.data.catch_lengths_of)
-        key = "sample_size" if name == SURVEY else "catch_sample_size"
-        places, size = observed.places(name), getattr(weights, key)
-        sources.append(LengthSample(name=name, gear=gear, table=table, places=places, weight_key=key, sample_size=size))
-    return sources

@@ -7,37 +7,57 @@ import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.models.observation.observed import CAUGHT, SURVEY, Observations
+from engine.models.observed.observations import CAUGHT, SURVEY, Observations
+from engine.models.observed.surveys import Survey
 from engine.stock import Settings
 
 Rows: TypeAlias = dict[str, Any]  # columns by name
+_OF_A_FLEET = {
+    "landings": ("Landings", "tonnes"),
+    "discards": ("Discards", "tonnes"),
+    "landings_number": ("Landings", "numbers"),
+    "discards_number": ("Discards", "numbers"),
+    CAUGHT: ("Catch lengths", "proportion"),
+    "fishery_selectivity": ("Fishery", "proportion"),
+}
+
+
+def _of_a_survey(survey: Survey | None) -> dict[str, tuple[str, str]]:
+    weight = "tonnes" if survey and survey.is_swept else "index units"
+    return {
+        "survey_total": ("Survey total", "numbers"),
+        "survey_biomass": ("Survey biomass", weight),
+        "biomass_index": ("Biomass index", weight),
+        "index": ("Index", weight if survey and survey.in_tonnes else "numbers"),
+        SURVEY: ("Survey lengths", "proportion"),
+        "survey_selectivity": ("Survey", "proportion"),
+    }
 
 
 def labels_and_units(observed: Observations, settings: Settings) -> tuple[dict[str, str], dict[str, str]]:
     length = settings.data.length_unit
     described = {
-        "landings": ("Landings", "tonnes"),
-        "discards": ("Discards", "tonnes"),
+        **_OF_A_FLEET,
+        **_of_a_survey(None),
         "catch": ("Landings and discards", "tonnes"),
         "catch_total": ("Catch total", "numbers"),
-        "survey_total": ("Survey total", "numbers"),
-        "survey_biomass": ("Survey biomass", "tonnes" if observed.is_swept else "index units"),
-        "biomass_index": ("Biomass index", "tonnes" if observed.is_swept else "index units"),
-        SURVEY: ("Survey lengths", "proportion"),
-        CAUGHT: ("Catch lengths", "proportion"),
         "length": ("Length", length),
         "time": ("Time since recruitment", "years"),
         "age": ("Age", "years"),
         "growth": ("Growth", length),
         "weight": ("Weight", "g"),
         "natural_mortality": ("Natural mortality", "per year"),
-        "fishery_selectivity": ("Fishery", "proportion"),
-        "survey_selectivity": ("Survey", "proportion"),
         "retention": ("Retention", "proportion"),
         "moulting": ("Moulting", "chance in a year"),
         "maturity": ("Maturity", "proportion"),
         "recruit_lengths": ("Recruits at length", "share in class"),
     }
+    gears = [
+        *((fleet, _OF_A_FLEET) for fleet in observed.fleets),
+        *((one, _of_a_survey(one)) for one in observed.surveys),
+    ]
+    for gear, own in gears:
+        described |= {name + gear.tag: (gear.titled(label), unit) for name, (label, unit) in own.items()}
     series = {"biomass": "tonnes", "ssb": "tonnes", "fbar": "per year", "recruits": "individuals"}
     series |= {"ssb_relative": "× its mean", "depletion": "× unfished"}
     labels = {name: label for name, (label, _) in described.items()}

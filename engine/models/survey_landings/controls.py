@@ -6,8 +6,8 @@ from engine.fitting import Parameters
 from engine.models.core import controls as shared
 from engine.models.core import gear_controls
 from engine.models.core.controls import AUTOMATIC, GROWTH, OPTIONS, SURVEY_GROUP, Choice, Control, Scale
-from engine.models.observation.observed import Observations
 from engine.models.observation.sources import Source
+from engine.models.observed.observations import Observations
 from engine.models.survey_landings.options import may_vary
 from engine.models.survey_landings.structure import Structure
 from engine.stock import Settings
@@ -31,19 +31,17 @@ _VARYING = {"linf": "Asymptotic length", "recruit_length": "Recruit length", "re
 def controls(
     parameters: Parameters, observed: Observations, structure: Structure, sources: list[Source], settings: Settings
 ) -> list[Control]:
-    large, indexed = observed.lengths.quantile(0.99), observed.abundance_name is not None
+    large = observed.lengths.quantile(0.99)
     return shared.in_order(
         gear_controls.survey_questions(observed, settings),
         shared.mortality(settings),
-        shared.parameter_sliders(
-            parameters, _SCALES, settings, large, swept=observed.is_swept and observed.has_landings
-        ),
+        shared.parameter_sliders(parameters, _SCALES, observed, settings, large),
         shared.maturity(settings, large),
         shared.weight_at_length(settings),
-        shared.timing(settings) if indexed else [],
+        shared.timing(observed),
         shared.weights(settings, sources),
         shared.search(settings, observed.years),
-        gear_controls.gears(observed, settings, structure.options.domed),
+        gear_controls.gears(observed, settings),
         _options(observed, structure, settings),
         shared.preset(settings, "thesis", "Least squares, as in Bakhshi (2017)")
         if observed.only_survey_and_landings

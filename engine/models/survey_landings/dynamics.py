@@ -4,8 +4,9 @@ from functools import cache
 
 import numpy as np
 
-from engine.autodiff import Array, LastResult, Traced, concatenate, exp, log
+from engine.autodiff import Array, LastResult, Traced, concatenate, exp, exprel, log
 from engine.fitting import Values
+from engine.models.core import fleets
 from engine.models.core.selection import retention_curve, selectivity_curve
 from engine.models.core.usual_parameters import by_year
 from engine.models.observation.history import Animals, StockHistory
@@ -14,7 +15,6 @@ from engine.processes import (
     Growth,
     Transition,
     beta_binomial,
-    fraction_caught,
     hats,
     logistic,
     mean_increment,
@@ -39,8 +39,10 @@ class Dynamics:
         structure, steps = self.structure, self.structure.options.steps
         weight = Traced(structure.weight)
 
-        # F = f * s, and Z = F + M
-        fishing = values["f"][:, None] * structure.breaks.by_year(self.fishery_selectivity, values)
+        # F = f * s, summed over the fleets, and Z = F + M
+        selected = fleets.selectivities(structure.fleets, self.fishery_selectivity, values)
+        fishing_by = {tag: values[f"f{tag}"][:, None] * selectivity for tag, selectivity in selected.items()}
+        fishing = fleets.total(fishing_by.values())
         natural = self.natural_mortality(values)
         total = fishing + natural
         total_in_a_step = total if steps == 1 else total / steps
@@ -57,7 +59,8 @@ class Dynamics:
 
         # Baranov's catch, from the numbers at the start of each step
         exposed = numbers if steps == 1 else sum((by_step[step::steps] for step in range(1, steps)), numbers) / steps
-        caught = fraction_caught(fishing, total_in_a_step) * exposed
+        mean_alive = exprel(-total_in_a_step) * exposed
+        caught_by = {tag: Animals(own * mean_alive, weight, self._length_key) for tag, own in fishing_by.items()}
 
         # A survey sees those that have survived since the start of its step.
         def alive_at(timing: float) -> Animals:
@@ -73,9 +76,11 @@ class Dynamics:
             recruits=values["recruits"],
             fishing=fishing,
             natural=natural,
-            caught=Animals(caught, weight, self._length_key),
+            caught_by=caught_by,
             kept=self.kept(values),
             alive_at=alive_at,
+            mature=structure.maturity,
+            selected_by=selected,
         )
 
     def natural_mortality(self, values: Values) -> Traced:
@@ -131,8 +136,7 @@ class Dynamics:
         return self.selectivity(values, "selectivity")
 
     def survey_selectivity(self, values: Values) -> Traced:
-        """Without survey lengths, an index follows what the fishery selects."""
-        return self.selectivity(values, "survey" if "survey_l50" in values else "selectivity")
+        return self.selectivity(values, "survey")
 
     def selectivity(self, values: Values, prefix: str) -> Traced:
         return selectivity_curve(self.structure.lengths, values, prefix)

@@ -9,16 +9,18 @@ from engine.autodiff import Array, Traced
 from engine.fitting import Values
 from engine.messages import InputError, Notice
 from engine.models.core import cautions, penalties
+from engine.models.core.ages import guessed_age
 from engine.models.core.contract import LAST_THREE, RELATIVE, CheckPlan
 from engine.models.core.controls import Control
 from engine.models.core.grid import length_grid
 from engine.models.core.model import Model
 from engine.models.core.population import Population
+from engine.models.core.selection import domed_variant
 from engine.models.observation.gears import SurveyGear
 from engine.models.observation.history import StockHistory
 from engine.models.observation.least_squares import as_least_squares
-from engine.models.observation.observed import SURVEY
-from engine.models.observation.sources import usual_sources
+from engine.models.observation.usual_sources import usual_sources
+from engine.models.observed.observations import SEVERAL, SURVEY, Observations
 from engine.models.survey_landings import projection, wording
 from engine.models.survey_landings.controls import controls
 from engine.models.survey_landings.curves import curves
@@ -29,10 +31,16 @@ from engine.models.survey_landings.yearly_penalties import yearly_penalties
 from engine.stock import Data, Settings, changed
 
 ONLY_SURVEY_AND_LANDINGS = (
-    "Settings: the thesis preset and least squares fit a survey and landings, with no catch lengths. "
+    "Settings: the thesis preset and least squares fit one survey and the landings in tonnes, with no other data. "
     'Set [fit] preset = "default" and remove objective.'
 )
 _GROWTH = ("linf", "k", "moult_l50", "moult_increment", "moult_percentage")
+
+
+def _guessed_recruit_age(observed: Observations, settings: Settings) -> int:
+    """The age of the smallest animals that are sampled, by the user's growth curve."""
+    timing = observed.surveys[0].timing if observed.has_survey_lengths else 0.5
+    return max(round(guessed_age(observed.lengths.quantile(0.1), settings.biology) - timing), 0)
 
 
 class SurveyLandings(Model):
@@ -46,13 +54,14 @@ class SurveyLandings(Model):
         observed, structure = self.observed, self.dynamics.structure
         self.structure, self.in_fbar = structure, structure.in_fbar
         self.mean_natural = float(structure.natural @ structure.in_fbar)
-        survey = SurveyGear(structure.timing, self.dynamics.survey_selectivity, observed.swept, observed.breaks)
-        self.sources = usual_sources(observed, structure.compared, survey, settings)
+        curve, age = self.dynamics.survey_selectivity, _guessed_recruit_age(observed, settings)
+        self.gears = [SurveyGear.of(survey, curve, observed.fleets, age) for survey in observed.surveys]
+        self.sources = usual_sources(observed, structure.compared, self.gears, settings)
         if structure.options.least_squares:
             if not observed.only_survey_and_landings:
                 raise InputError(ONLY_SURVEY_AND_LANDINGS)
             self.sources, self.least_squares_unit = as_least_squares(self.sources, observed)
-        self.parameters = declare(self.dynamics, observed, settings)
+        self.parameters = declare(self.dynamics, self.sources, observed, settings)
         self.check_plan = self._check_plan()
         self.notices += wording.before_fit(observed, structure, settings)
         self.assumptions = wording.assumptions(observed, structure, self.parameters, settings)
@@ -64,11 +73,10 @@ class SurveyLandings(Model):
     def _check_plan(self) -> CheckPlan:
         options = self.structure.options
         growth = {member.name: 0.1 for member in self.parameters if member.name in _GROWTH and not member.hidden}
-        gear, domed = list(options.domed.items())[-1]
         return CheckPlan(
             settled=changed(self.settings, {"fit.time_varying": options.time_varying, "growth.steps": options.steps}),
-            guesses={"m_factor": 0.2, "selectivity_l50": 0.2} | growth,
-            variants={} if domed else {f"Domed {gear}": {f"{gear}.selectivity": "dome"}},
+            guesses={"m_factor": 0.2, f"selectivity_l50{self.observed.fleets[0].tag}": 0.2} | growth,
+            variants=domed_variant(self.observed),
         )
 
     def stock(self, values: Values) -> StockHistory:
@@ -76,26 +84,27 @@ class SurveyLandings(Model):
 
     def penalties(self, stock: StockHistory, values: Values) -> dict[str, Traced]:
         terms = yearly_penalties(values, self.settings.weights) if self.structure.options.penalties else {}
+        terms |= penalties.unknown_fleet_catches(self.observed, values, self.settings.weights.fishing_step_sd)
         if self.structure.f_near_m:
             terms["fishing_level"] = penalties.fishing_level(values, self.mean_natural)
         return terms | penalties.anchors(values)
 
     def other_starts(self) -> list[Array]:
-        return other_starts(self.parameters, self.dynamics, self.observed, self.settings)
+        return other_starts(self.parameters, self.dynamics, self.sources, self.observed, self.settings)
 
     def curves(self, values: Values) -> pd.DataFrame:
-        return curves(self.dynamics, values)
+        return curves(self.dynamics, self.observed, self.gears, values)
 
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
-        return projection.population(self.dynamics, self.structure.breaks.latest(values), years)
+        return projection.population(self.dynamics, values, years)
 
     def other_meshes(self, values: Values) -> Iterator[tuple[float, bool, Population]]:
-        return projection.other_meshes(self.dynamics, self.structure.breaks.latest(values), self.population(values))
+        return projection.other_meshes(self.dynamics, values, LAST_THREE)
 
     def recruit_age(self, values: Values) -> int:
         return projection.recruit_age(values)
 
-    def controls(self) -> list[Control]:
+    def own_controls(self) -> list[Control]:
         return controls(self.parameters, self.observed, self.structure, self.sources, self.settings)
 
     def review(self, values: Values) -> list[Notice]:
@@ -107,7 +116,7 @@ class SurveyOnly(SurveyLandings):
     """The same stock with no catch in the likelihood (ICES 2005), reported on the scale where mean SSB is 1."""
 
     purpose = "For when landings are missing or suspect. Gives relative trends, and no tonnes."
-    uses = (SURVEY,)
+    uses = (SURVEY, SEVERAL)
     needs = ("survey lengths",)
 
     def __init__(self, data: Data, settings: Settings) -> None:

@@ -6,8 +6,7 @@ import numpy as np
 
 from engine.autodiff import Traced
 from engine.messages import InputError
-from engine.models.core.selection import domed_gears
-from engine.models.observation.observed import SURVEY, Observations
+from engine.models.observed.observations import Observations
 from engine.processes import relative_growth
 from engine.stock import Biology, Settings
 
@@ -22,7 +21,6 @@ class Options:
     penalties: bool
     first_year: str
     historical_years: int
-    domed: dict[str, bool]  # for the fishery, and for the survey if there is one
     time_varying: tuple[str, ...]
     growth: str  # its form
     steps: int  # in a year
@@ -61,7 +59,7 @@ def choose_options(observed: Observations, settings: Settings) -> Options:
         )
 
     def free(name: str) -> bool:
-        return SURVEY in observed.samples and not (name in settings.parameters and settings.parameters[name].fixed)
+        return observed.has_survey_lengths and not (name in settings.parameters and settings.parameters[name].fixed)
 
     suits = {
         "linf": len(observed.years) >= _YEARS_FOR_LINF_TREND and free("linf"),
@@ -80,7 +78,6 @@ def choose_options(observed: Observations, settings: Settings) -> Options:
         penalties=penalties,
         first_year=fit.first_year or "equilibrium",
         historical_years=fit.historical_years,
-        domed=domed_gears(observed, settings),
         time_varying=tuple(name for name in chosen if name in may_vary(observed, growth.form)),
         growth=growth.form,
         steps=growth.steps or (STEPS_IF_FAST if fast and may_take_steps(observed, settings) else 1),

@@ -10,11 +10,15 @@ from engine.autodiff import Array
 from engine.fitting import Parameter, Parameters, around
 from engine.messages import InputError
 from engine.models.core import usual_parameters
+from engine.models.core.catchability import index_parameters, matched_to
 from engine.models.core.contract import RELATIVE
+from engine.models.core.fleets import fishing_parameters
 from engine.models.core.selection import gear_parameters
 from engine.models.core.user_parameters import adjusted, check_names, guessed_values
 from engine.models.core.usual_parameters import typical, yearly_changes
-from engine.models.observation.observed import SURVEY, Observations
+from engine.models.observation.sources import Source
+from engine.models.observed.naming import untagged
+from engine.models.observed.observations import Observations
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.start import Levels, levels_from_data
 from engine.models.survey_landings.structure import Structure
@@ -25,22 +29,26 @@ _GIVEN_GROWTH_SD = 0.1
 _LINF_CV = 0.1  # among animals: the usual value in length-based methods
 
 
-def declare(dynamics: Dynamics, observed: Observations, settings: Settings) -> Parameters:
+def declare(dynamics: Dynamics, sources: list[Source], observed: Observations, settings: Settings) -> Parameters:
     """Growth comes first, so that the curvature can be measured with few new growth matrices."""
     structure, options = dynamics.structure, dynamics.structure.options
     settle = partial(adjusted, settings=settings, priors=options.penalties)
-    shapes = [*_growth(structure, observed, settings), *gear_parameters(observed, settings, options.domed)]
+    shapes = [*_growth(structure, observed, settings), *gear_parameters(observed, settings)]
     if "retention" in options.time_varying:
         shapes += yearly_changes("retention_l50", "Retention L50", structure.years)
     shapes.append(usual_parameters.mortality_level(settings))
-    shapes = settle([member for member in shapes if member.block not in dynamics.omits])
-    levels = levels_from_data(dynamics, guessed_values(shapes), observed, settings)
-    members = shapes + settle(_levels(structure, observed, levels, settings))
+    shapes = settle([member for member in shapes if untagged(member.block) not in dynamics.omits])
+    guesses = observed.as_one(guessed_values(shapes))
+    levels = index_parameters(sources, observed, settings)
+    levels += _levels(structure, observed, levels_from_data(dynamics, guesses, observed, settings))
+    members = shapes + settle(matched_to(dynamics.run, shapes, levels, sources))
     check_names(members, settings.parameters)
     return Parameters(members)
 
 
-def other_starts(declared: Parameters, dynamics: Dynamics, observed: Observations, settings: Settings) -> list[Array]:
+def other_starts(
+    declared: Parameters, dynamics: Dynamics, sources: list[Source], observed: Observations, settings: Settings
+) -> list[Array]:
     """Starts for the cases in which one search is known to miss the best fit."""
     given, variants = settings.parameters, []
     # The user has moved estimated parameters away from where the data put them.
@@ -57,15 +65,15 @@ def other_starts(declared: Parameters, dynamics: Dynamics, observed: Observation
         variants.append(given | {name: own.model_copy(update={"value": value, "start": None, "factor": None})})
 
     # A falling limb that starts beyond the animals feels no pull from them, so try it among them.
-    if "survey_fall_l50" in free:
-        try_at("survey_fall_l50", observed.lengths.quantile(0.75))
+    if (fall := f"survey_fall_l50{observed.surveys[0].tag if observed.surveys else ''}") in free:
+        try_at(fall, observed.lengths.quantile(0.75))
     # From too short a linf, the search may explain the large animals by there being no fishing.
     if observed.longest > 1.1 * free.get("linf", np.inf):
         try_at("linf", observed.longest)
     starts = []
     for variant in variants:
         with suppress(InputError):  # such a start may break the user's bounds
-            own = declare(dynamics, observed, settings.model_copy(update={"parameters": variant}))
+            own = declare(dynamics, sources, observed, settings.model_copy(update={"parameters": variant}))
             starts.append(np.where(declared.free, own.start, declared.start))
     return starts
 
@@ -75,7 +83,7 @@ def _growth(structure: Structure, observed: Observations, settings: Settings) ->
     small, large = observed.lengths.quantile(0.1), observed.lengths.quantile(0.99)
     narrowest = structure.width / 50
     # A catch alone cannot tell slow growth from heavy fishing, so then the user's curve is kept, with its doubt.
-    unseen = SURVEY not in observed.samples
+    unseen = not observed.has_survey_lengths
     curve = [
         replace(member, fixed=True, fixed_sd=_GIVEN_GROWTH_SD) if unseen else member
         for member in usual_parameters.growth_curve(settings)
@@ -117,17 +125,12 @@ def _moults(settings: Settings) -> list[Parameter]:
     ]
 
 
-def _levels(structure: Structure, observed: Observations, levels: Levels, settings: Settings) -> list[Parameter]:
+def _levels(structure: Structure, observed: Observations, levels: Levels) -> list[Parameter]:
     years, usual = structure.years, typical(levels.recruits)
     past = np.arange(years[0] - structure.options.historical_years, years[0])
     unit, before = "individuals" if observed.has_landings else RELATIVE, np.full(past.size, levels.past_recruits)
-    catchability = usual_parameters.catchability(levels.catchability, observed, settings)
-    # Without an index it multiplies nothing, and without landings it cannot be told from the stock's size.
-    idle = observed.abundance_name is None or not observed.has_landings
     return [
-        replace(catchability, fixed=idle, hidden=idle),
-        *usual_parameters.catchability_breaks(observed),
-        *usual_parameters.fishing(years, levels.f),
+        *fishing_parameters(observed, levels.f),
         *usual_parameters.abundances("historical_recruits", "Historical recruits", unit, past, before, usual),
         *usual_parameters.abundances("recruits", "Recruits", unit, years, levels.recruits, usual),
     ]

@@ -7,7 +7,8 @@ import numpy as np
 
 from engine.autodiff import Traced
 from engine.fitting import Values
-from engine.models.core.population import MESHES, Population
+from engine.models.core.fleets import other_patterns, recent_pattern
+from engine.models.core.population import Population
 from engine.models.survey_landings.dynamics import Dynamics
 
 _OLDEST_RECRUITS = 10
@@ -19,13 +20,17 @@ def population(dynamics: Dynamics, values: Values, years: slice) -> Population:
     for block in ("recruit_length", "retention_l50"):
         if f"{block}_change" in values:
             steady[block] = values[block] * _mean(values[f"{block}_change"].value, years)
-    structure, retention = dynamics.structure, dynamics.kept(steady)
-    kept, selectivity = retention.value[0] if retention else 1.0, dynamics.fishery_selectivity(steady).value
+    structure, pattern = (
+        dynamics.structure,
+        recent_pattern(dynamics.structure.fleets, dynamics.fishery_selectivity, values, years),
+    )
+    retention = dynamics.kept(steady)
+    kept = pattern.landed(retention.value[0] if retention else 1.0)
     return Population(
         transition=dynamics.growth(steady).matrix[0],
         arrivals=dynamics.recruit_lengths(steady).value[0],
         natural=dynamics.natural_mortality(steady).value,
-        selectivity=selectivity / (selectivity @ structure.in_fbar),
+        selectivity=pattern.selectivity / (pattern.selectivity @ structure.in_fbar),
         spawning_weight=structure.weight * structure.maturity,
         landed_weight=structure.weight * kept,
         discarded_weight=structure.weight * (1 - kept),
@@ -37,13 +42,12 @@ def _mean(yearly: np.ndarray, years: slice) -> float:
     return float(np.mean(yearly[years] if yearly.size > 1 else yearly))
 
 
-def other_meshes(dynamics: Dynamics, values: Values, today: Population) -> Iterator[tuple[float, bool, Population]]:
-    """The rising limb slides along the lengths. Its width, and retention, stay as they are."""
-    per_effort = dynamics.fishery_selectivity(values).value @ dynamics.structure.in_fbar
-    for factor in MESHES:
-        l50 = values["selectivity_l50"] * factor
-        moved = dynamics.fishery_selectivity({**values, "selectivity_l50": l50}).value
-        yield float(l50.value), bool(np.isclose(factor, 1)), replace(today, selectivity=moved / per_effort)
+def other_meshes(dynamics: Dynamics, values: Values, years: slice) -> Iterator[tuple[float, bool, Population]]:
+    """The widths of selection, and retention, stay as they are."""
+    today, fishery = population(dynamics, values, years), (dynamics.structure.fleets, dynamics.fishery_selectivity)
+    per_effort = recent_pattern(*fishery, values, years).selectivity @ dynamics.structure.in_fbar
+    for is_today, pattern in other_patterns(*fishery, values, years):
+        yield pattern.l50, is_today, replace(today, selectivity=pattern.selectivity / per_effort)
 
 
 def recruit_age(values: Values) -> int:

@@ -1,4 +1,4 @@
-"""Start values for fishing, recruitment and catchability, from the data and the user's biology alone.
+"""Start values for fishing and recruitment, from the data and the user's biology alone.
 
 A stock at equilibrium is matched to the average catch and survey. Each year is then moved from that
 average: recruitment by the survey's small animals, and fishing by the catch relative to the survey.
@@ -12,8 +12,9 @@ from scipy.special import softmax
 from engine.autodiff import Array, Traced
 from engine.fitting import Values
 from engine.messages import InputError
-from engine.models.core.usual_parameters import catchability_prior, filled, typical
-from engine.models.observation.observed import SURVEY, Observations
+from engine.models.core.catchability import KnownCatchability
+from engine.models.core.usual_parameters import filled, typical
+from engine.models.observed.observations import Observations
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.processes import equilibrium, fraction_caught
 from engine.stock import Settings, overlap
@@ -24,13 +25,12 @@ class Levels:
     f: Array
     recruits: Array
     past_recruits: float
-    catchability: float
 
 
 def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> Levels:
     with np.errstate(all="ignore"):
         levels = _levels(dynamics, values, observed, settings)
-    if not np.isfinite([*levels.f, *np.log([*levels.recruits, levels.catchability])]).all():
+    if not np.isfinite([*levels.f, *np.log(levels.recruits)]).all():
         raise InputError(
             "With these settings no animal lives to be surveyed or landed. Check that the recruit length, "
             "the selection lengths and the landing size are below linf, and that M is a rate per year."
@@ -42,33 +42,37 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings
     structure = dynamics.structure
     matrix = np.linalg.matrix_power(dynamics.growth(values).matrix[0], structure.options.steps)
     arriving, natural = dynamics.recruit_lengths(values).value[0], dynamics.natural_mortality(values).value
-    fishery, survey = dynamics.fishery_selectivity(values).value, dynamics.survey_selectivity(values).value
+    fishery, index, surveyed = dynamics.fishery_selectivity(values).value, observed.index, observed.has_survey_lengths
+    survey, timing = (
+        (dynamics.survey_selectivity(values).value, observed.surveys[0].timing) if surveyed else (fishery, 0.5)
+    )
     kept = dynamics.kept(values)
     landed = structure.weight * (kept.value[0] if kept else 1.0)
-    counted = structure.weight if observed.is_biomass else np.ones(structure.weight.size)
-    abundance = observed.abundance / observed.guessed_effort
     source, table = next(iter(structure.compared.items()))
     shares, pooling, places = table.shares, overlap(structure.edges, table.edges), observed.places(source)
     # Without an index, the catch stands in for the stock.
-    level = filled(abundance if observed.abundance_name else observed.landings)
-    counted = counted if observed.abundance_name else landed
+    abundance, counted = observed.landings, landed
+    if index:
+        abundance = index.totals / index.guessed_effort
+        counted = structure.weight if index.in_tonnes else np.ones(structure.weight.size)
+    level = filled(abundance)
 
     def per_recruit(f: float) -> tuple[Array, Array, float]:
         """Numbers at length, the share of them that the survey sees, and the landings."""
         total = f * fishery + natural
         numbers = equilibrium(np.exp(-total), matrix, arriving)
         caught = fraction_caught(Traced(f * fishery), Traced(total)).value * numbers
-        return numbers, survey * np.exp(-(structure.timing if source == SURVEY else 0.5) * total), caught @ landed
+        return numbers, survey * np.exp(-timing * total), caught @ landed
 
     def scales(numbers: Array, seen: Array, landings: float) -> tuple[float, float]:
         if not observed.has_landings:
-            return typical(abundance) / ((numbers * seen) @ counted), 1.0
+            return typical(level[places] if index is None else abundance) / ((numbers * seen) @ counted), 1.0
         recruits = typical(observed.landings) / landings
-        if observed.abundance_name is None:
+        if index is None:
             return recruits, 1.0
         return recruits, typical(abundance) / (recruits * (numbers * seen) @ counted)
 
-    usual_catchability = catchability_prior(settings)[0]
+    usual_catchability = KnownCatchability.of(index, observed, settings).median if index else 1.0
 
     def misfit(f: float) -> float:
         numbers, seen, landings = per_recruit(f)
@@ -82,7 +86,7 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings
     trials = np.geomspace(0.01, 2.5, 14)
     f = float(np.exp(softmax([-misfit(trial) for trial in trials]) @ np.log(trials)))
     numbers, seen, landings = per_recruit(f)
-    recruits, catchability = scales(numbers, seen, landings)
+    recruits = scales(numbers, seen, landings)[0]
 
     # Each sampled year's animals at length, on one scale for all years.
     expected = (numbers * seen) @ pooling
@@ -99,11 +103,10 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings
     effort = filled(observed.landings / typical(observed.landings))
     if observed.has_landings:
         effort = effort / fishable
-    if source != SURVEY:  # the catch hardly shows the recruits
+    if not surveyed:  # the catch hardly shows the recruits
         strength = np.sqrt(fishable)
     return Levels(
         f=np.where(observed.unfished, 0, np.clip(f * effort**0.7, 1e-6, 3)),
         recruits=recruits * strength**0.8,
         past_recruits=recruits * float(np.sqrt(fishable[0])),
-        catchability=catchability,
     )

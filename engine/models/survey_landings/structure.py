@@ -6,8 +6,8 @@ import numpy as np
 
 from engine.autodiff import Array
 from engine.models.core.grid import Grid, fbar_weights
-from engine.models.observation.breaks import Breaks
-from engine.models.observation.observed import Observations
+from engine.models.observed.fleets import Fleet
+from engine.models.observed.observations import Observations
 from engine.models.survey_landings.options import Options, choose_options
 from engine.processes import logistic, tonnes_at_length
 from engine.stock import LengthTable, Settings
@@ -26,10 +26,9 @@ class Structure:
     natural: Array
     maturity: Array
     in_fbar: Array  # weights that average F over the chosen lengths
-    timing: float  # of the survey
     knots: Array  # the years at which linf may change direction
     arrival_years: Array  # (recruitment, year): 1 in the year that each joins the stock
-    breaks: Breaks
+    fleets: tuple[Fleet, ...]
     compared: dict[str, LengthTable]  # each length source, in the classes in which it is fitted
     f_near_m: bool  # without both landings and an index, the level of F needs a prior
     longest_jump: int  # in classes, for beta-binomial growth
@@ -62,12 +61,11 @@ def arrange(observed: Observations, settings: Settings, grid: Grid) -> Structure
         natural=biology.mortality_at(lengths),
         maturity=logistic(lengths, biology.maturity_l50, biology.maturity_range).value,
         in_fbar=fbar_weights((edges[:-1] + edges[1:]) / 2, settings),
-        timing=settings.data.survey_timing,
         knots=knots.round().astype(int),
         arrival_years=_arrival_years(options, years.size),
-        breaks=observed.breaks,
+        fleets=observed.fleets,
         compared=compared,
-        f_near_m=options.penalties and not (observed.has_landings and observed.abundance_name),
+        f_near_m=options.penalties and not (observed.has_landings and observed.index),
         longest_jump=int(np.ceil(longest_jump / (edges[1] - edges[0]))) + 1,
     )
 

@@ -49,31 +49,31 @@ class ThesisDynamics(Dynamics):
 
 class Thesis(SurveyLandings):
     def __init__(self, data: Data, settings: Settings) -> None:
-        super().__init__(data, settings)
+        if (settings.growth.form, settings.growth.steps or 1) != ("gamma", 1):
+            raise InputError(
+                "The thesis's method has yearly gamma growth only. Choose that ([growth]), or another method."
+            )
+        conventions = {
+            "fit.objective": settings.fit.objective or "least-squares",
+            "fit.first_year": settings.fit.first_year or "thesis",
+            "fishery.selectivity": settings.fishery.selectivity or "dome",
+            "survey.selectivity": settings.survey.selectivity or "dome",
+            "data.survey_timing": 0.0,
+            "growth.steps": 1,
+        }
+        super().__init__(data, changed(settings, conventions))
         self.notices = [notice for notice in self.notices if notice.code not in _NOT_ITS_CONCERN]
         if settings.data.survey_timing:
             message = "The thesis preset places the survey at the start of the year, so survey_timing is not used."
             self.notices.append(Notice("setting_unused", message))
 
     def make_dynamics(self) -> Dynamics:
-        observed, given = self.observed, self.settings
-        if (given.growth.form, given.growth.steps or 1) != ("gamma", 1):
-            raise InputError(
-                "The thesis's method has yearly gamma growth only. Choose that ([growth]), or another method."
-            )
+        observed = self.observed
         if not observed.only_survey_and_landings:
             raise InputError(ONLY_SURVEY_AND_LANDINGS)
-        conventions = {
-            "fit.objective": given.fit.objective or "least-squares",
-            "fit.first_year": given.fit.first_year or "thesis",
-            "fishery.selectivity": given.fishery.selectivity or "dome",
-            "survey.selectivity": given.survey.selectivity or "dome",
-            "data.survey_timing": 0.0,
-            "growth.steps": 1,
-        }
         edges = _survey_grid(observed.lengths)
         at_lower_edges = Grid(edges, np.maximum(edges[:-1], 1e-3), observed.samples)
-        return ThesisDynamics(arrange(observed, changed(given, conventions), at_lower_edges))
+        return ThesisDynamics(arrange(observed, self.settings, at_lower_edges))
 
     def review(self, values: Values) -> list[Notice]:
         return [notice for notice in super().review(values) if notice.code not in _NOT_ITS_CONCERN]

@@ -5,7 +5,7 @@ import numpy as np
 from engine.fitting import Parameters, Values
 from engine.messages import Notice
 from engine.models.core import cautions
-from engine.models.observation.observed import Observations
+from engine.models.observed.observations import Observations
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.options import STEPS_IF_FAST, grows_fast, may_take_steps
 from engine.models.survey_landings.structure import Structure
@@ -13,7 +13,11 @@ from engine.stock import Ages, Settings
 
 
 def assumptions(observed: Observations, structure: Structure, parameters: Parameters, settings: Settings) -> list[str]:
-    flat, stated = [gear for gear, domed in structure.options.domed.items() if not domed], []
+    domed = {
+        "fishery": all(fleet.domed for fleet in observed.fleets),
+        "survey": all(survey.domed for survey in observed.surveys if survey.sample),
+    }
+    flat, stated = [gear for gear in domed if not domed[gear]], []
     if flat:
         harm = "the stock can be several times larger" if observed.has_landings else "F can be far lower"
         stated.append(

@@ -62,7 +62,7 @@ def test_a_swept_fraction_in_the_settings_is_the_same_as_a_column(model):
 
 def test_a_column_comes_before_the_setting_and_says_so():
     model = model_of(small_data(), SETTINGS, survey__swept_fraction=1.0)
-    assert model.observed.swept == pytest.approx(1e-4)
+    assert model.observed.surveys[0].swept == pytest.approx(1e-4)
     assert "in place of the settings' 1" in model.notices[0].message
 
 

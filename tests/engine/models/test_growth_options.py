@@ -75,7 +75,10 @@ def test_the_projection_reproduces_a_fitted_year_and_its_own_equilibrium(form):
     np.testing.assert_allclose(
         rates.next_year(numbers[4:5], fbar, series["recruits"].value[5:6])[0], numbers[5], atol=1e-3
     )
-    caught = [FishingGear(part).sample(stock, values).tonnes().value[4] for part in ("landings", "discards")]
+    caught = [
+        FishingGear(part, model.observed.fleets).sample(stock, values).tonnes().value[4]
+        for part in ("landings", "discards")
+    ]
     np.testing.assert_allclose(np.ravel(rates.catch(numbers[4:5], fbar)), caught)
     steady = 0 * numbers[:1]
     for _ in range(120):

@@ -71,7 +71,7 @@ def test_gurnard_catch_numbers(gurnard):
 def test_gurnard_weighs_a_thousandth_of_what_the_thesis_prints(gurnard):
     model, stock = gurnard
     assert model.series(at_start(model))["biomass"].value[-1] == pytest.approx(88_000, rel=0.02)
-    landings = FishingGear("landings").sample(stock, at_start(model)).tonnes()
+    landings = FishingGear("landings", model.observed.fleets).sample(stock, at_start(model)).tonnes()
     assert landings.value[-1] == pytest.approx(8.6, rel=0.02)
 
 
