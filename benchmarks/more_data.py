@@ -8,7 +8,7 @@ import pandas as pd
 
 import engine
 from benchmarks.yardstick import Stock
-from engine.stock import changed, key_part
+from engine.stock import changed
 
 _UNITS = {"biomass": "weight", "numbers": "numbers"}
 
@@ -17,7 +17,9 @@ def with_catch_lengths(stock: Stock, folder: Path) -> Stock | None:
     """None if the stock has none."""
     if not (folder / "catch_at_length.csv").exists():
         return None
-    return replace(stock, data=engine.read_data(*(folder / f"{name}.csv" for name in ("survey", "catch", "catch_at_length"))))
+    return replace(
+        stock, data=engine.read_data(*(folder / f"{name}.csv" for name in ("survey", "catch", "catch_at_length")))
+    )
 
 
 def _same_survey(survey: pd.DataFrame, lengths: pd.DataFrame) -> str:

@@ -15,6 +15,7 @@ import pandas as pd
 import engine
 from benchmarks import yardstick
 from benchmarks.left_out import left_out_scores
+from benchmarks.more_data import MORE_DATA
 from benchmarks.stock_plot import draw
 from benchmarks.yardstick import Stock, fold, overall, score
 from engine.assessment import prepare
@@ -45,9 +46,8 @@ def _with_index(stock: Stock) -> engine.Data:
     return engine.read_data(catch=stock.data.catch.merge(index, how="outer"))
 
 
-def assess(name: str, reference: Path, model: str) -> Outcome:
-    stock, members = yardstick.load(name, reference), {}
-    settings = changed(stock.settings, {"model": model})
+def assess(stock: Stock, model: str) -> Outcome:
+    settings, members = changed(stock.settings, {"model": model}), {}
     try:
         if model == ENSEMBLE:  # as `engine.fit` does it, but keeping the members
             prepared = prepare(stock.data, settings)
@@ -56,7 +56,7 @@ def assess(name: str, reference: Path, model: str) -> Outcome:
         else:
             run = engine.fit(_with_index(stock) if model == "age-production" else stock.data, settings)
     except engine.InputError as error:
-        print(f"{name}: {error}")
+        print(f"{stock.name}: {error}")
         return Outcome(stock, None)
     return Outcome(stock, run if run.converged else None, members)
 
@@ -101,16 +101,30 @@ def show_overall(outcomes: list[Outcome], model: str) -> None:
     show(f"All {len(outcomes)} stocks", pd.DataFrame(rows).T)
 
 
+def show_more(title: str, plain: list[Outcome], fuller: list[Outcome]) -> None:
+    """Each stock that has the further data, with and without them."""
+    names = [outcome.stock.name for outcome in fuller]
+    tables = {"usual": scores_of(plain).loc[names], title: scores_of(fuller)}
+    columns = ["ratio", "trend", "coverage", "width"]
+    show(f"With more data: {title}", pd.concat({name: table[columns] for name, table in tables.items()}, axis=1))
+    show(f"Those {len(names)} stocks", pd.DataFrame({name: overall(table) for name, table in tables.items()}).T)
+
+
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", choices=list(MODELS), default=ENSEMBLE)
     parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="Draw every stock against its assessment.")
+    parser.add_argument("--more", nargs="*", choices=list(MORE_DATA), default=list(MORE_DATA), help="Which further data to fit too.")
     arguments, reference = parser.parse_args(), yardstick.reference_folder()
     if reference is None:
         parser.error("Set LENGTHWISE_REFERENCE_DATA to the folder of reference data.")
-    names, work = yardstick.stock_names(reference), partial(assess, reference=reference, model=arguments.model)
+    names, work = yardstick.stock_names(reference), partial(assess, model=arguments.model)
+    stocks = [yardstick.load(name, reference) for name in (*names, *yardstick.OTHER_STOCKS)]
     with ProcessPoolExecutor(mp_context=multiprocessing.get_context("spawn")) as pool:
-        every = list(pool.map(work, [*names, *yardstick.OTHER_STOCKS]))
+        every = list(pool.map(work, stocks))
+        for title in arguments.more:
+            fuller = [MORE_DATA[title](stock, reference / "stocks" / stock.name) for stock in stocks[: len(names)]]
+            show_more(title, every, list(pool.map(work, [stock for stock in fuller if stock])))
     outcomes, others = every[: len(names)], every[len(names) :]
 
     table = scores_of(outcomes)

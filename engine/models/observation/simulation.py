@@ -14,7 +14,7 @@ from engine.models.observed.naming import Named
 from engine.models.observed.observations import CAUGHT, SURVEY, Observations
 from engine.models.observed.surveys import Survey
 from engine.processes import tonnes_at_length
-from engine.stock import Data, LengthTable, Settings
+from engine.stock import Data, LengthTable, Settings, summed_catch, summed_lengths
 
 Simulated: TypeAlias = dict[str, Array | LengthTable]  # annual totals and lengths, by the name of their source
 _UNITS = {True: "weight", False: "numbers"}
@@ -28,14 +28,8 @@ def as_data(simulated: Simulated, observed: Observations, settings: Settings) ->
         fleet_catch = _joined(_catch_table(simulated, fleet).assign(fleet=fleet.name) for fleet in observed.fleets)
         fleet_lengths = _joined(_named(_length_rows(simulated, CAUGHT, one), "fleet", one) for one in observed.fleets)
         assert fleet_catch is not None
-        catch = (
-            fleet_catch.drop(columns=["fleet", "log_sd"], errors="ignore")
-            .groupby("year")
-            .sum(min_count=1)
-            .reset_index()
-        )
-        if fleet_lengths is not None:
-            lengths = fleet_lengths.groupby(["year", "length"], as_index=False)[["number"]].sum()
+        catch = summed_catch(fleet_catch)
+        lengths = lengths if fleet_lengths is None else summed_lengths(fleet_lengths)
 
     surveys, indices = [], []
     # The columns beside the landings are taken to be the first survey's.

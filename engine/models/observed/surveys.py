@@ -13,7 +13,7 @@ from engine.models.observed.fleets import sampled_lengths
 from engine.models.observed.naming import Named, distinct_tags, tag_of
 from engine.models.observed.notices import Notices
 from engine.models.observed.precision import Errors, Sample, by_year
-from engine.stock import Data, Follows, IndexSettings, Settings, SurveySettings, by_name, key_part
+from engine.stock import Data, Follows, IndexSettings, Settings, SurveySettings, by_name, key_part, survey_label
 
 T = TypeVar("T")
 FEWEST_YEARS = 3
@@ -98,7 +98,7 @@ class _Finder:
         own, general = settings.surveys.get(who.name, SurveySettings()), settings.survey
         sample, counted = None, np.full(years.size, np.nan)
         if rows is not None and (rows["number"] > 0).any():
-            table = sampled_lengths(rows, own.length_label or settings.data.length_label)
+            table = sampled_lengths(rows, survey_label(settings, who.name))
             inside = np.isin(table.years, years)
             notices.left_out(who.titled("Surveys"), table.years[~inside], years)
             counted[table.years[inside] - years[0]] = table.numbers[inside].sum(axis=1)
