@@ -114,7 +114,9 @@ def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--model", choices=list(MODELS), default=ENSEMBLE)
     parser.add_argument("--plot", type=Path, metavar="FILE.svg", help="Draw every stock against its assessment.")
-    parser.add_argument("--more", nargs="*", choices=list(MORE_DATA), default=list(MORE_DATA), help="Which further data to fit too.")
+    parser.add_argument(
+        "--more", nargs="*", choices=list(MORE_DATA), default=list(MORE_DATA), help="Which further data to fit too."
+    )
     arguments, reference = parser.parse_args(), yardstick.reference_folder()
     if reference is None:
         parser.error("Set LENGTHWISE_REFERENCE_DATA to the folder of reference data.")
