@@ -54,6 +54,11 @@ def suggest(word: str, known: Iterable[str]) -> str:
     return f'Did you mean "{nearest[0]}"?' if nearest else f"Use one of: {some_of(choices, 20)}."
 
 
+def without_flags(message: str) -> str:
+    """For a page, where "(--linf)" would mean nothing."""
+    return re.sub(r" \(--[^)]*\)", "", message)
+
+
 def inert(text: str) -> str:
     """For a CSV cell: with an apostrophe first, if a spreadsheet would run it as a formula."""
     return re.sub(r"^(?=\s*[=+\-@])", "'", text)

@@ -6,14 +6,13 @@ from functools import partial
 from pathlib import Path
 from typing import Annotated, Literal
 
-import pandas as pd
 import typer
 
 import engine
 from app.cli import importing, tools
+from app.cli.advice_text import advice_text
 from app.cli.console import progress_printer, say, warn
 from app.cli.workers import executor
-from app.figures.text_tables import option_table
 from app.store.failures import remedy
 from engine import InputError, ReadOptions, runs
 from engine.advice import SCENARIOS, advice_files, cautions, saved_options
@@ -196,20 +195,24 @@ def advise(
     fcrash: Annotated[float | None, typer.Option(help="Project with a curve that collapses at this F.")] = None,
     half_ssb: Annotated[float | None, typer.Option(help="The SSB for half that curve's most recruits.")] = None,
     seed: int = 1,
+    previous_advice: Annotated[float | None, typer.Option(help="For the ICES rules. Default: recent catches.")] = None,
+    trigger: Annotated[float | None, typer.Option(help="Their index trigger. Default: 1.4 times the lowest.")] = None,
+    lc: Annotated[float | None, typer.Option(help="Their length at first capture.")] = None,
+    harvest_rate: Annotated[float | None, typer.Option(help="The chr rule's target, as catch over index.")] = None,
+    trial: Annotated[bool, typer.Option("--trial", help="Try each catch rule on the stock, over 30 years.")] = False,
 ) -> None:
-    """Add reference points, status, catch options and a projection to the run."""
+    """Add reference points, status, catch options, the ICES rules and a projection to the run."""
     options = {"f": f, "quota": quota, "limit": limit, "recruitment": recruitment, "lag": lag, "scenario": scenario}
     errors = {"f_sd": f_sd, "recruitment_sd": recruitment_sd, "start_sd": start_sd, "seed": seed}
     projection = {"years": years, "start": start, "fcrash": fcrash, "half_ssb": half_ssb}
+    rules = {"previous_advice": previous_advice, "trigger": trigger, "lc": lc, "harvest_rate": harvest_rate}
     run = engine.load_run(folder)
-    advice = engine.advise(run, options | errors | projection)
+    advice = engine.advise(run, options | errors | projection | rules | {"trial": trial})
     reasons = cautions(run, runs.read_findings(partial(runs.read_file, folder)))
     runs.add_files(folder, advice_files(advice, reasons))
-    headers, rows = option_table(run, advice, advice.forecast["year"].iloc[0])
-    table = pd.DataFrame(rows, columns=headers).to_string(index=False)
     for reason in reasons:
         print(f"Caution: {reason}")
-    print(run.settings.notes, advice.status, table, *advice.notes, sep="\n")
+    print(run.settings.notes, advice_text(run, advice), sep="\n")
 
 
 @cli.command()

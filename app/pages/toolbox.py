@@ -1,6 +1,5 @@
 """Toolbox: stand-alone methods. The whole page is made from what each tool declares."""
 
-import re
 from enum import StrEnum
 from typing import Any
 from urllib.parse import urlencode
@@ -15,6 +14,7 @@ from app.figures.tools import tool_figure
 from app.services import tools as tool_service
 from app.services.session import workspace
 from engine import InputError
+from engine.messages import without_flags
 from engine.toolbox import QUESTIONS, TOOLS, Lights, Option, Tool, Value, find_tool
 
 PATH, NAME = "/toolbox", "Toolbox"
@@ -122,7 +122,7 @@ def show(source: str, _: Any, name: str, stock_id: str) -> list[Any]:
         options = _options(tool, ctx.inputs_list[1])
         result, reading = tool_service.result(space, tool, stock_id, source, options)
     except InputError as error:
-        return [ui.error(re.sub(r" \(--[^)]*\)", "", str(error)))]  # without the command's flags
+        return [ui.error(without_flags(str(error)))]
     given = {key: value for key, value in options.items() if value is not None}
     query = urlencode({"stock": stock_id, "source": source} | given)
     actions: list[Any] = [
@@ -135,7 +135,7 @@ def show(source: str, _: Any, name: str, stock_id: str) -> list[Any]:
         actions.append(html.Span("With your own data, one click carries the result to the sliders.", className="hint"))
     plots = [ui.plot(one.title, tool_figure(one)) for one in result.plots]
     return [
-        html.P(result.headline, className="headline") if result.headline else None,
+        html.P(result.headline, className="answer") if result.headline else None,
         *ui.warnings(result.warnings),
         _traffic_lights(result.table, result.lights) if result.lights else None,
         ui.columns(2, plots) if len(plots) > 1 else html.Div(plots),

@@ -10,13 +10,13 @@ from markupsafe import Markup
 from plotly.offline import get_plotlyjs
 
 from app.figures import advice as advice_figures
-from app.figures import curves, series, text_tables
+from app.figures import curves, rules, series, text_tables
 from app.figures.findings import finding_plots
 from app.figures.fits import FitPlots
 from app.figures.text_tables import TextTable, finding_tables, with_interval
 from app.figures.theme import FONT
 from engine import Advice, Finding, Run, __version__
-from engine.advice import cautions
+from engine.advice import cautions, rules_lead
 from engine.messages import significant
 from engine.models import SERIES
 from engine.runs import METHODS, overall, size_sentence
@@ -30,7 +30,9 @@ def commands(run: Run, advice: Advice) -> list[str]:
     given = [name for name in TABLES if getattr(run.data, name) is not None]
     tables = " ".join(f"--{name.replace('_', '-')} {name}.csv" for name in given)
     chosen = advice.options.model_dump(exclude_defaults=True)
-    flags = "".join(f" --{key.replace('_', '-')} {value}" for key, value in chosen.items())
+    flags = "".join(
+        f" --{key.replace('_', '-')}" + ("" if value is True else f" {value}") for key, value in chosen.items()
+    )
     return [
         f"lengthwise fit {tables} --settings settings.toml --out ../repeat",
         "lengthwise check ../repeat",
@@ -64,6 +66,7 @@ def render(
         ],
         "kobe": {"Status": advice_figures.kobe(advice)} if advice.basis else {},
         "options": [text_tables.option_table(run, advice, year) for year in advice.forecast["year"].unique()],
+        "rules": _rules(run, advice),
         "points": text_tables.reference_table(run, advice),
         "equilibria": advice_figures.equilibrium_plots(run, advice),
         "projection": text_tables.projection_sentence(advice),
@@ -87,6 +90,19 @@ def render(
     }
     template = Environment(loader=PackageLoader("app.report", "."), autoescape=True).get_template("report.html")
     return template.render(shown).encode()
+
+
+def _rules(run: Run, advice: Advice) -> dict[str, Any]:
+    leading, tried = rules_lead(run, advice), not advice.trial.table.empty
+    return {
+        "leading": leading,
+        "lead": rules.RULES_LEAD[leading],
+        "factors": rules.factor_table(advice.rules) if advice.rules.found else None,
+        "plots": rules.evidence_plots(advice.rules),
+        "remarks": rules.remarks(advice.rules),
+        "trial_table": rules.trial_table(advice.trial) if tried else None,
+        "trial_plot": rules.trial_plot(advice.trial) if tried else {},
+    }
 
 
 def _summary(run: Run) -> TextTable:

@@ -9,6 +9,7 @@ from openpyxl import Workbook
 from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
+from app.figures.rules import remarks
 from engine import Advice, Finding, Run
 from engine.advice import cautions
 from engine.runs import ADVICE_TABLES, FIT_TABLES, input_tables, size_sentence
@@ -23,6 +24,9 @@ def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice
         ("Status", advice.status),
         ("Stock size", f"{size_sentence(run)} {run.members_note}".strip()),
         *(("Advice", text) for text in (advice.recruitment_note, *advice.notes)),
+        *(("ICES rules", text) for text in (advice.rules.sentence, advice.rules.reason) if text),
+        *(("ICES rules", text) for text in (*(n.message for n in advice.rules.warnings), *remarks(advice.rules))),
+        *(("Trial", text) for text in (advice.trial.sentence, *advice.trial.notes) if text),
         ("Limit for the risk", advice.limit),
         *(("Warning", notice.message) for notice in run.warnings),
         *(("Assumption", text) for text in run.assumptions),

@@ -8,7 +8,8 @@ import dash
 from flask import Flask
 
 from app.components import frame, toast
-from app.pages import advice, toolbox, twin
+from app.pages import toolbox, twin
+from app.pages.advice import page as advice
 from app.pages.data import page as data
 from app.pages.diagnostics import page as diagnostics
 from app.pages.model import page as model

@@ -7,8 +7,9 @@ from typing import Any
 
 from app.services.workspace import Workspace
 from engine import Advice, AdviceOptions, InputError, load_run
-from engine.advice import Adviser, advice_files, cautions, read_options, saved_options
+from engine.advice import Adviser, StockRules, advice_files, cautions, read_options, saved_options, stock_rules
 from engine.runs import ADVICE
+from engine.stock import check_together, reconcile, unreviewed
 
 
 @lru_cache(maxsize=6)  # each holds tens of MB, too much to copy in and out of the shared cache
@@ -36,6 +37,16 @@ def choose(space: Workspace, run_id: str, changes: dict[str, Any]) -> Advice:
     if files[ADVICE] != space.runs.read(run_id, ADVICE):
         space.runs.attach(run_id, lambda: files)
     return advice
+
+
+def rules_of_stock(space: Workspace, stock_id: str, given: dict[str, Any]) -> StockRules:
+    """The ICES rules on a stock's data and settings as they stand, with no run."""
+    stock = space.stocks.get(stock_id)
+    if stock.settings is None:
+        raise InputError("This stock has no data yet. Add them on the Data page.")
+    data, settings = reconcile(space.data(stock), stock.settings)
+    known = [*unreviewed(stock.proposed), *check_together(data, settings)]
+    return stock_rules(data, settings, read_options(given), known)
 
 
 def report(space: Workspace, run_id: str, name: str) -> bytes:

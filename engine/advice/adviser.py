@@ -1,7 +1,7 @@
 """All the advice from one run."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,7 @@ from threadpoolctl import threadpool_limits
 
 from engine.advice.draws import RECENT_YEARS, collapsed
 from engine.advice.equilibrium import pairs
-from engine.advice.forecast import Forecaster
+from engine.advice.forecast import Forecaster, limits
 from engine.advice.mixture import Mixture, Part, best_mixture, drawn_mixture, members_of
 from engine.advice.options import AdviceOptions, read_options
 from engine.advice.per_recruit import F_GRID, HIGHEST_F, per_recruit
@@ -18,9 +18,17 @@ from engine.advice.reference_points import point_table, reference_f
 from engine.advice.scenarios import scenarios
 from engine.advice.status import against_unfished, status
 from engine.advice.stock_recruit import doubt, fit_curve
+from engine.advice.stock_rules import StockRules, stock_rules
+from engine.advice.trial.results import Trial, summarise
+from engine.advice.trial.setup import Outcome, Setup
 from engine.autodiff import Array
 from engine.messages import InputError, significant, suggest
 from engine.runs import ModelDoubt, Run
+
+_BEAR_ON_TRIAL = {
+    *("previous_advice", "trigger", "lc", "harvest_rate"),
+    *("recruitment", "recruitment_sd", "fcrash", "half_ssb", "seed"),
+}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,6 +51,16 @@ class Advice:
     kobe_draws: pd.DataFrame
     forecast: pd.DataFrame
     projection: pd.DataFrame
+    rules: StockRules = field(default_factory=lambda: StockRules(""))
+    trial: Trial = field(default_factory=Trial)
+
+    @property
+    def ices_rules(self) -> pd.DataFrame:
+        return self.rules.table
+
+    @property
+    def rule_trial(self) -> pd.DataFrame:
+        return self.trial.table
 
 
 class Adviser:
@@ -69,6 +87,7 @@ class Adviser:
         if run.relative:
             self._points["landings"] = np.nan
         self._contours = self._yield_contours()
+        self._last_trial: tuple[AdviceOptions, Outcome] | None = None
 
     def _recruit_sd(self) -> float:
         ssb, recruits = self._pairs
@@ -103,6 +122,7 @@ class Adviser:
         fcrash = reference_f(self._best, "fcrash")[0]
         ssb, recruits = self._pairs
         fitted = fit_curve(ssb, recruits).recruits(ssb) if ssb.size else ssb
+        catch_rules = stock_rules(self._run.data, self._run.settings, options, self._run.warnings)
         return Advice(
             options=options,
             status=self._status.sentence + against_unfished(self._run.summary),
@@ -122,7 +142,36 @@ class Adviser:
             kobe_draws=self._status.cloud,
             forecast=forecast,
             projection=self._forecaster.projection(rules[scenario], options, limit),
+            rules=catch_rules,
+            trial=self._trial(catch_rules, options, limit) if options.trial else Trial(),
         )
+
+    def trial_setup(self, rules: StockRules, options: AdviceOptions) -> Setup:
+        if self._run.relative:
+            raise InputError("This run's results are relative, so rules that set tonnes cannot be tried on it.")
+        if self._drawn is None:
+            raise InputError("The last year's stock is undetermined, so no stocks can be drawn for a trial.")
+        return Setup(
+            run=self._run,
+            years=self._years,
+            best=self._best,
+            truth=self._drawn,
+            basis=self._status.basis,
+            rules=rules,
+            options=options,
+            recruit_sd=self._forecaster.recruit_sd_for(options),
+        )
+
+    def _trial(self, rules: StockRules, options: AdviceOptions, limit: float) -> Trial:
+        bearing = AdviceOptions(**options.model_dump(include=_BEAR_ON_TRIAL))
+        try:
+            setup, last = self.trial_setup(rules, bearing), self._last_trial
+            if last is None or last[0] != bearing:
+                last = self._last_trial = bearing, setup.outcome()
+        except InputError as error:
+            return Trial(str(error))
+        name = "the lowest fitted" if options.limit is None else f"{significant(limit)} tonnes"
+        return summarise(last[1], limits(setup.truth, options, limit), name)
 
     def _yield_contours(self) -> pd.DataFrame:
         """Effort is measured by the mean F that it gives at today's selectivity."""

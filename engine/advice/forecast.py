@@ -36,7 +36,7 @@ class Forecaster:
     def _errors(self, stream: int, sd: float, *shape: int) -> Array:
         return np.random.default_rng([self.seed, stream]).lognormal(0, sd, shape)
 
-    def _recruit_sd(self, options: AdviceOptions) -> float:
+    def recruit_sd_for(self, options: AdviceOptions) -> float:
         return self.recruit_sd if options.recruitment_sd is None else options.recruitment_sd
 
     def _catch_option(
@@ -44,7 +44,7 @@ class Forecaster:
     ) -> dict[str, Array]:
         def of_part(part: Part, errors: Array) -> dict[str, Array]:
             paths = project(
-                part.stocks, scenario(part), lambda _: _level(part.stocks, options), part.member.lag, errors
+                part.stocks, scenario(part), lambda _: recruit_level(part.stocks, options), part.member.lag, errors
             )
             return {
                 "landings": paths.landings,
@@ -59,7 +59,7 @@ class Forecaster:
 
     def option(self, name: str, scenario: Scenario, options: AdviceOptions, limit: float) -> pd.DataFrame:
         central = self._catch_option(self.best, scenario, options, np.ones((OPTION_YEARS + 1, 1, 1)))
-        errors = self._errors(_RECRUITS, self._recruit_sd(options), OPTION_YEARS + 1, DRAWS, REPEATS)
+        errors = self._errors(_RECRUITS, self.recruit_sd_for(options), OPTION_YEARS + 1, DRAWS, REPEATS)
         spread = self._catch_option(self.drawn, scenario, options, errors) if self.drawn else None
         table: dict[str, Any] = {"scenario": name, "year": self.first_year + np.arange(OPTION_YEARS)}
         for key, values in central.items():
@@ -76,7 +76,7 @@ class Forecaster:
         noisy = unfished or self.drawn is not None
         draws = DRAWS if mixture.is_drawn else 1
         shape = (options.years + 1, draws, DRAWS * REPEATS // draws if noisy else 1)
-        recruit_errors = self._errors(_RECRUITS, self._recruit_sd(options) * noisy, *shape)
+        recruit_errors = self._errors(_RECRUITS, self.recruit_sd_for(options) * noisy, *shape)
         if unfished:
             recruit_errors[0] = 1
         errors = (
@@ -87,9 +87,9 @@ class Forecaster:
 
         def of_part(part: Part, *errors: Array) -> dict[str, Array]:
             fitted = part.stocks
-            curve = _assumed_curve(fitted, options) or (part.balance.curve if options.recruitment is None else None)
+            curve = assumed_curve(fitted, options) or (part.balance.curve if options.recruitment is None else None)
             stocks = _unfished(fitted, curve, options) if unfished else fitted
-            recruitment = curve.recruits if curve else lambda _: _level(stocks, options)
+            recruitment = curve.recruits if curve else lambda _: recruit_level(stocks, options)
             paths = project(stocks, scenario(part), recruitment, part.member.lag, *errors)
             landed = {"landings": paths.landings}
             if self.relative:
@@ -112,13 +112,17 @@ def _joined(mixture: Mixture, results: list[dict[str, Array]]) -> dict[str, Arra
 
 
 def _risk(mixture: Mixture, ssb: Array, options: AdviceOptions, limit: float) -> Array:
-    """By year, the chance of being below the limit. Unless the user gave it, it scales with each draw's stock."""
-    if options.limit is None:
-        ssb = ssb / mixture.of(lambda part: part.size * np.ones((len(part.stocks.ssb), 1)))
-    return np.mean(ssb < limit, axis=(1, 2))
+    """By year, the chance of being below the limit."""
+    return np.mean(ssb < limits(mixture, options, limit), axis=(1, 2))
 
 
-def _level(stocks: Stocks, options: AdviceOptions) -> Array:
+def limits(mixture: Mixture, options: AdviceOptions, limit: float) -> Array:
+    """As (draw, 1). Unless the user gave the limit, it scales with each draw's stock."""
+    sizes = mixture.of(lambda part: part.size * np.ones((len(part.stocks.ssb), 1)))
+    return limit * (sizes if options.limit is None else np.ones(sizes.shape))
+
+
+def recruit_level(stocks: Stocks, options: AdviceOptions) -> Array:
     return stocks.recent_recruits[:, None] if options.recruitment is None else np.array(options.recruitment)
 
 
@@ -127,7 +131,7 @@ def _against_last_year(paths: Paths, stocks: Stocks) -> Array:
     return paths.landings / np.where(last > 0, last, np.nan)
 
 
-def _assumed_curve(stocks: Stocks, options: AdviceOptions) -> BevertonHolt | None:
+def assumed_curve(stocks: Stocks, options: AdviceOptions) -> BevertonHolt | None:
     """The curve on which the stock just replaces itself at the user's Fcrash."""
     if options.fcrash is None and options.half_ssb is None:
         return None
@@ -141,6 +145,6 @@ def _assumed_curve(stocks: Stocks, options: AdviceOptions) -> BevertonHolt | Non
 
 def _unfished(stocks: Stocks, curve: BevertonHolt | None, options: AdviceOptions) -> Stocks:
     population, each = stocks.population, standing(stocks.population, np.zeros(1))
-    recruits = np.maximum(curve.equilibrium(population.ssb(each)), 0) if curve else _level(stocks, options)
+    recruits = np.maximum(curve.equilibrium(population.ssb(each)), 0) if curve else recruit_level(stocks, options)
     numbers = each * recruits[..., None]
     return replace(stocks, last_year=population, numbers=numbers, ssb=population.ssb(numbers), fbar=np.zeros((1, 1)))

@@ -8,6 +8,7 @@ from engine.advice.per_recruit import HIGHEST_F
 from engine.messages import InputError
 
 Tonnes = Annotated[float, Field(ge=0, le=1e15)]
+Positive = Annotated[float, Field(gt=0, le=1e30)]
 Spread = Annotated[float, Field(ge=0, le=2)]
 
 
@@ -28,6 +29,11 @@ class AdviceOptions(BaseModel):
     fcrash: Annotated[float, Field(gt=0, le=HIGHEST_F)] | None = None
     half_ssb: Annotated[float, Field(gt=0, le=1e15)] | None = None
     seed: Annotated[int, Field(ge=0)] = 1
+    previous_advice: Annotated[float, Field(gt=0, le=1e15)] | None = None
+    trigger: Positive | None = None
+    lc: Positive | None = None
+    harvest_rate: Positive | None = None
+    trial: bool = False
 
 
 def read_options(given: dict[str, Any]) -> AdviceOptions:

@@ -30,7 +30,7 @@ class Paths:
     recruits: Array
 
 
-def f_for_quota(population: Population, numbers: Array, quota: float) -> Array:
+def f_for_quota(population: Population, numbers: Array, quota: Array | float) -> Array:
     """The mean F that lands the quota, or HIGHEST_F where even that does not."""
     fbar = np.zeros(numbers.shape[:-1])
     # Landings rise ever more slowly with F, so Newton's steps from zero never overshoot.

@@ -38,12 +38,27 @@ def cautions(run: Run, findings: Mapping[str, Finding]) -> list[str]:
     return reasons + [said[code] for code in _GRAVE if code in said]
 
 
+def rules_lead(run: Run, advice: Advice) -> bool:
+    """Whether the ICES rules come before the catch options, which rest on the stock's size in tonnes."""
+    return advice.rules.evidence is not None and (
+        run.size_grade == "poor" or (run.relative and bool(advice.rules.found))
+    )
+
+
 def advice_files(advice: Advice, reasons: list[str]) -> dict[str, bytes]:
     record = {"cautions": reasons, "options": advice.options.model_dump()}
     record |= {
         key: getattr(advice, key)
         for key in ("status", "basis", "limit", "scenario", "fcrash", "recruitment_note", "notes")
     }
+    rules, trial = advice.rules, advice.trial
+    said = [rules.reason, *(notice.message for notice in rules.warnings), *rules.notes, *rules.refused.values()]
+    record["ices_rules"] = {
+        "sentence": rules.sentence,
+        "suited": rules.suited,
+        "notes": [text for text in said if text],
+    }
+    record["trial"] = {"sentence": trial.sentence, "notes": trial.notes}
     files = {f"{name}.csv": to_csv(getattr(advice, name)).encode() for name in ADVICE_TABLES}
     return files | {ADVICE: json.dumps(record, indent=2).encode()}
 

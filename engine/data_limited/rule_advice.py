@@ -74,6 +74,10 @@ class RuleAdvice:
     notes: list[str]
     warnings: list[Notice]
 
+    @property
+    def change(self) -> float:
+        return self.values["advice"] / self.values["previous_advice"] - 1
+
 
 def apply_rule(rule: RuleName, evidence: Evidence, choices: RuleChoices) -> RuleAdvice:
     return _Working(rule, evidence, choices).advice()

@@ -1,5 +1,6 @@
 """A stock's own index, catches and catch lengths, as the ICES rules need them."""
 
+from collections.abc import Iterable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -21,10 +22,13 @@ class _Index(NamedTuple):
     breaks: tuple[int, ...]
 
 
-def evidence_of(data: Data, settings: Settings) -> Evidence:
-    """Raises InputError if the stock has no index of biomass."""
+def evidence_of(data: Data, settings: Settings, known: Iterable[Notice] = ()) -> Evidence:
+    """`known` are warnings beyond the data's own. Raises InputError if the stock has no index of biomass."""
     data, settings = reconcile(data, settings)
-    found = _biomass_index(data, settings) or _survey_biomass(data, settings) or _other_index(data, settings)
+    found = _biomass_index(data, settings)
+    if found is None and not any(notice.code == "not_abundance" for notice in (*data.warnings, *known)):
+        found = _survey_biomass(data, settings)
+    found = found or _other_index(data, settings)
     if found is None:
         raise InputError(
             "The ICES rules need an index of biomass: a survey whose totals measure abundance, or a biomass_index "
@@ -102,8 +106,6 @@ def _biomass_index(data: Data, settings: Settings) -> _Index | None:
 
 
 def _survey_biomass(data: Data, settings: Settings) -> _Index | None:
-    if any(notice.code == "not_abundance" for notice in data.warnings):
-        return None
     found = []
     for name, rows in data.surveys.items():
         own = settings.surveys.get(name)

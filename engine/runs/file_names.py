@@ -47,6 +47,8 @@ ADVICE_TABLES = (
     "stock_recruit",
     "kobe",
     "kobe_draws",
+    "ices_rules",
+    "rule_trial",
 )
 TEXT_COLUMNS = ("name", "label", "unit", "status", "source", "curve", "axis", "member")
 

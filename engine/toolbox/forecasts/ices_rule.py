@@ -70,7 +70,7 @@ def _evidence(table: IndexAndLengths, label: str | None) -> Evidence:
     return replace(evidence, lengths=classes, notes=tuple(notes))
 
 
-def _plots(found: RuleAdvice, index: pd.Series) -> list[Plot]:
+def rule_plots(found: RuleAdvice, index: pd.Series) -> list[Plot]:
     values, last = found.values, index.index[-1]
     layers = [
         Layer("points", "Index", index.index, index),
@@ -101,11 +101,11 @@ def compute(table: IndexAndLengths, rule: RuleName, length_label: str | None, **
         notes.append("The rb rule is a last resort, and cuts the advice even when the index is level.")
     headline = (
         f"The {rule} rule advises a catch of {significant(advice, 4)} in {' and in '.join(map(str, found.years))}: "
-        f"{advice / found.values['previous_advice'] - 1:+.0%} on the previous advice."
+        f"{found.change:+.0%} on the previous advice."
     )
     return Result(
         pd.DataFrame(found.values.items(), columns=["name", "value"]),
-        _plots(found, evidence.index),
+        rule_plots(found, evidence.index),
         notes,
         found.warnings + growth_mismatch(rule, choices["k"]),
         headline=headline,

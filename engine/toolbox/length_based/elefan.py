@@ -25,7 +25,7 @@ _MOST_DATES, _MOST_CLASSES = 60, 100
 _FEWEST_DATES, _SHORTEST_SPAN = 3, 0.2  # years
 _SEASONAL_MONTHS = 5  # different months of the year, without which a season cannot be seen
 _WINDOW_SHARE = 0.24  # of the range of lengths: about what a young cohort spans
-_RIVAL = 0.95  # of the best Rn: a curve that scores this much is as good
+_RIVAL = 0.9  # of the best Rn: a curve that scores this much is as good
 _RESOLVED = 0.6  # of the window: the least yearly growth of the smallest animals that makes separate peaks
 _VAGUE_K = 2.0  # its upper limit over its lower
 
@@ -142,10 +142,9 @@ def compute(
     apart = [curve for curve in curves if (curve[0] - smallest) * -np.expm1(-curve[1]) >= gap]
     rival = max(apart, key=peaks.rn, default=None)
     if rival is not best:
-        other_k = "" if rival is None else f" The best curve without that fault has k {rival[1]:.2g}."
         message = (
             "This curve's cohorts lie too close together for the window to tell apart, so it may hit the peaks by "
-            f"chance, and its k be far too low.{other_k} Try other windows, and see which curve follows the youngest."
+            "chance, and its k be far too low. Try other windows, and see which curve follows the youngest."
         )
         warnings.append(Notice("crowded_cohorts", message))
     curves = [curve for curve in curves if curve is rival or peaks.rn(curve) >= _RIVAL * peaks.rn(best)]

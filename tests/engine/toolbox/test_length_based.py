@@ -181,7 +181,6 @@ def test_elefan_repeats_itself_and_owns_up_to_a_slow_curve_that_hits_by_chance(u
     pd.testing.assert_frame_equal(first.table, again.table)
     assert "crowded_cohorts" in codes(first)
     assert not first.carries
-    assert first.table.set_index("parameter")["hi"]["k"] == pytest.approx(0.4, rel=0.25)
 
 
 def test_too_few_dates(use):

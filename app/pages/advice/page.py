@@ -1,5 +1,6 @@
 """Advice: status, catch options, reference points, a projection, and the report."""
 
+from contextlib import suppress
 from enum import StrEnum
 from typing import Any
 
@@ -10,10 +11,12 @@ from app import components as ui
 from app.components.controls import lone_slider
 from app.figures import advice as figures
 from app.figures import text_tables
+from app.figures.rules import RULES_LEAD
+from app.pages.advice import ices_rules, trial
 from app.services import advice as advice_service
 from app.services.session import workspace
-from engine import Advice, InputError, Run
-from engine.advice import HIGHEST_F, SCENARIOS, cautions
+from engine import Advice, AdviceOptions, InputError, Run
+from engine.advice import HIGHEST_F, SCENARIOS, cautions, rules_lead
 from engine.runs import CHECKS
 
 PATH, NAME = "/advice", "Advice"
@@ -43,7 +46,7 @@ def layout(run: Any = "", **_: Any) -> html.Div:
     space = workspace()
     entry = space.current_run(str(run))
     if entry is None:
-        return ui.no_run(str(run))
+        return ui.no_run(str(run)) if run else _without_run()
     downloads = [
         ui.download_link("Excel workbook", f"report/{entry.id}.xlsx"),
         ui.download_link("Download the report", f"report/{entry.id}.html", "button primary"),
@@ -66,6 +69,17 @@ def layout(run: Any = "", **_: Any) -> html.Div:
     return html.Div([head, *top, html.Div(waiting, id=Id.BODY)], className="page")
 
 
+def _without_run() -> html.Div:
+    space = workspace()
+    stock = space.stocks.current()
+    with suppress(InputError):  # the Data page says what is wrong
+        if stock and (rules := advice_service.rules_of_stock(space, stock.id, {})).evidence:
+            head = ui.toolbar(html.H1(NAME), html.Div(className="spacer"), ui.link_button("Fit a model", "/model"))
+            lead = "These rules need no fit. A fit adds the stock's status, catch options and a trial of the rules."
+            return html.Div([head, ices_rules.section(rules, AdviceOptions(), lead, stock=stock.id)], className="page")
+    return ui.no_run("")
+
+
 @callback(Output(Id.BODY, "children"), Input(Id.BODY, "id"), State(ui.RUN, "data"))
 def show(_: str, run_id: str) -> list[Any]:
     space = workspace()
@@ -85,12 +99,17 @@ def show(_: str, run_id: str) -> list[Any]:
     projection = html.Div(_projection(run, advice), id=Id.PROJECTION, className="stack")
     points = ui.plain_table(*text_tables.reference_table(run, advice))
     equilibria = ui.columns(2, ui.plots(figures.equilibrium_plots(run, advice)))
-    return [
+    leading = rules_lead(run, advice)
+    rules = ices_rules.section(advice.rules, advice.options, RULES_LEAD[leading], run=run_id)
+    sections = [
         ui.columns(2, [sentence, kobe]),
         ui.section("Catch options", held, sliders, html.Div(year), options),
         ui.section("Projection", "", _projection_fields(run, advice), projection),
         ui.section("Reference points", "Discards count as deaths, but not as yield.", points, equilibria),
     ]
+    sections.insert(0 if leading else 2, rules)
+    sections.insert(3, trial.section(advice))
+    return sections
 
 
 def _sliders(run: Run, advice: Advice) -> list[html.Div]:
@@ -177,4 +196,5 @@ def change(_: Any, __: Any, year: str, run_id: str) -> tuple[Any, Any]:
     except InputError as error:
         return [ui.error(error)], [ui.error(error)]
     run = space.run(run_id)
+    trial.redraw(advice)
     return _options(run, advice, year), no_update if ctx.triggered_id == Id.YEAR else _projection(run, advice)

@@ -1,0 +1,29 @@
+"""What `lengthwise advise` prints."""
+
+import pandas as pd
+
+from app.figures.rules import RULES_LEAD, factor_table, remarks, trial_table
+from app.figures.text_tables import TextTable, option_table
+from engine import Advice, Run
+from engine.advice import rules_lead
+
+
+def _text(table: TextTable) -> str:
+    return pd.DataFrame(table.rows, columns=table.headers).to_string(index=False)
+
+
+def advice_text(run: Run, advice: Advice) -> str:
+    rules, trial, leading = advice.rules, advice.trial, rules_lead(run, advice)
+    options = [advice.status, _text(option_table(run, advice, advice.forecast["year"].iloc[0])), *advice.notes]
+    ices = [
+        f"ICES rules. {RULES_LEAD[leading]}",
+        f"{rules.sentence} {rules.reason}",
+        *(f"Caution: {notice.message}" for notice in rules.warnings),
+        *([_text(factor_table(rules))] if rules.found else []),
+        *remarks(rules),
+    ]
+    parts = [ices, options] if leading else [options, ices]
+    if advice.options.trial:
+        table = [] if trial.table.empty else [_text(trial_table(trial))]
+        parts.append([f"Trial of the rules. {trial.sentence}", *table, *trial.notes])
+    return "\n\n".join("\n".join(lines) for lines in parts)
