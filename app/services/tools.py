@@ -13,7 +13,7 @@ from engine import InputError, toolbox
 from engine.inputs import ChoiceError, File, Table
 from engine.messages import some_of
 from engine.runs import replace_file
-from engine.stock import TO_REVIEW
+from engine.stock import TO_REVIEW, Biology, changed
 from engine.toolbox import Result, Tool, Value
 
 STOCK, UPLOAD, EXAMPLE = "stock", "upload", "example"
@@ -138,3 +138,13 @@ def carry(space: Workspace, stock_id: str, found: Result, label: str) -> Stock:
     space.adopt(stock.id, toolbox.carried_settings(found, label, stock.settings.data.length_unit))
     space.stocks.select(stock)
     return stock
+
+
+def carry_mortality(space: Workspace, stock_id: str, max_age: float | None) -> Biology:
+    """Set M and its doubt from the maximum age, or without one from the stock's growth rate."""
+    settings = space.stocks.get(stock_id).settings
+    assert settings is not None  # the Model page has no sliders without them
+    found = toolbox.use_tool(toolbox.TOOLS["mortality"], None, {"max_age": max_age, "k": settings.biology.k})
+    changes = toolbox.carried_settings(found, "M from growth" if max_age is None else "M from maximum age", "cm")
+    space.adopt(stock_id, changes)
+    return changed(settings, changes).biology

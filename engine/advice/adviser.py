@@ -11,6 +11,7 @@ from threadpoolctl import threadpool_limits
 from engine.advice.draws import RECENT_YEARS, collapsed
 from engine.advice.equilibrium import pairs
 from engine.advice.forecast import Forecaster, limits
+from engine.advice.ices_rules import StockRules, stock_rules
 from engine.advice.mixture import Mixture, Part, best_mixture, drawn_mixture, members_of
 from engine.advice.options import AdviceOptions, read_options
 from engine.advice.per_recruit import F_GRID, HIGHEST_F, per_recruit
@@ -18,7 +19,6 @@ from engine.advice.reference_points import point_table, reference_f
 from engine.advice.scenarios import scenarios
 from engine.advice.status import against_unfished, status
 from engine.advice.stock_recruit import doubt, fit_curve
-from engine.advice.stock_rules import StockRules, stock_rules
 from engine.advice.trial.results import Trial, summarise
 from engine.advice.trial.setup import Outcome, Setup
 from engine.autodiff import Array

@@ -11,7 +11,7 @@ from engine.assessment import prepare
 from engine.data_limited.rule_advice import Evidence
 from engine.messages import InputError, Notice, year_list
 from engine.processes import tonnes_at_length
-from engine.stock import Data, Settings, by_name, length_table, reconcile
+from engine.stock import Data, IndexSettings, Settings, by_name, reconcile
 
 _STEADY_TOTALS = 1.03  # a survey whose totals differ by less holds proportions or samples
 
@@ -25,10 +25,8 @@ class _Index(NamedTuple):
 def evidence_of(data: Data, settings: Settings, known: Iterable[Notice] = ()) -> Evidence:
     """`known` are warnings beyond the data's own. Raises InputError if the stock has no index of biomass."""
     data, settings = reconcile(data, settings)
-    found = _biomass_index(data, settings)
-    if found is None and not any(notice.code == "not_abundance" for notice in (*data.warnings, *known)):
-        found = _survey_biomass(data, settings)
-    found = found or _other_index(data, settings)
+    doubts = [notice.message for notice in (*data.warnings, *known) if notice.code == "not_abundance"]
+    found = _biomass_index(data, settings) or _survey_biomass(data, settings, doubts) or _other_index(data, settings)
     if found is None:
         raise InputError(
             "The ICES rules need an index of biomass: a survey whose totals measure abundance, or a biomass_index "
@@ -54,6 +52,9 @@ def evidence_of(data: Data, settings: Settings, known: Iterable[Notice] = ()) ->
             f"The index ends in {index.index[-1]}, and the catches in {landings.index[-1]}, so this is out of date."
         )
         warnings.append(Notice("old_index", message))
+    if data.has("discards_number"):
+        message = "Discards that are given in numbers cannot be weighed, and are left out of the catch."
+        warnings.append(Notice("counted_discards", message))
     if len(discards) and len(unknown := landings.index.difference(discards.index)):
         notes.append(f"Discards are unknown in {year_list(unknown)}, and are taken at the recent rate.")
     lengths = data.lengths(settings).get("catch_lengths")
@@ -105,13 +106,16 @@ def _biomass_index(data: Data, settings: Settings) -> _Index | None:
     return _Index("the biomass_index column", values, settings.survey.breaks)
 
 
-def _survey_biomass(data: Data, settings: Settings) -> _Index | None:
+def _survey_biomass(data: Data, settings: Settings, doubts: list[str]) -> _Index | None:
+    """`doubts` are the warnings that a survey's totals may be only sample sizes."""
     found = []
-    for name, rows in data.surveys.items():
-        own = settings.surveys.get(name)
+    for name, table in data.survey_lengths(settings).items():
+        rows, own = data.surveys[name], settings.surveys.get(name)
+        doubted = any(len(data.surveys) == 1 or f'"{name}"' in doubt for doubt in doubts)
+        if doubted or name in by_name(data.indices, "index"):  # an index of its name stands for its totals
+            continue
         if (settings.survey.use if own is None or own.use is None else own.use) is False:
             continue
-        table = length_table(rows, (own and own.length_label) or settings.data.length_label)
         table = table.in_years(table.numbers.sum(axis=1) > 0)
         totals = table.numbers.sum(axis=1)
         if not totals.size or (totals.size > 2 and np.max(totals) < _STEADY_TOTALS * np.min(totals)):
@@ -130,9 +134,13 @@ def _survey_biomass(data: Data, settings: Settings) -> _Index | None:
 def _other_index(data: Data, settings: Settings) -> _Index | None:
     found = []
     for name, rows in by_name(data.indices, "index").items():
-        own = settings.indices.get(name)
-        if own is None or not (own.use is False or own.unit == "numbers" or own.follows == "recruiting"):
-            found.append(_Index(f'"{name}"', _column(rows, "value"), (own and own.breaks) or ()))
+        own, survey = settings.indices.get(name, IndexSettings()), settings.surveys.get(name)
+        unit = own.unit or (rows["unit"].iloc[0] if "unit" in rows else None)
+        breaks = own.breaks or ()
+        if own.breaks is None and name in data.surveys:
+            breaks = settings.survey.breaks if survey is None or survey.breaks is None else survey.breaks
+        if not (own.use is False or unit == "numbers" or own.follows == "recruiting"):
+            found.append(_Index(f'"{name}"', _column(rows, "value"), breaks))
     return _longest(found)
 
 

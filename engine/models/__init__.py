@@ -10,6 +10,6 @@ from engine.models.core.user_parameters import UnknownParameterError
 from engine.models.ensemble import ENSEMBLE, MEMBERS
 from engine.models.observation.sources import AnnualTotal, LengthSample
 from engine.models.observed.observations import Observations
-from engine.models.observed.surveys import Survey
+from engine.models.observed.surveys import FEWEST_YEARS, Survey
 from engine.models.registry import MODELS, build_model, lacking
 from engine.models.survey_landings.thesis import Printed, parameter_values

@@ -7,11 +7,11 @@ import numpy as np
 import pandas as pd
 
 from engine.advice.forecast import assumed_curve, recruit_level
+from engine.advice.ices_rules import StockRules
 from engine.advice.mixture import Mixture, Part
 from engine.advice.options import AdviceOptions
 from engine.advice.per_recruit import NAMES
 from engine.advice.scenarios import scenarios
-from engine.advice.stock_rules import StockRules
 from engine.advice.trial.loop import Course, Errors, Plan, run_loop
 from engine.advice.trial.monitoring import Monitoring
 from engine.autodiff import Array

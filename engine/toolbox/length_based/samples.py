@@ -9,7 +9,7 @@ from engine.autodiff import Array
 from engine.data_limited import USUAL_M_OVER_K
 from engine.inputs import Table, limits
 from engine.messages import InputError, Notice, year_list
-from engine.stock import Data, LengthTable, Settings, length_table
+from engine.stock import Data, LengthTable, Settings, length_table, survey_label
 from engine.toolbox.core.tool import Option, Value
 from engine.toolbox.life_history import cohorts
 
@@ -43,7 +43,8 @@ def classes_of(table: Table, label: str | None, width: float | None = None) -> t
         if label not in (None, "upper"):
             raise InputError("The last length is Inf, which only an upper edge can be. Say that they are upper edges.")
         frame.loc[endless, "length"], label = 2 * labels[-1] - labels[-2], "upper"
-    label = "lower" if table.lower_edges else label or ("mid" if _look_like_middles(labels) else "lower")
+    stated = "lower" if table.lower_edges else table.labels.get("")
+    label = stated or label or ("mid" if _look_like_middles(labels) else "lower")
     notes = [f"Each length is taken as the {LABEL.choices[label].lower()}."]
     if frame.duplicated(["year", "length"]).any():
         notes.append("Rows of the same length are summed.")
@@ -104,8 +105,8 @@ def from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]]
     if frame is None:
         return None
     biology, label = settings.biology, settings.data.label_of(name)
-    if name == "survey" and "survey" in frame and (own := settings.surveys.get(frame["survey"].iloc[0])):
-        label = own.length_label or label
+    if name == "survey":
+        label = survey_label(settings, data.longest_name)
     m = float(biology.mortality_at(np.array(biology.maturity_l50)))
     options: dict[str, Value] = {
         "length_label": label,

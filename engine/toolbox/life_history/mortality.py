@@ -28,8 +28,9 @@ class Estimate(NamedTuple):
     sd: float
 
     @property
-    def limits(self) -> tuple[float, float]:
-        return self.m * np.exp(-Z95 * self.sd), self.m * np.exp(Z95 * self.sd)
+    def sentence(self) -> str:
+        low, high = self.m * np.exp(np.array([-Z95, Z95]) * self.sd)
+        return f"{self.label} is {self.m:.2f}, with a 95% range of {low:.2f} to {high:.2f} (log SD {self.sd})."
 
     @property
     def settings(self) -> dict[str, Any]:
@@ -70,7 +71,7 @@ def compute(
     if total is not None and total <= 0:
         raise InputError("The offset leaves no positive total length. Correct it.")
     found: dict[str, Estimate] = {}
-    notes = ["The limits are 95%. The rules rest on much the same data, so their agreement does not narrow them."]
+    notes = ["The rules rest on much the same data, so their agreement does not narrow the range."]
     warnings, layers = [], []
     lengths = np.linspace(0.15, 1, 60) * (linf or 1)
     if temperature is not None:
@@ -105,9 +106,8 @@ def compute(
     level = [one for name, one in found.items() if name != "lorenzen"]
     layers += [Layer("line", one.label, lengths[[0, -1]], [one.m] * 2) for one in level]
     axis = titled("Length", length_unit) if linf else "Length, as a share of linf"
-    table = pd.DataFrame(
-        [(name, one.m, *one.limits) for name, one in found.items()], columns=["method", "m", "lo", "hi"]
-    )
+    table = pd.DataFrame([(name, one.m) for name, one in found.items()], columns=["method", "m"])
+    notes = [*(one.sentence for one in level), *notes]
     return Result(
         table, [Plot("Natural mortality", axis, "M (per year)", layers)], notes, warnings, carries, length_unit
     )

@@ -58,7 +58,7 @@ def test_which_index_is_used():
         [lengths(TREND[::-1][:6], YEARS[4:]).assign(survey="short"), lengths(TREND).assign(survey="long")]
     )
     assert trend(Data(survey=surveys, catch=CATCH)) == pytest.approx(1.2)
-    assert trend(Data(survey=surveys, catch=CATCH), {"surveys.long.use": False}) == pytest.approx(9 / (31 / 3))
+    assert trend(Data(survey=surveys, catch=CATCH), {"surveys.long.use": False}) == pytest.approx(9.5 / (31 / 3))
     assert trend(Data(survey=surveys, catch=CATCH.assign(biomass_index=7.0))) == pytest.approx(1)
     assert trend(Data(survey=lengths(TREND), catch=CATCH.assign(swept_fraction=TREND / 100))) == pytest.approx(1)
     indices = pd.concat(

@@ -223,6 +223,7 @@ def test_m_from_maximum_age_and_growth(use):
         table = result.table.set_index("method")
         expected = {"hamel_cope_age": 0.36, "then_age": 0.4100226, "hamel_cope_growth": 0.465, "then_growth": 0.4702456}
         assert table["m"].to_dict() == pytest.approx(expected, abs=1e-7)
-    assert (table["hi"] / table["m"]).tolist() == pytest.approx([1.8, 1.8, 5.3, 5.3], abs=0.04)
+    assert "0.20 to 0.66" in result.notes[0]  # 0.36 divided and multiplied by 1.8
+    assert "0.09 to 2.46" in result.notes[2]  # 0.465, by 5.3
     carried = {"biology.natural_mortality": 0.36, "biology.natural_mortality_sd": 0.31}
     assert result.carries["M from maximum age"] == pytest.approx(carried)
