@@ -68,18 +68,22 @@ def outline(controls: list[Control]) -> list[Any]:
     return entries
 
 
-def control_panel(controls: list[Control], proposed: list[str], *, unfolded: bool) -> list[Any]:
+def control_panel(controls: list[Control], proposed: list[str], beside: dict[str, Any], *, unfolded: bool) -> list[Any]:
+    """`beside` holds what to show under some of the controls, by key."""
+
     def groups(advanced: bool) -> list[Any]:
         chosen = [control for control in controls if control.advanced == advanced]
         return [
-            html.Fieldset([html.Legend(group), *(_field(control, control.key in proposed) for control in members)])
+            html.Fieldset(
+                [html.Legend(group), *(_field(control, control.key in proposed, beside) for control in members)]
+            )
             for group, members in groupby(chosen, key=lambda control: control.group)
         ]
 
     return [*groups(False), html.Details([html.Summary("Advanced"), *groups(True)], open=unfolded, id="advanced")]
 
 
-def _field(control: Control, proposed: bool) -> html.Div:
+def _field(control: Control, proposed: bool, beside: dict[str, Any]) -> html.Div:
     if isinstance(control, Slider):
         body = _slider(control)
     elif isinstance(control, Span):
@@ -93,7 +97,7 @@ def _field(control: Control, proposed: bool) -> html.Div:
     else:
         body = [_choice(control)]
     marks: dict[str, Any] = {"className": "control proposed" if proposed else "control", "data-key": control.key}
-    return html.Div([*body, html.P(control.help, className="hint")], **marks)
+    return html.Div([*body, html.P(control.help, className="hint"), beside.get(control.key)], **marks)
 
 
 def _label(text: str, unit: str) -> html.Span:

@@ -15,6 +15,10 @@ def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):
     expect(page.get_by_role("alert").first).to_contain_text("absolute size is poorly determined")
     expect(page.locator(".headline")).to_contain_text("In 1999, spawning biomass was")
 
+    expect(page.locator("#advice-body h2").first).to_have_text("ICES rules")
+    steps.button(page, "Run the trial").click()
+    expect(page.get_by_role("row", name="Constant catch")).to_be_visible()
+
     page.get_by_role("slider", name="Your F").press("ArrowRight")
     expect(page.get_by_role("row", name="Your F")).to_be_visible()
     steps.type_value(page, "Your quota", 900000)
@@ -36,5 +40,6 @@ def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):
     expect(report.get_by_role("heading", level=1)).to_have_text(f"{NAME}, run 1")
     expect(report.locator(".js-plotly-plot")).to_have_count(report.locator("figure").count())
     expect(report.get_by_role("row", name="Your quota").first).to_contain_text("850")
+    expect(report.get_by_role("row", name="Constant catch")).to_be_visible()
     offline.close()
     assert faults == []

@@ -8,6 +8,7 @@ from dash import ALL, Input, Output, State, ctx, dcc, html
 
 from app import components as ui
 from app.figures import inputs
+from app.pages.data.methods import allowed_methods, allows_a_model
 from app.pages.data.table_panel import table_panel
 from app.services.session import workspace
 from app.services.stocks import KINDS
@@ -15,7 +16,6 @@ from app.store.stocks import Stock
 from engine import Data, InputError, Settings
 from engine.examples import EXAMPLES
 from engine.inputs import File
-from engine.models import lacking
 from engine.stock import LENGTH_TABLES, check_together, reconcile
 
 PATH, NAME = "/", "Data"
@@ -70,6 +70,7 @@ def _body() -> list[Any]:
         ui.callout("note", settings.notes) if settings and settings.notes else None,
         _import_account(stock.imported) if stock.imported else None,
         panels,
+        allowed_methods(space, stock, data),
         *findings,
         *ui.warnings(data.warnings),
         *_overview(data, settings),
@@ -85,8 +86,8 @@ def _stock_bar(stock: Stock, stocks: list[Stock], data: Data) -> html.Div:
     unit_is_fixed = not known or bool(data.length_unit)
     label_is_fixed = not known or data.lower_edges
     onwards: Any = ui.link_button("Next: the model", "/model")
-    if all(lacking(data).values()):
-        onwards = html.Span("Add a survey, or an index, to go on.", className="hint")
+    if not allows_a_model(data):
+        onwards = html.Span("For a model, add years of a survey or an index.", className="hint")
     fields = [
         ui.menu(Id.SWITCH, {other.id: other.name for other in stocks}, stock.id, label="Stock", w=190),
         dmc.TextInput(id=Id.NAME, label="Name", value=stock.name, debounce=True, size="xs", w=190),

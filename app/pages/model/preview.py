@@ -16,6 +16,7 @@ from app.figures import theme
 from app.figures.curves import curve_groups
 from app.figures.fits import FitPlots
 from app.figures.theme import Figure
+from app.pages.model.mortality_rules import mortality_rules
 from app.services.session import workspace
 from app.store.database import new_id
 from app.store.stocks import Stock
@@ -54,7 +55,8 @@ def controls_of(stock: Stock, prepared: Prepared, *, unfolded: bool = False) -> 
         "labels": number_labels(controls),
     }
     proposed = [key for key in stock.proposed if key in TO_REVIEW]
-    return [html.Div(id=Id.DRAWN, **_as_attribute(drawn)), *control_panel(controls, proposed, unfolded=unfolded)]
+    panel = control_panel(controls, proposed, {"biology.natural_mortality": mortality_rules()}, unfolded=unfolded)
+    return [html.Div(id=Id.DRAWN, **_as_attribute(drawn)), *panel]
 
 
 def figures_of(prepared: Prepared, year: str) -> tuple[Iterator[tuple[str, Figure]], list[int]]:
