@@ -46,15 +46,15 @@ def evidence_of(data: Data, settings: Settings, known: Iterable[Notice] = ()) ->
     notes = [f"The index is {found.name}, {year_list(index.index)}."]
     if settings.fit.years:
         notes.append("Only the years to fit are used.")
-    landings, discards = _landings(data, settings).loc[first:last], _column(data.catch, "discards").loc[first:last]
+    landings, discards = (_tonnes(data, settings, part).loc[first:last] for part in ("landings", "discards"))
     if len(landings) and landings.index[-1] > index.index[-1] + 1:
         message = (
             f"The index ends in {index.index[-1]}, and the catches in {landings.index[-1]}, so this is out of date."
         )
         warnings.append(Notice("old_index", message))
-    if data.has("discards_number"):
-        message = "Discards that are given in numbers cannot be weighed, and are left out of the catch."
-        warnings.append(Notice("counted_discards", message))
+    if data.has("landings_number") or data.has("discards_number"):
+        message = "Catches given in numbers are weighed at a guessed mean weight, so the tonnes here are rough."
+        warnings.append(Notice("guessed_weight", message))
     if len(discards) and len(unknown := landings.index.difference(discards.index)):
         notes.append(f"Discards are unknown in {year_list(unknown)}, and are taken at the recent rate.")
     lengths = data.lengths(settings).get("catch_lengths")
@@ -78,16 +78,16 @@ def _column(table: pd.DataFrame | None, name: str) -> pd.Series:
     return table.groupby("year")[name].first().dropna().astype(float)
 
 
-def _landings(data: Data, settings: Settings) -> pd.Series:
-    """In tonnes. Only a model can weigh those that were given in numbers."""
-    landings, counted = _column(data.catch, "landings"), _column(data.catch, "landings_number")
+def _tonnes(data: Data, settings: Settings, part: str) -> pd.Series:
+    """The landings or the discards. Only a model can weigh those that were given in numbers."""
+    tonnes, counted = _column(data.catch, part), _column(data.catch, f"{part}_number")
     counted = counted[counted > 0]
-    landings = landings.drop(counted.index, errors="ignore")
+    tonnes = tonnes.drop(counted.index, errors="ignore")
     if len(counted):
         with suppress(InputError):  # those years then stay unknown
             observed = prepare(data, settings).model.observed
-            landings = landings.combine_first(pd.Series(observed.landings, observed.years).dropna())
-    return landings
+            tonnes = tonnes.combine_first(pd.Series(getattr(observed, part), observed.years).dropna())
+    return tonnes
 
 
 def _per_area(values: pd.Series, swept: pd.Series, usual: float | str | None) -> pd.Series:

@@ -69,6 +69,16 @@ def test_which_index_is_used():
     assert "need an index of biomass" in samples.sentence
 
 
+def test_landings_in_numbers_are_weighed():
+    catch = pd.DataFrame({"year": YEARS, "landings": 80.0, "landings_number": 1e6})
+    caught = lengths()
+    grams = np.average(0.01 * (caught["length"] + 5) ** 3, weights=caught["number"])
+    data = Data(survey=lengths(TREND), catch=catch, catch_lengths=caught)
+    rules = rules_of(data, {"biology.weight_a": 0.01, "biology.weight_b": 3.0})
+    assert rules.found["rb"].values["previous_advice"] == pytest.approx(80 + grams)
+    assert "guessed_weight" in codes(rules)
+
+
 def test_no_trend_is_read_across_a_break_in_catchability():
     data = Data(catch=CATCH.assign(biomass_index=TREND))
     rules = rules_of(data, {"survey.breaks": [2013]})
