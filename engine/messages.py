@@ -2,12 +2,19 @@
 
 import re
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from difflib import get_close_matches
+from typing import Self
 
 
 class InputError(ValueError):
     """The data or settings cannot be used. The message says where, what, and what to do."""
+
+    keys: tuple[str, ...] = ()  # as for a Notice
+
+    def about(self, *keys: str) -> Self:
+        self.keys = keys
+        return self
 
 
 @dataclass(frozen=True)
@@ -16,6 +23,8 @@ class Notice:
 
     code: str
     message: str
+    # The dotted keys of the settings that its remedy would change. "parameters.k" stands for all of a parameter's.
+    keys: tuple[str, ...] = field(default=(), compare=False, repr=False)
 
 
 def year_list(years: Iterable[int]) -> str:
@@ -70,3 +79,11 @@ def significant(value: float, digits: int = 3) -> str:
         return ""
     rounded = float(f"{value:.{digits}g}")
     return f"{rounded:,.12g}" if rounded == 0 or 1e-4 <= abs(rounded) < 1e12 else f"{rounded:.{digits}g}"
+
+
+def interval_text(estimate: float, low: float, high: float) -> str:
+    """Its limits in two digits, or in three where two would round them past the estimate. Empty if it has none."""
+    if low != low or high != high:
+        return ""
+    digits = 2 if float(f"{low:.2g}") <= float(f"{estimate:.3g}") <= float(f"{high:.2g}") else 3
+    return f"{significant(low, digits)} to {significant(high, digits)}"

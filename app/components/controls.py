@@ -97,6 +97,8 @@ def _field(control: Control, proposed: bool, beside: dict[str, Any]) -> html.Div
     else:
         body = [_choice(control)]
     marks: dict[str, Any] = {"className": "control proposed" if proposed else "control", "data-key": control.key}
+    if isinstance(control, Slider) and control.parameter:
+        marks["data-parameter"] = control.parameter
     return html.Div([*body, html.P(control.help, className="hint"), beside.get(control.key)], **marks)
 
 

@@ -48,7 +48,9 @@ def job_list(jobs: list[Job]) -> list[html.Div]:
         failed = job.status == "failed"
         stop = html.Button("Dismiss" if failed else "Cancel", id=_part("cancel", job.id), className="button")
         if failed:
-            shown.append(messages.callout("error", html.P(job.message), stop, title=f"{job.name} failed"))
+            shown.append(
+                messages.callout("error", html.P(messages.said(job.message)), stop, title=f"{job.name} failed")
+            )
             continue
         bar = dmc.Progress(id=_part("bar", job.id), value=100 * job.fraction, animated=True, **{"aria-label": job.name})
         lines = [html.Strong(job.name), bar, job_status(job)]

@@ -1,12 +1,14 @@
 """Alerts, notifications and empty states. Users' text goes in as text, never as markup."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Mapping
 from typing import Any
+from urllib.parse import urlencode
 
 import dash_mantine_components as dmc
 from dash import dcc, get_relative_path, html, set_props
 
 from app.components.events import Frame
+from app.figures.wording import in_words
 from app.store.database import new_id
 from engine.messages import Notice
 
@@ -30,16 +32,31 @@ def callout(tone: str, *children: Any, title: str = "") -> html.Div:
     return html.Div(body, className=f"callout {tone}", role="alert" if tone == "error" else "status")
 
 
+def said(
+    message: str, keys: Iterable[str] = (), run_id: str = "", titles: Mapping[str, str] | None = None
+) -> list[Any]:
+    """An engine's message in the page's words, and a link to the control of each setting that it concerns.
+
+    The links lead to the stock of `run_id`, or else to the current one. assets/marks.js marks the controls.
+    """
+    text, settings = in_words(message, keys, titles)
+    links = []
+    for key, name in settings.items():
+        query = urlencode(({"run": run_id} if run_id else {}) | {"mark": key})
+        links.append(dcc.Link(name, href=get_relative_path(f"/model?{query}"), className="setting"))
+    return [text, html.Span(links, className="settings")] if links else [text]
+
+
 def error(fault: Exception | str, title: str = "") -> html.Div:
-    return callout("error", str(fault), title=title)
+    return callout("error", *said(str(fault), getattr(fault, "keys", ())), title=title)
 
 
-def bullets(lines: Iterable[str], **more: Any) -> html.Ul:
+def bullets(lines: Iterable[Any], **more: Any) -> html.Ul:
     return html.Ul([html.Li(line) for line in lines], **more)
 
 
 def warnings(notices: Iterable[Notice]) -> list[html.Div]:
-    return [callout("warning", notice.message) for notice in notices]
+    return [callout("warning", *said(notice.message, notice.keys)) for notice in notices]
 
 
 def link_button(text: str, path: str, *, primary: bool = True) -> dcc.Link:

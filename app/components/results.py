@@ -5,10 +5,12 @@ from typing import Any
 
 from dash import html
 
-from app.components.messages import bullets, callout
+from app.components.messages import bullets, callout, said
+from app.figures.setting_names import parameter_titles
+from app.figures.wording import in_words
 from engine import Finding, Run
-from engine.messages import significant
-from engine.runs import CHECKS, size_sentence
+from engine.messages import interval_text, significant
+from engine.runs import CHECKS, size_verdict
 
 # Warnings that report what was done with the data, and cast no doubt on the fit.
 _ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label", "data_unused", "try_ensemble"}
@@ -38,25 +40,32 @@ def badge(tone: str, text: str) -> html.Span:
     return html.Span(text, className=f"badge {tone}")
 
 
-def verdict(run: Run, findings: Mapping[str, Finding]) -> html.Div:
-    tone, title = standing(run, findings)
-    body: list[Any] = [bullets(notice.message for notice in run.warnings)] if run.warnings else []
-    if run.converged and "scale" not in {notice.code for notice in run.warnings} and size_sentence(run):
-        body.append(html.P(size_sentence(run)))
-    if run.assumptions:
-        body.append(html.P(run.assumptions[0]))
-    body.append(html.Details([html.Summary("What the results assume"), bullets(run.assumptions)]))
+def verdict(run: Run, findings: Mapping[str, Finding], run_id: str = "") -> html.Div:
+    """The warnings that cast doubt on the fit. The routine ones are folded away with the assumptions."""
+    (tone, title), titles = standing(run, findings), parameter_titles(run)
+
+    def worded(routine: bool) -> list[Any]:
+        chosen = [notice for notice in run.warnings if (notice.code in _ROUTINE) == routine]
+        return [said(notice.message, notice.keys, run_id, titles) for notice in chosen]
+
+    doubts, routine = worded(routine=False), worded(routine=True)
+    body: list[Any] = [bullets(doubts)] if doubts else []
+    graded = run.converged and "scale" not in {notice.code for notice in run.warnings}
+    assumed = [in_words(line).text for line in run.assumptions]
+    body.append(html.P(" ".join([size_verdict(run) if graded else "", *assumed[:1]]).strip()))
+    summary = "What the results assume" + (", and what was done with the data" if routine else "")
+    body.append(html.Details([html.Summary(summary), bullets([*routine, *assumed])]))
     return callout(tone, *body, title=title)
 
 
 def headline_figures(run: Run) -> html.Div:
     last, cards = run.summary.iloc[-1], []
     for name in ("ssb", "fbar", "biomass", "recruits"):
-        low, high = significant(last[f"{name}_lo"], 2), significant(last[f"{name}_hi"], 2)
+        limits = interval_text(last[name], last[f"{name}_lo"], last[f"{name}_hi"])
         lines = [
             html.Span(f"{run.labels[name]}, {last['year']:.0f}"),
             html.Strong([significant(last[name]), html.Small(run.units[name])]),
-            html.Span(f"95%: {low} to {high}" if low else "No interval: not determined"),
+            html.Span(f"95% interval: {limits}" if limits else "No interval: not determined"),
         ]
         cards.append(html.Div(lines, className="card figure"))
     return html.Div(cards, className="columns-4")

@@ -8,6 +8,7 @@ import dash
 from flask import Flask
 
 from app.components import frame, toast
+from app.figures.wording import in_words
 from app.pages import toolbox, twin
 from app.pages.advice import page as advice
 from app.pages.data import page as data
@@ -66,7 +67,7 @@ def create_server(database: Database, access: Access) -> Flask:
 def _explain(error: Exception) -> None:
     """No failure is silent, and none leaves a grey screen."""
     if isinstance(error, InputError):
-        toast(str(error), error=True)
+        toast(in_words(str(error)).text, error=True)
         return
     logging.getLogger(__name__).error("A callback failed", exc_info=error)
     if isinstance(error, OSError | sqlite3.DatabaseError):

@@ -73,9 +73,10 @@ def as_one_run(prepared: Prepared, outcomes: dict[str, Candidate | str], tuning:
     by_name = dict(zip(used, weights.tolist(), strict=True))
     leader = max(by_name, key=by_name.__getitem__)
     mean_ssb = float(combined.series["ssb"].mean())
+    summary = summary_table(combined.years, combined.series, combined.log_sds)
     warnings = [
         *ensemble_wording.left_out({name: outcome for name, outcome in outcomes.items() if name not in used}),
-        *fit_warnings.scale(mean_ssb, combined.size_sd, prepared.model.scale_advice),
+        *fit_warnings.scale(summary, combined.size_sd, prepared.model),
         *ensemble_wording.shared_warnings(runs, by_name),
     ]
     tables = [
@@ -88,7 +89,7 @@ def as_one_run(prepared: Prepared, outcomes: dict[str, Candidate | str], tuning:
         settings=settings,
         max_gradient=max(run.max_gradient for run in runs.values()),
         aic=None,
-        summary=summary_table(combined.years, combined.series, combined.log_sds),
+        summary=summary,
         mean_ssb_range=mean_range(mean_ssb, combined.size_sd),
         model_doubt=combined.doubt,
         size_grade=size_grade(combined.size_sd),

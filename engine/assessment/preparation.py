@@ -39,7 +39,7 @@ def check_size(model: Model) -> None:
         raise InputError(
             f"This fit is too large to finish: its {count:,} parameters times {cells:,} cells of year and length "
             f"exceed the limit of {MAX_FIT_SIZE:,}. Fit fewer years, let less vary over time, or use wider classes."
-        )
+        ).about("fit.years")
 
 
 def prepare_pruned(data: Data, settings: Settings) -> tuple[Prepared, Settings, list[str]]:

@@ -73,7 +73,7 @@ def search_from(
         raise InputError(
             f"The fit cannot start, because these settings predict no {' or '.join(faults) or 'stock'} at all. "
             "Check that the selection lengths and the landing size lie among the animals' lengths, and any fixed F."
-        ) from None
+        ).about("fishery.selectivity_l50") from None
 
 
 def mean_range(mean_ssb: float, log_sd: float) -> tuple[float, float] | None:
@@ -98,7 +98,7 @@ def _run(prepared: Prepared, search: Search, measured: Measured, began: float) -
     warnings = [
         *fit_warnings.convergence(model, search, prepared.settings.fit),
         *own,
-        *([] if doubted else fit_warnings.scale(mean_ssb, scale_sd, model.scale_advice)),
+        *([] if doubted else fit_warnings.scale(summary, scale_sd, model)),
         *fit_warnings.parameters(uncertainty),
         *fit_warnings.residuals(model, {str(source): value for source, value in rms.items()}),
         *prepared.warnings,

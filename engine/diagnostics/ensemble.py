@@ -6,14 +6,14 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from engine.assessment import Tuning, combined_series, prepare, survey_ssb
+from engine.assessment import Tuning, combined_series, prepare, size_keys, survey_ssb
 from engine.diagnostics.convergence import convergence
 from engine.diagnostics.refits import Refit, Refitter
 from engine.diagnostics.retrospective import judged, last_years, peeled
 from engine.diagnostics.scale import STATUS_OF_GRADE
 from engine.diagnostics.survey_break import survey_break
 from engine.models import MEMBERS
-from engine.runs import Finding, Run, size_sentence
+from engine.runs import Finding, Run, size_verdict
 from engine.stock import changed, flatten
 
 _GRAVITY = ["pass", "warn", "fail"]
@@ -70,11 +70,12 @@ def _scale(run: Run, refitter_of: RefitterOf) -> Finding:
     ratios = together.groupby("label", sort=False)["ssb"].mean() / run.summary["ssb"].mean()
     table = pd.DataFrame({"label": ratios.index, "ratio": ratios.to_numpy(), "counted": 0})
     status = STATUS_OF_GRADE[run.size_grade]
-    advice = refitter_of(next(iter(run.member_runs.values()))).model.scale_advice
-    step = "" if status == "pass" else f"Lean on the trends more than on the tonnes. {advice}"
+    model = refitter_of(next(iter(run.member_runs.values()))).model
+    step = "" if status == "pass" else f"Lean on the trends more than on the tonnes. {model.scale_advice}"
+    keys = size_keys(model) if step else ()
     span = run.mean_ssb_range[1] / run.mean_ssb_range[0] if run.mean_ssb_range else None
-    message = f"{size_sentence(run)} {run.members_note}"
-    return Finding("scale", status, span, message, step, {"scale_alternatives": table})
+    message = f"{size_verdict(run)} {run.members_note}"
+    return Finding("scale", status, span, message, step, {"scale_alternatives": table}, keys=keys)
 
 
 def _survey_break(run: Run, refitter_of: RefitterOf) -> Finding:

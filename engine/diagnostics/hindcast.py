@@ -84,4 +84,7 @@ def hindcast(refitter: Refitter) -> Finding:
         "Do not lean on short-term forecasts. A survey that is mostly new recruits, or noisy, is hard to predict; "
         "otherwise review growth and natural mortality."
     )
-    return Finding("hindcast", status, score, message, "" if status == "pass" else step, {"hindcast": table})
+    if status == "pass":
+        return Finding("hindcast", status, score, message, tables={"hindcast": table})
+    keys = ("biology.linf", "biology.k", "biology.natural_mortality")
+    return Finding("hindcast", status, score, message, step, {"hindcast": table}, keys=keys)

@@ -75,4 +75,5 @@ def residuals(refitter: Refitter) -> Finding:
         "Look for a change in the survey, in reporting or in growth where the runs switch sides. Let more vary over "
         "time, or fit the years since. Until then, take the intervals as too narrow."
     )
-    return Finding("residuals", "fail", least, f"These stay on one side of the fit for years: {named}.", step, tables)
+    message = f"These stay on one side of the fit for years: {named}."
+    return Finding("residuals", "fail", least, message, step, tables, keys=("fit.years",))

@@ -65,4 +65,5 @@ def judged(base: Refit, refits: list[Refit], *, short_lived: bool, relative: boo
         "natural mortality or in the survey.",
         "warn": "Rho rests on fewer years than usual. Simplify the model so that every refit converges.",
     }
-    return Finding("retrospective", status, rho, message, steps.get(status, ""), tables)
+    keys = ("biology.natural_mortality",) if status == "fail" else ()
+    return Finding("retrospective", status, rho, message, steps.get(status, ""), tables, keys=keys)

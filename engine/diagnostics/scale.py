@@ -3,9 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from engine.diagnostics.profile import describe, profile_interval, profile_table
+from engine.assessment import size_keys
+from engine.diagnostics.profile import profile_interval, profile_table
 from engine.diagnostics.refits import Refitter, failed, failures
-from engine.runs import Finding, Run, SizeGrade, Status, size_sentence
+from engine.runs import Finding, Run, SizeGrade, Status, size_verdict
 
 _SIZES = np.array([1 / 3.1, 1 / 1.8, 1 / 1.25, 1.25, 1.8, 3.1])  # each end is enough to exceed _NARROW
 _NARROW = 3.0  # the span of a profile that fixes the size
@@ -40,21 +41,22 @@ def scale(refitter: Refitter) -> Finding:
     shifted = bool((folds >= _MOST_SHIFT).any())
     grade = refitter.run.size_grade or _grade_of_older_run(refitter.run, span < _NARROW and not shifted)
 
-    allowed = f"{describe(low, high, profile)} {model.units['ssb']}"
-    message = f"If M and the model are right, the data allow a mean spawning biomass of {allowed}."
+    factor = f"{np.sqrt(span):.2g}" if np.isfinite(span) else f"more than {np.sqrt(_NARROW):.2g}"
+    message = f"Even if M and the model were right, the data would leave the size in doubt by a factor of {factor}."
     if len(counted):
         worst = counted.iloc[int(np.argmax(folds))]
         message += (
             f' Of the guesses tried, "{worst["label"]}" moves it most, to {worst["ratio"]:.2f} times the estimate.'
         )
-    message = f"{size_sentence(refitter.run)} {message}".strip()
+    message = f"{size_verdict(refitter.run)} {message}".strip()
     status = STATUS_OF_GRADE[grade]
     if status == "pass" and (shifted or failed(refits[: len(sizes) + len(guesses)])):
         status = "warn"
     step = "" if status == "pass" else f"Use the trends, not the tonnes. {model.scale_advice}"
     tables = {"scale_profile": profile, "scale_alternatives": shifts}
+    keys = size_keys(model) if step else ()
     value = float(span) if np.isfinite(span) else None
-    return Finding("scale", status, value, message + failures(failed(refits), len(refits)), step, tables)
+    return Finding("scale", status, value, message + failures(failed(refits), len(refits)), step, tables, keys=keys)
 
 
 def _grade_of_older_run(run: Run, sound: bool) -> SizeGrade:

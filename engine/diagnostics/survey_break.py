@@ -79,6 +79,7 @@ def survey_break(refitter: Refitter) -> Finding:
         "Find out whether the vessel, gear, area or units changed then. If so, fit again from the suggested settings, "
         "which declare the break. If not, the model misses a real change, such as in natural mortality or in reporting."
     )
+    changes = declaring(source, year)
     return Finding(
-        _NAME, "fail", gain, message, next_step, tables, changed(refitter.run.settings, declaring(source, year))
+        _NAME, "fail", gain, message, next_step, tables, changed(refitter.run.settings, changes), tuple(changes)
     )

@@ -47,6 +47,11 @@ class Parameter:
         return f"{title} ({self.owner})" if self.owner else title
 
     @property
+    def key(self) -> str:
+        """Where the user changes it."""
+        return self.setting or f"parameters.{self.name}"
+
+    @property
     def centre(self) -> float:
         return self.prior or self.guess or self.start
 

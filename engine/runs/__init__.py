@@ -25,5 +25,5 @@ from engine.runs.folders import add_files, check_target, write_folder
 from engine.runs.input_tables import by_fleet, input_tables
 from engine.runs.model_doubt import SIZE_IN_STATUS, ModelDoubt, SizeGrade, size_grade
 from engine.runs.reference import parse_reference, reference_file
-from engine.runs.run import Run, fingerprint, input_files, load_run, parse_run, size_sentence, to_csv
+from engine.runs.run import Run, fingerprint, input_files, load_run, parse_run, size_sentence, size_verdict, to_csv
 from engine.runs.saved_findings import finding_files, read_findings

@@ -20,6 +20,7 @@ class Finding:
     next_step: str = ""
     tables: dict[str, pd.DataFrame] = field(default_factory=dict)  # by file name, without .csv
     settings: Settings | None = None  # that the user may want to adopt
+    keys: tuple[str, ...] = ()  # of the settings that the next step would change, as for a Notice
 
 
 @dataclass(frozen=True)

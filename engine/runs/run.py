@@ -14,7 +14,7 @@ import pandas as pd
 from pydantic import BaseModel, ConfigDict, ValidationError
 
 from engine.inputs import parse_settings, read_bytes
-from engine.messages import InputError, Notice, inert, significant
+from engine.messages import InputError, Notice, inert, interval_text, significant
 from engine.models import ENSEMBLE, RELATIVE, SERIES
 from engine.runs.file_names import (
     COVARIATES,
@@ -124,6 +124,7 @@ class Run:
     def files(self, extras: Mapping[str, bytes] | None = None) -> dict[str, bytes]:
         """The contents of the run's folder, by their paths within it. `extras` are further files of the fit."""
         manifest = _Manifest(**{key: getattr(self, key) for key in _Manifest.model_fields}).model_dump(mode="json")
+        manifest["warning_keys"] = [notice.pop("keys") for notice in manifest["warnings"]]
         files = input_files(self.data, self.settings)
         for name in _RESULTS:
             files[f"{name}.csv"] = to_csv(getattr(self, name), index=name == "covariance").encode()
@@ -193,6 +194,8 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
                 f"{name} is in run format {record['format_version']}, and this Lengthwise reads up to "
                 f"{FORMAT_VERSION}. Upgrade Lengthwise to open it."
             )
+        for notice, keys in zip(record["warnings"], record.get("warning_keys", []), strict=False):
+            notice["keys"] = keys
         manifest = _Manifest.model_validate(record)
         current = SETTINGS
         settings = parse_settings(files[SETTINGS], f"{name}/{SETTINGS}")
@@ -259,11 +262,15 @@ def parse_table(content: bytes, columns: list[str], names: Sequence[str] = ()) -
 
 
 def size_sentence(run: Run) -> str:
-    """How well the stock's size is known. Empty for a run without tonnes."""
+    """How well the stock's size is known, with the last year's SSB. Empty for a run without tonnes."""
     if run.relative or not (run.size_grade or run.mean_ssb_range):
         return ""
-    known = _GRADES[run.size_grade]
-    if run.mean_ssb_range is None:
-        return f"The stock's size is {known}."
-    low, high = (significant(limit, 2) for limit in run.mean_ssb_range)
-    return f"The stock's size is {known}: over all the years, mean spawning biomass is {low} to {high} tonnes."
+    last, known = run.summary.iloc[-1], f"The stock's size is {_GRADES[run.size_grade]}"
+    if not (limits := interval_text(last["ssb"], last["ssb_lo"], last["ssb_hi"])):
+        return f"{known}."
+    return f"{known}: spawning biomass in {last['year']:.0f} is {significant(last['ssb'])} tonnes (95%: {limits})."
+
+
+def size_verdict(run: Run) -> str:
+    """The same without the figures, for a page that shows them already."""
+    return f"The stock's size is {_GRADES[run.size_grade]}." if run.size_grade and not run.relative else ""

@@ -24,6 +24,7 @@ class _Line(BaseModel):
     message: str
     next_step: str = ""
     files: list[str] = []
+    keys: tuple[str, ...] = ()
 
 
 def _lines(read: Read, index: str) -> list[_Line]:
@@ -60,4 +61,4 @@ def _finding(line: _Line, read: Read) -> Finding:
         if f"{name}.csv" in line.files:
             tables[name] = parse_table(read(f"{name}.csv") or b"", columns)
     settings = parse_settings(read(suggested) or b"", suggested) if suggested in line.files else None
-    return Finding(line.name, line.status, line.value, line.message, line.next_step, tables, settings)
+    return Finding(line.name, line.status, line.value, line.message, line.next_step, tables, settings, line.keys)

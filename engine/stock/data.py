@@ -88,7 +88,7 @@ class Data:
     @classmethod
     def from_record(cls, record: dict[str, Any]) -> "Data":
         tables = {name: pd.DataFrame(record[name]) for name in _CARRIED if name in record}
-        warnings = tuple(Notice(**notice) for notice in record["warnings"])
+        warnings = tuple(Notice(one["code"], one["message"], tuple(one.get("keys", ()))) for one in record["warnings"])
         fields: dict[str, Any] = {**record, **tables, "warnings": warnings}
         return cls(**fields)
 

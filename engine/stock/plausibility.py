@@ -63,12 +63,12 @@ def _lengths(survey: LengthTable, whose: str, settings: Settings) -> list[Notice
             f"linf, {linf:g} {unit}, is far below the largest animals: 1% of the {whose} is over {large:.3g}. "
             "The model can explain them only by very low mortality, which inflates the stock. Raise linf."
         )
-        notices.append(Notice("linf_low", message))
+        notices.append(Notice("linf_low", message, ("biology.linf",)))
     if linf > 2.8 * large:
         message = (
             f"linf, {linf:g} {unit}, is far above the animals: only 1% of the {whose} is over {large:.3g}. Check it."
         )
-        notices.append(Notice("linf_high", message))
+        notices.append(Notice("linf_high", message, ("biology.linf",)))
     for key, length in {
         "maturity_l50": biology.maturity_l50,
         "selectivity_l50": settings.fishery.selectivity_l50,

@@ -27,7 +27,7 @@ def unreviewed(keys: Collection[str]) -> list[Notice]:
         f"These are still rules of thumb for a typical fish, not values for your stock: {', '.join(names)}. "
         "The stock's size depends on them. Enter your own on the Model page."
     )
-    return [Notice("unreviewed", message)] if names else []
+    return [Notice("unreviewed", message, tuple(key for key in TO_REVIEW if key in keys))] if names else []
 
 
 def unreviewed_keys(warnings: Collection[Notice]) -> list[str]:

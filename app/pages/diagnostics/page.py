@@ -69,7 +69,11 @@ def _standing(run_id: str, opened: list[str]) -> list[Any]:
         findings = space.findings(run_id)
     except InputError as error:
         findings, faults = {}, [ui.error(error)]
-    return [ui.verdict(space.run(run_id), findings), *faults, *checklist(run_id, space.run(run_id), findings, opened)]
+    return [
+        ui.verdict(space.run(run_id), findings, run_id),
+        *faults,
+        *checklist(run_id, space.run(run_id), findings, opened),
+    ]
 
 
 def _reference_stamp(run_id: str) -> str:

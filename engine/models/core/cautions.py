@@ -13,6 +13,7 @@ from engine.models.observed.surveys import FEWEST_YEARS
 from engine.stock import Settings, changed, flatten
 
 F_NEAR_M = "These data say little about the level of F, so it is taken to lie within about sevenfold of M."
+_MAIN_GUESSES = ("biology.linf", "biology.k", "biology.natural_mortality", "fishery.selectivity_l50")
 _SHORT_SERIES = 8  # sampled years
 _IMPLAUSIBLE_F = 3.0  # 95% of the animals caught in a year
 _IMPLAUSIBLE_CATCHABILITY = (0.02, 10.0)
@@ -86,7 +87,7 @@ def short_series(count: int, what: str) -> list[Notice]:
         f"With only {count} {what}, the result rests largely on your guesses of growth, mortality and "
         "selectivity. Try other guesses and compare the runs."
     )
-    return [Notice("short_series", message)] if count < _SHORT_SERIES else []
+    return [Notice("short_series", message, _MAIN_GUESSES)] if count < _SHORT_SERIES else []
 
 
 def no_penalties(penalties: bool) -> list[Notice]:
@@ -94,7 +95,7 @@ def no_penalties(penalties: bool) -> list[Notice]:
         "Without the default penalties, a fit can match the data closely with an absurd stock. "
         "Use it to reproduce or to teach, and the default preset for advice."
     )
-    return [] if penalties else [Notice("no_penalties", message)]
+    return [] if penalties else [Notice("no_penalties", message, ("fit.preset",))]
 
 
 def unused(settings: Settings, keys: Iterable[str]) -> list[Notice]:
@@ -111,7 +112,7 @@ def extreme_f(years: Array, fbar: Array) -> list[Notice]:
         f"Fishing mortality is above {_IMPLAUSIBLE_F:g} a year in {year_list(extreme)}, which few fisheries "
         "reach. Check the fishery's L50, linf and the landings of those years."
     )
-    return [Notice("extreme_f", message)] if extreme.size else []
+    return [Notice("extreme_f", message, ("fishery.selectivity_l50", "biology.linf"))] if extreme.size else []
 
 
 def unfounded_catchability(basis: Basis) -> list[Notice]:
@@ -119,7 +120,7 @@ def unfounded_catchability(basis: Basis) -> list[Notice]:
         "Catchability is held at a rough start value, because the survey has no swept area and you gave no value. "
         "That sets the stock's size arbitrarily. Give its value, or let it be estimated."
     )
-    return [Notice("catchability", message)] if basis == "unfounded" else []
+    return [Notice("catchability", message, ("parameters.catchability",))] if basis == "unfounded" else []
 
 
 def odd_catchability(observed: Observations, values: Values) -> list[Notice]:
@@ -130,5 +131,5 @@ def odd_catchability(observed: Observations, values: Values) -> list[Notice]:
                 f"{survey.titled('The survey')} would have to catch {catchability:.3g} times the animals in its path. "
                 "Check that the landings are in tonnes, that weight at length gives grams, and the swept fraction."
             )
-            notices.append(Notice("catchability", message))
+            notices.append(Notice("catchability", message, ("biology.weight_a", survey.key("survey.swept_fraction"))))
     return notices

@@ -34,7 +34,7 @@ def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations,
         raise InputError(
             "With these settings no animal lives to be surveyed or landed. Check that the recruit length, "
             "the selection lengths and the landing size are below linf, and that M is a rate per year."
-        )
+        ).about("biology.linf", "fishery.selectivity_l50", "biology.natural_mortality")
     return levels
 
 

@@ -68,7 +68,9 @@ def fast_growth(
         f'stock can be overestimated by half. Set "Steps in a year" to {STEPS_IF_FAST}, under Advanced or as '
         "[growth] steps."
     )
-    return [Notice("fast_growth", message)] if yearly and grows_fast(settings.biology, linf, k) else []
+    return (
+        [Notice("fast_growth", message, ("growth.steps",))] if yearly and grows_fast(settings.biology, linf, k) else []
+    )
 
 
 def after_fit(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> list[Notice]:
