@@ -1,14 +1,17 @@
 """The data, before any model."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 
 from app.figures import theme
 from app.figures.theme import Figure
-from engine.stock import LengthTable
+from engine.stock import Data, LengthTable, by_name
 
 _HEIGHT = 420
 _LARGEST_BUBBLE = 13.0
+_MOST_FLEETS = 12
 _RIDGE = 2.2  # the tallest ridge of each year, in years
 
 
@@ -37,24 +40,50 @@ def ridges(survey: LengthTable, unit: str) -> Figure:
     return theme.figure(traces, across, theme.year_axis(survey.years, autorange="reversed"), meta=meta)
 
 
-def catches(catch: pd.DataFrame) -> Figure:
+def catches(catch: pd.DataFrame, fleets: dict[str, pd.DataFrame], suffix: str = "") -> Figure:
+    """The catch that is given in weight, or with the suffix "_number" the catch that is given in individuals."""
     traces = [
-        theme.points(catch["year"], catch[column], column.capitalize(), colour, 7, symbol)
+        theme.points(catch["year"], catch[column + suffix], column.capitalize(), colour, 7, symbol)
         for column, colour, symbol in (("landings", theme.INK, "circle"), ("discards", theme.VERMILION, "diamond"))
-        if column in catch
+        if column + suffix in catch
     ]
-    return theme.figure(traces, theme.year_axis(catch["year"]), theme.zero_axis("Catch", "tonnes"), showlegend=True)
+    landed = {
+        name: rows.dropna(subset=f"landings{suffix}") for name, rows in fleets.items() if f"landings{suffix}" in rows
+    }
+    if len(landed) <= _MOST_FLEETS:
+        traces += [
+            _series(place, name, rows["year"], rows[f"landings{suffix}"], 4)
+            for place, (name, rows) in enumerate(landed.items())
+            if len(rows)
+        ]
+    y = theme.zero_axis("Catch", "individuals" if suffix else "tonnes")
+    return theme.figure(traces, theme.year_axis(catch["year"]), y, showlegend=True)
 
 
-def abundance(survey: LengthTable | None, catch: pd.DataFrame | None) -> tuple[str, Figure] | None:
-    """The series that the model will take for the trend in abundance, and its name."""
-    if catch is not None and "biomass_index" in catch:
-        years, values = catch["year"].to_numpy(), catch["biomass_index"].to_numpy()
-        name, unit = "Biomass index", "index units"
-    elif survey:
-        years, values = survey.years, survey.numbers.sum(axis=1)
-        name, unit = "Survey total", "numbers"
-    else:
+def _series(place: int, name: str, years: Any, values: Any, size: int) -> theme.Trace:
+    colour, symbol = theme.PALETTE[place % len(theme.PALETTE)], theme.SYMBOLS[place % len(theme.SYMBOLS)]
+    return theme.points(years, values, name, colour, size, symbol)
+
+
+def abundance(data: Data) -> tuple[str, Figure] | None:
+    """The series that the model will take for the trend in abundance, and their name."""
+    series = {name: rows.groupby("year")["number"].sum() for name, rows in data.surveys.items()}
+    title, unit = "Survey total", "numbers"
+    if data.catch is not None and "biomass_index" in data.catch:
+        title, unit = "Biomass index", "index units"
+        series = (series if len(series) > 1 else {}) | {title: data.catch.set_index("year")["biomass_index"]}
+    for name, rows in by_name(data.indices, "index").items():
+        series[name], title, unit = rows.set_index("year")["value"], name, "index units"
+    if not series:
         return None
-    y = theme.zero_axis(name, unit)
-    return name, theme.figure([theme.points(years, values, name, size=7)], theme.year_axis(years), y)
+    years = theme.year_axis(np.concatenate([values.index for values in series.values()]))
+    if len(series) == 1:
+        (values,) = series.values()
+        return title, theme.figure(
+            [theme.points(values.index, values, title, size=7)], years, theme.zero_axis(title, unit)
+        )
+    traces = [
+        _series(place, name or "Survey", values.index, values / values.mean(), 7)
+        for place, (name, values) in enumerate(series.items())
+    ]
+    return "Surveys and indices", theme.figure(traces, years, theme.zero_axis("Relative to its mean"), showlegend=True)

@@ -22,6 +22,7 @@ from engine.inputs import (
     Kind,
     Reading,
     Table,
+    WrongTableError,
     import_stock_synthesis,
     is_stock_synthesis,
     name_of,
@@ -33,7 +34,7 @@ from engine.runs import SETTINGS
 from engine.stock import TO_REVIEW, changed, check_together, flatten, propose, reconcile, unreviewed, usual_m
 
 T = TypeVar("T")
-KINDS: tuple[Kind, ...] = ("survey", "catch", "catch_lengths")
+KINDS: tuple[Kind, ...] = ("survey", "catch", "catch_lengths", "indices")
 ROWS_SHOWN = 2_000
 _M = "biology.natural_mortality"
 
@@ -47,6 +48,7 @@ class Attempt:
     error: str = ""
     cell: tuple[int, int] = (0, 0)
     first_row: int = 1  # `reading.rows` is cut down to the part that the page shows
+    looks_like: str = ""  # another kind of table, if the file reads well as one
 
 
 class StockEditor:
@@ -142,9 +144,24 @@ class StockEditor:
             if kind == "survey" or not stock.settings or (kind == "catch_lengths" and "survey" not in stock.uploads):
                 _renew_proposals(stock, read_data(**{str(kind): table}))
             stem = PurePath(upload.files[0][0]).stem
-            if kind == "survey" and stock.name == UNNAMED and stem.lower() not in ("survey", "pasted cells"):
+            is_named = "survey" in table.frame and len(upload.files) > 1  # for one of its surveys
+            if (
+                kind == "survey"
+                and stock.name == UNNAMED
+                and not is_named
+                and stem.lower() not in ("survey", "pasted cells")
+            ):
                 stock.name = tidy_name(stem, UNNAMED)
         return stock
+
+    def swap(self, stock_id: str, kind: Kind, other: Kind) -> None:
+        """Read a table's waiting files as another table, and any that wait there as this one."""
+        with self.stocks.editing(stock_id) as stock:
+            waiting = {other: stock.pending.pop(kind, None), kind: stock.pending.pop(other, None)}
+            moved = {to: Upload(files=upload.files) for to, upload in waiting.items() if upload}
+            stock.pending |= {str(to): upload for to, upload in moved.items()}
+        for to in sorted(moved, key=KINDS.index):
+            self._read_pending(stock_id, to, moved[to])
 
     def remove_table(self, stock_id: str, kind: Kind) -> None:
         with self.stocks.editing(stock_id) as stock:
@@ -162,7 +179,8 @@ class StockEditor:
                 attempt = Attempt(reading, read_table(kind, self.stocks.files(upload), reading))
             except InputError as error:
                 cell = (error.row, error.column) if isinstance(error, CellError) else (0, 0)
-                attempt = Attempt(reading, error=str(error), cell=cell)
+                other = error.kind if isinstance(error, WrongTableError) else ""
+                attempt = Attempt(reading, error=str(error), cell=cell, looks_like=other)
             skipped = attempt.cell[0] - ROWS_SHOWN // 2 if attempt.cell[0] > ROWS_SHOWN else 0
             reading.rows = reading.rows[skipped : skipped + ROWS_SHOWN]
             return replace(attempt, first_row=skipped + 1)

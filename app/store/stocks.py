@@ -31,13 +31,18 @@ class Upload(BaseModel):
     quarter: int | None = None
     area: float | None = None
     edits: list[tuple[int, int, str]] = []
+    only: dict[str, str] = {}
+    landings_unit: str | None = None
 
     def answered(self, answers: Mapping[str, Any]) -> "Upload":
-        """With more answers. Column mappings and corrections add to those given before."""
+        """With more answers. Column mappings, choices of rows and corrections add to those given before."""
         base = self if answers.get("sheet", self.sheet) == self.sheet else Upload(files=self.files)
         columns = {role: column for role, column in (base.columns | answers.get("columns", {})).items() if column}
+        only = {column: label for column, label in (base.only | answers.get("only", {})).items() if label}
         edits = [*base.edits, *answers.get("edits", [])]
-        return Upload.model_validate(base.model_dump() | dict(answers) | {"columns": columns, "edits": edits})
+        return Upload.model_validate(
+            base.model_dump() | dict(answers) | {"columns": columns, "only": only, "edits": edits}
+        )
 
     def options(self) -> ReadOptions:
         answers = self.model_dump(exclude={"files", "edits"})
@@ -45,7 +50,7 @@ class Upload(BaseModel):
 
 
 class Stock(BaseModel):
-    format_version: Literal[1] = 1
+    format_version: Literal[1, 2] = 1
     id: str = Field(default_factory=new_id)
     created: float = Field(default_factory=time.time)
     name: str = UNNAMED
@@ -57,6 +62,12 @@ class Stock(BaseModel):
     set_aside: dict[str, Settings] = {}  # by model: the settings when the user last left it
     constant_m: float | None = None  # the user's own, while M takes another form
     imported: dict[str, list[str]] | None = None  # what an import used, pooled, guessed and left out
+
+    @property
+    def format_needed(self) -> Literal[1, 2]:
+        """Format 1 knows nothing of indices, chosen rows or a unit of landings, and would be read without them."""
+        answered = any(upload.only or upload.landings_unit for upload in self.uploads.values())
+        return 2 if answered or "indices" in self.uploads else 1
 
 
 class Stocks:
@@ -98,6 +109,7 @@ class Stocks:
         return stock
 
     def _save(self, stock: Stock) -> None:
+        stock.format_version = stock.format_needed
         replace_file(self._path(stock.id), stock.model_dump_json(exclude_none=True).encode())
 
     @contextmanager

@@ -10,6 +10,7 @@ from engine.inputs.cells import column_roles
 from engine.inputs.cells.columns import Cell, Column, text_of
 from engine.inputs.cells.headers import interpret, is_total
 from engine.inputs.cells.numerals import Numerals, is_numeric
+from engine.inputs.cells.open_classes import is_bare_plus, with_signs
 from engine.inputs.cells.years import is_year, is_year_or_step, read_years
 from engine.inputs.files import limits
 from engine.inputs.files.reading import Reading, Table
@@ -28,11 +29,11 @@ def _ages(labels: Sequence[Cell]) -> list[int | None]:
     """None for a label that is not an age. A plus group with no number follows the age before it."""
     ages: list[int | None] = []
     for label in labels:
-        text = text_of(label).lower()
+        text = with_signs(text_of(label))
         if found := re.fullmatch(r"(?:age|a|x)?[ _.]?(>=|≥|>)? ?(\d{1,2}) ?(?:\+|\.|plus)?", text, re.ASCII):
             ages.append(int(found[2]) + 1 if found[1] == ">" else int(found[2]))
         else:
-            before = ages[-1] if ages and re.fullmatch(r"(\+|plus)[ _-]?(gp|group)?", text) else None
+            before = ages[-1] if ages and is_bare_plus(text) else None
             ages.append(None if before is None else before + 1)
     return ages
 

@@ -32,7 +32,7 @@ _READERS = {
     "catch_lengths": (survey.catch_length_table, survey.CATCH_SHEET_HINTS),
     "indices": (indices.index_table, indices.SHEET_HINTS),
 }
-_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx")
+_TABLE_SUFFIXES = (".csv", ".tsv", ".txt", ".dat", ".xlsx", ".xlsm", ".xls", ".ods", ".rds", ".rdata", ".rda")
 _ROWS_TO_TELL = 2_000  # enough to tell what kind of table a file holds
 
 
@@ -60,7 +60,7 @@ def read_table(kind: Kind, files: list[File], reading: Reading) -> Table:
     if kind == "survey" and (datras or len(files) > 1):
         table = _surveys(datras, [file for file in files if file not in datras], reading)
     elif len(files) != 1:
-        raise reading.error(f"there are {len(files)} tables. Give one CSV, text or .xlsx file.")
+        raise reading.error(f"there are {len(files)} tables. Give one file.")
     else:
         table = _checked(kind, files[0], reading)
     return replace(table, notes=tuple(reading.notes), warnings=tuple(reading.warnings))
@@ -122,7 +122,7 @@ def _surveys(datras: list[File], others: list[File], reading: Reading) -> Table:
 def one_sheet(files: list[File], reading: Reading) -> Sheet:
     tables = unzipped(files, reading)
     if len(tables) != 1:
-        raise reading.error(f"there are {len(tables)} tables. Give one CSV, text or .xlsx file.")
+        raise reading.error(f"there are {len(tables)} tables. Give one file.")
     return open_sheet(tables[0], reading, ())
 
 
@@ -134,12 +134,13 @@ def unzipped(files: list[File], reading: Reading) -> list[File]:
     room = limits.MAX_UNPACKED_BYTES
     for file in files:
         if not archives.is_zip(file.content) or workbook.is_workbook(file):
-            tables.append(file)
+            tables.append(archives.inflated(file, min(room, limits.MAX_TABLE_BYTES)))
+            room -= len(tables[-1].content) if tables[-1] is not file else 0
             continue
         members = archives.unpack(file, is_table, room)
         if not members:
-            raise reading.error("this zip or OpenDocument file holds no CSV. Save the table as CSV or .xlsx.")
+            raise reading.error("this zip holds no table. Save the table as CSV or .xlsx.")
         reading.note(f"Unzipped {name_of(members)}.")
         room -= sum(len(member.content) for member in members)
-        tables += members
+        tables += [archives.inflated(member, limits.MAX_TABLE_BYTES // len(members)) for member in members]
     return tables

@@ -71,6 +71,10 @@ def read_data(
         data = replace(data, catch=annual.frame, fleet_catch=annual.named, covariates=annual.spare)
     if lengths := tables.get("survey"):
         data = _with_survey(data, lengths)
+        if len(data.surveys) == 1 and (
+            data.has("biomass_index") or data.longest_name in by_name(data.indices, "index")
+        ):
+            warnings = [n for n in warnings if n.code != "unit_jump" or n not in lengths.warnings]  # totals are unused
         warnings += [*_no_overlap(data), *_not_abundance(data, sampled=lengths.sampled)]
     if caught := tables.get("catch_lengths"):
         data = replace(data, catch_lengths=caught.frame, fleet_lengths=caught.named, catch_label=caught.labels.get(""))

@@ -1,6 +1,7 @@
 """A stock's checked data and settings, which everything above shares. Nothing here reads a file."""
 
-from engine.stock.data import LENGTH_TABLES, MM_IN, TABLES, Data, reconcile, survey_label
+from engine.stock.class_changes import odd_samples
+from engine.stock.data import LENGTH_TABLES, MM_IN, TABLES, Data, survey_label
 from engine.stock.length_classes import LengthTable, class_edges, length_table, overlap
 from engine.stock.named_rows import (
     FLEET_COLUMNS,
@@ -14,6 +15,7 @@ from engine.stock.named_rows import (
 )
 from engine.stock.plausibility import check_together
 from engine.stock.proposals import TO_REVIEW, propose, unreviewed, unreviewed_keys, usual_m
+from engine.stock.reconciling import reconcile, unit_doubts
 from engine.stock.settings import (
     Ages,
     Biology,

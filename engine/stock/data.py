@@ -1,21 +1,19 @@
 """The tables of one stock, together."""
 
-from dataclasses import asdict, dataclass, field, replace
+from dataclasses import asdict, dataclass, field
 from typing import Any
 
 import pandas as pd
 
 from engine.messages import Notice
 from engine.stock.length_classes import LengthTable, length_table
-from engine.stock.named_rows import KEEP_FLEETS_APART, by_name
+from engine.stock.named_rows import by_name
 from engine.stock.settings import Label, Settings
-from engine.stock.settings_keys import changed, key_part
 
 TABLES = ("survey", "catch", "catch_lengths", "indices")
 LENGTH_TABLES = {"survey": "survey", "catch_lengths": "catch"}  # with what each is a sample of
 _CARRIED = (*TABLES, "fleet_catch", "fleet_lengths", "covariates")
 MM_IN = {"mm": 1, "cm": 10}
-_POINTS = {"lower": "lower edges", "mid": "midpoints", "upper": "upper edges"}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,57 +89,6 @@ class Data:
         warnings = tuple(Notice(one["code"], one["message"], tuple(one.get("keys", ()))) for one in record["warnings"])
         fields: dict[str, Any] = {**record, **tables, "warnings": warnings}
         return cls(**fields)
-
-
-def reconcile(data: Data, settings: Settings) -> tuple[Data, Settings]:
-    """Honour what the files say about their lengths, and report where the settings say otherwise."""
-    unit, tables = settings.data.length_unit, {}
-    apart = settings.fishery.fleets == "separate"
-    warnings = [notice for notice in data.warnings if not (apart and notice.message.endswith(KEEP_FLEETS_APART))]
-    stated = {"survey": data.length_unit, "catch_lengths": data.catch_length_unit}
-    for name, own_unit in (stated | {"fleet_lengths": data.catch_length_unit}).items():
-        table = getattr(data, name)
-        if table is None or own_unit in (None, unit):
-            continue
-        tables[name] = table.assign(length=(table["length"] * MM_IN[str(own_unit)] / MM_IN[unit]).round(6))
-        if name in stated:
-            message = (
-                f"The {LENGTH_TABLES[name]}'s lengths are marked as {own_unit}, but the settings' length_unit is "
-                f"{unit}. They were converted to {unit}. Check that linf, the other lengths and weight_a are for "
-                f"{unit}."
-            )
-            warnings.append(Notice("length_unit", message))
-    settings, overruled = _with_stated_labels(data, settings)
-    units: dict[str, Any] = {"length_unit": unit, "catch_length_unit": unit}
-    return replace(data, **tables, **units, warnings=(*warnings, *overruled)), settings
-
-
-def _with_stated_labels(data: Data, settings: Settings) -> tuple[Settings, list[Notice]]:
-    changes: dict[str, Any] = {}
-    notices = []
-
-    def overrule(whose: str, stated: Label, given: Label) -> None:
-        message = (
-            f"The {whose}'s lengths are given as the {_POINTS[stated]} of their classes, so "
-            f'length_label = "{given}" is not used for them.'
-        )
-        notices.append(Notice("length_label", message))
-
-    stated = {name: data.stated_label(name) for name in data.surveys}
-    shared = len(set(stated.values())) == 1
-    for name, label in stated.items():
-        given = survey_label(settings, name)
-        if label and label != given:
-            is_own = not shared or (name in settings.surveys and settings.surveys[name].length_label)
-            changes[f"surveys.{key_part(name)}.length_label" if is_own else "data.length_label"] = label
-            overrule(f"{name} survey" if is_own else "survey", label, given)
-    given = settings.data.label_of("catch_lengths")
-    label = "lower" if data.catch_lower_edges else data.catch_label or given
-    if label != given:
-        overrule("catch", label, given)
-    if notices and data.catch_lengths is not None:
-        changes["data.catch_length_label"] = label
-    return changed(settings, changes) if changes else settings, list(dict.fromkeys(notices))
 
 
 def survey_label(settings: Settings, name: str) -> Label:

@@ -30,6 +30,8 @@ def summed_catch(rows: pd.DataFrame, keys: Sequence[str] = ("year",)) -> pd.Data
     """The log SD of a sum is the mean of its parts', weighted by their landings, as if their errors went together."""
     by = [rows[key] for key in keys]
     table = rows.filter(FLEET_COLUMNS).groupby(by, sort=len(keys) == 1).sum(min_count=1)
+    sums = rows.groupby(by, sort=len(keys) == 1).size().to_numpy() > 1
+    table.loc[sums] = table.loc[sums].map(lambda total: float(f"{total:.15g}"))  # 0.1 + 0.2 is 0.3
     if "log_sd" in rows:
         weights = rows["landings"].fillna(0).where(rows["log_sd"].notna(), 0)
         mean = (rows["log_sd"] * weights).groupby(by).sum() / weights.groupby(by).sum()

@@ -64,8 +64,8 @@ def test_a_run_from_a_model_that_has_changed_says_so_wherever_its_estimates_are_
 def test_newer_formats_are_refused_and_left_alone(stored, open_workspace):
     space = open_workspace()
     manifest = space.runs.folder(space.runs.entries()[0].id) / "run.json"
-    manifest.write_text(manifest.read_text().replace('"format_version": 1', '"format_version": 2'))
-    with pytest.raises(engine.InputError, match=r"in run format 2.*Upgrade"):
+    manifest.write_text(manifest.read_text().replace('"format_version": 1', '"format_version": 99'))
+    with pytest.raises(engine.InputError, match=r"in run format 99.*Upgrade"):
         engine.load_run(manifest.parent)
     with sqlite3.connect(space.database.path) as connection:
         connection.execute("PRAGMA user_version = 2")

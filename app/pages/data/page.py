@@ -7,16 +7,16 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, ctx, dcc, html
 
 from app import components as ui
-from app.figures import inputs
 from app.pages.data.methods import allowed_methods, allows_a_model
+from app.pages.data.overview import overview
 from app.pages.data.table_panel import table_panel
 from app.services.session import workspace
 from app.services.stocks import KINDS
 from app.store.stocks import Stock
-from engine import Data, InputError, Settings
+from engine import Data, InputError
 from engine.examples import EXAMPLES
 from engine.inputs import File
-from engine.stock import LENGTH_TABLES, check_together, reconcile
+from engine.stock import check_together, reconcile, unit_doubts
 
 PATH, NAME = "/", "Data"
 _LABELS = {"lower": "Lower edge of its class", "mid": "Middle of its class", "upper": "Upper edge of its class"}
@@ -50,9 +50,8 @@ def layout(**_: Any) -> html.Div:
 def _body() -> list[Any]:
     space = workspace()
     stock = space.stocks.current()
-    panels = html.Div([table_panel(space, stock, kind) for kind in KINDS], className="panels")
     if stock is None:
-        return [dcc.Store(id=Id.STOCK), panels]
+        return [dcc.Store(id=Id.STOCK), *_panels(None)]
     try:
         data, findings = space.data(stock), []
     except InputError as error:
@@ -69,22 +68,32 @@ def _body() -> list[Any]:
         _stock_bar(stock, space.stocks.all(), stated),
         ui.callout("note", settings.notes) if settings and settings.notes else None,
         _import_account(stock.imported) if stock.imported else None,
-        panels,
+        *_panels(stock, in_doubt=bool(settings and unit_doubts(stated, settings))),
         allowed_methods(space, stock, data),
         *findings,
         *ui.warnings(data.warnings),
-        *_overview(data, settings),
+        *overview(data, settings),
     ]
+
+
+def _panels(stock: Stock | None, *, in_doubt: bool = False) -> list[Any]:
+    """`in_doubt` if the unit of the lengths is."""
+    measured = "survey" if stock and "survey" in stock.uploads else "catch_lengths"
+    *usual, indices = (table_panel(workspace(), stock, kind, in_doubt=in_doubt and kind == measured) for kind in KINDS)
+    has_indices = stock is not None and "indices" in stock.uploads | stock.pending
+    summary = html.Summary("Indices without lengths, such as CPUE (optional)")
+    folded = html.Details([summary, html.Div(indices, className="panels")], open=has_indices)
+    return [html.Div(usual, className="panels"), folded]
 
 
 def _stock_bar(stock: Stock, stocks: list[Stock], data: Data) -> html.Div:
     known = stock.settings.data if stock.settings else None
     unit = data.length_unit or (known.length_unit if known else None)
-    label = known.length_label if known else None
-    if data.lower_edges:
-        label = "lower"
+    stated = {data.stated_label(name) for name in data.surveys}
+    stated_label = stated.pop() if len(stated) == 1 else None
+    label = stated_label or (known.length_label if known else None)
     unit_is_fixed = not known or bool(data.length_unit)
-    label_is_fixed = not known or data.lower_edges
+    label_is_fixed = not known or bool(stated_label)
     onwards: Any = ui.link_button("Next: the model", "/model")
     if not allows_a_model(data):
         onwards = html.Span("For a model, add years of a survey or an index.", className="hint")
@@ -104,29 +113,6 @@ def _import_account(account: dict[str, list[str]]) -> html.Details:
     return html.Details(
         [html.Summary("How the files were imported"), ui.columns(2, lists)], open=True, className="card"
     )
-
-
-def _overview(data: Data, settings: Settings | None) -> list[Any]:
-    plots, series, tables = [], [], []
-    lengths, unit = (data.lengths(settings), settings.data.length_unit) if settings else ({}, "")
-    for name, table in lengths.items():
-        whose = LENGTH_TABLES[name].capitalize()
-        bubbles, ridges = inputs.bubbles(table, unit), inputs.ridges(table, unit)
-        plots += [
-            ui.plot(f"{whose} numbers by length and year", bubbles, caption="A strong year class climbs to the right."),
-            ui.plot(f"{whose} lengths in each year", ridges, caption="Each year is scaled to the same height."),
-        ]
-        grid = getattr(data, name).pivot(index="length", columns="year", values="number").fillna(0)
-        tables.append(ui.data_grid(grid.rename_axis(f"{whose} length ({unit})").reset_index()))
-    if trend := inputs.abundance(lengths.get("survey"), data.catch):
-        series.append(ui.plot(*trend))
-    if data.catch is not None:
-        series.append(ui.plot("Catch", inputs.catches(data.catch)))
-        tables.append(ui.data_grid(data.catch))
-    if not tables:
-        return []
-    groups = [ui.columns(2, group) for group in (plots, series, tables)]
-    return [ui.section("The data as understood", "Check that these look like your stock.", *groups)]
 
 
 @ui.on_action(Output(Id.BODY, "children"), Input(ui.Frame.REFRESH, "data"))
@@ -185,6 +171,13 @@ def discard(_: Any, stock_id: str) -> None:
         ui.refresh()
 
 
+@ui.on_action(Input(_each("swap"), "n_clicks"), State(Id.STOCK, "data"))
+def swap(_: Any, stock_id: str) -> None:
+    if button := ui.clicked():
+        workspace().swap(stock_id, button["kind"], button["option"])
+        ui.refresh()
+
+
 @ui.on_action(Input(_each("remove"), "submit_n_clicks"), State(Id.STOCK, "data"))
 def remove(_: Any, stock_id: str) -> None:
     if button := ui.clicked():
@@ -196,8 +189,9 @@ def remove(_: Any, stock_id: str) -> None:
 def answer(_: Any, stock_id: str) -> None:
     field: Any = ctx.triggered_id
     if len(ctx.triggered) == 1 and field:
-        option, _, role = field["option"].partition(".")
+        option, _, role = field["option"].removesuffix(".sum").partition(".")
         value = ctx.triggered[0]["value"] or None
+        value = "+".join(value) if isinstance(value, list) else value
         value = ui.typed_number(value, "Stock area") if option == "area" else value
         if workspace().answer(stock_id, field["kind"], {option: {role: value} if role else value}):
             ui.refresh()

@@ -10,15 +10,41 @@ from app import components as ui
 from app.services.stocks import Attempt, StockEditor
 from app.store.stocks import Stock, Upload
 from engine.inputs import NO_COLUMN, ROLES, Kind, Table, text_of
-from engine.messages import year_list
+from engine.messages import some_of, year_list
 
 _COLUMNS_SHOWN = 320
 _DECIMAL_MARKS = {".": "Point: 1.5", ",": "Comma: 1,5"}
-_TITLES = {"survey": "Survey numbers at length", "catch": "Landings", "catch_lengths": "Catch at length (optional)"}
+_TITLES = {
+    "survey": "Survey numbers at length",
+    "catch": "Landings",
+    "catch_lengths": "Catch at length (optional)",
+    "indices": "Indices of abundance",
+}
+_LANDINGS_UNITS = {
+    "t": "Tonnes",
+    "kg": "Kilograms",
+    "lb": "Pounds",
+    "thousand t": "Thousands of tonnes",
+    "thousand lb": "Thousands of pounds",
+    "numbers": "Individuals",
+    "thousand fish": "Thousands of individuals",
+}
+_SUMMED_ROLE = {"survey": "number", "catch_lengths": "number", "catch": "landings"}
+_LABELS = {
+    "log_sd": "Log SD",
+    "cv": "CV",
+    "index_log_sd": "Index's log SD or CV",
+    "index": "Index's name",
+    "landings_number": "Landings in numbers",
+    "discards_number": "Discards in numbers",
+    "species": "Species or stock",
+}
+_USUAL_ROLES = ("year", "length", "number", "landings", "discards", "swept_fraction", "biomass_index", "index", "value")
 _NEEDS = {
-    "survey": "Year, length and number, as a list or a grid. CSV, text, Excel, ICES DATRAS or Stock Synthesis.",
+    "survey": "Year, length and number, as a list or a grid. CSV, text, Excel, R, ICES DATRAS or Stock Synthesis.",
     "catch": "Year and tonnes landed. Optional: discards, swept_fraction, biomass_index.",
     "catch_lengths": "Year, length and number or proportion. It pins down what the fishery selects.",
+    "indices": "Year, index and value, or a column for each index. Optional: cv or log_sd, and unit.",
 }
 
 
@@ -26,11 +52,14 @@ def part(role: str, kind: str, option: str = "") -> dict[str, str]:
     return {"role": role, "kind": kind, "option": option}
 
 
-def table_panel(space: StockEditor, stock: Stock | None, kind: Kind) -> html.Div:
+def table_panel(space: StockEditor, stock: Stock | None, kind: Kind, *, in_doubt: bool = False) -> html.Div:
+    """`in_doubt` if the table was read, but is probably not what the settings take it for."""
     in_use, waiting = (stock.uploads.get(kind), stock.pending.get(kind)) if stock else (None, None)
     prompt = "Drop a file here, or click to choose one"
     if stock and stock.example:
         prompt = "Drop your own file to start a new stock"
+    elif in_use and kind == "survey":
+        prompt = "Drop a file, or one for each survey, to replace this"
     elif in_use:
         prompt = "Drop another file to replace this one"
     head: list[Any] = [
@@ -44,11 +73,12 @@ def table_panel(space: StockEditor, stock: Stock | None, kind: Kind) -> html.Div
         html.Div(head, className="row"),
         ui.drop_box(kind, stock.id if stock else "", html.Strong(prompt), html.Span(_NEEDS[kind])),
     ]
-    if waiting:
-        children += _failure(kind, space.attempt(kind, waiting), kept=in_use is not None)
+    if waiting and stock:
+        children += _failure(kind, space.attempt(kind, waiting), stock)
     if in_use:
         attempt = space.attempt(kind, in_use)
-        children.append(_success(attempt, attempt.table) if attempt.table else ui.callout("error", attempt.error))
+        tone = "warning" if in_doubt else "good"
+        children.append(_success(attempt, attempt.table, tone) if attempt.table else ui.callout("error", attempt.error))
     latest = waiting or in_use
     if latest and stock and not stock.example:
         children += _reading_options(kind, latest, space.attempt(kind, latest))
@@ -59,23 +89,35 @@ def table_panel(space: StockEditor, stock: Stock | None, kind: Kind) -> html.Div
     return html.Div(children, className="card panel", id=f"panel-{kind}")
 
 
-def _failure(kind: Kind, attempt: Attempt, *, kept: bool) -> list[Any]:
+def _failure(kind: Kind, attempt: Attempt, stock: Stock) -> list[Any]:
     discard = dmc.Button("Discard this attempt", id=part("discard", kind), size="compact-xs", variant="subtle")
     if attempt.table:  # seen only in the moment between an upload's arrival and its acceptance
         return [ui.callout("note", "Reading the file. If this stays, upload it again.", discard)]
-    still = " The earlier table is still in use." if kept else ""
-    return [ui.callout("error", html.Div(attempt.error + still), discard, title="Not read yet")]
+    still = " The earlier table is still in use." if kind in stock.uploads else ""
+    swap = None
+    if other := attempt.looks_like:
+        words = (
+            "Swap the two files"
+            if other in stock.pending
+            else f"Use it as the {'landings' if other == 'catch' else other}"
+        )
+        swap = dmc.Button(words, id=part("swap", kind, other), size="compact-xs", mr="xs")
+    return [ui.callout("error", html.Div(attempt.error + still), swap, discard, title="Not read yet")]
 
 
-def _success(attempt: Attempt, table: Table) -> html.Div:
+def _success(attempt: Attempt, table: Table, tone: str) -> html.Div:
     frame = table.frame
     holds = ", ".join(frame.columns[1:])
     if "length" in frame:
         holds = (
             f"{frame['length'].nunique()} length classes from {frame['length'].min():g} to {frame['length'].max():g}"
         )
+    for column, word in (("survey", "surveys"), ("index", "indices")):
+        if column in frame:
+            names = list(frame[column].unique())
+            holds = f"the {word if names[1:] else column} {some_of(names)}"
     notes = ui.bullets(table.notes, className="notes")
-    return ui.callout("good", html.Div(f"{year_list(frame['year'])}: {holds}."), notes, title=attempt.reading.name)
+    return ui.callout(tone, html.Div(f"{year_list(frame['year'])}: {holds}."), notes, title=attempt.reading.name)
 
 
 def _reading_options(kind: Kind, upload: Upload, attempt: Attempt) -> list[Any]:
@@ -93,27 +135,53 @@ def _reading_options(kind: Kind, upload: Upload, attempt: Attempt) -> list[Any]:
             questions.append(
                 select(option, option.capitalize(), choices, chosen, searchable=many, placeholder="Choose")
             )
+    if kind == "catch" and (attempt.table or upload.landings_unit or "landings-unit" in attempt.error):
+        unsaid = {"placeholder": "As the file says, or tonnes", "optional": True}
+        questions.append(select("landings_unit", "Landings are in", _LANDINGS_UNITS, upload.landings_unit, **unsaid))
     if "area" in reading.choices:
         wording = {"label": "Stock area, km² (optional)", "description": "Sums the hauls, and gives the swept fraction"}
         order = ["label", "input", "description"]
         questions.append(ui.number_box(part("answer", kind, "area"), upload.area, inputWrapperOrder=order, **wording))
     shown: list[Any] = [html.Div(questions, className="fields")] if questions else []
-    if not reading.rows:
-        return shown
-    headers = reading.choices.get("columns", {})
-    answers = []
-    for role in ROLES[kind]:
-        taken = upload.columns.get(role, reading.roles.get(role))
-        if headers and (taken is not None or role not in ("species", "quarter")):
-            choices = headers | {NO_COLUMN: "None: one row per animal" if role == "number" else "None"}
-            label = role.replace("_", " ").capitalize()
-            answers.append(select(f"columns.{role}", label, choices, taken, placeholder="Not found"))
-    answers += [
+    general = [
         select("decimal", "Decimal mark", _DECIMAL_MARKS, upload.decimal, placeholder="Detect", optional=True),
         select("sum_repeats", "Duplicated rows", {"False": "Refuse", "True": "Add them up"}, upload.sum_repeats),
     ]
+    if not reading.rows:  # several files, whose cells cannot be shown together
+        asked = upload.decimal or upload.sum_repeats or "--decimal" in attempt.error or "--sum-repeats" in attempt.error
+        return [*shown, html.Div(general, className="fields")] if asked else shown
+    headers = reading.choices.get("columns", {})
+    answers = []
+    spare = headers.keys() - {number for taken in reading.roles.values() for number in taken.split("+")}
+    for role in ROLES[kind]:
+        taken = upload.columns.get(role, reading.roles.get(role))
+        if headers and (taken is not None or role in _USUAL_ROLES or (spare and role != "quarter")):
+            choices = headers | {NO_COLUMN: "None: one row per animal" if role == "number" else "None"}
+            choices |= {taken: "Several, added up"} if taken and "+" in taken else {}
+            label = _LABELS.get(role, role.replace("_", " ").capitalize())
+            answers.append(select(f"columns.{role}", label, choices, taken, placeholder="Not found"))
+    summed = _SUMMED_ROLE.get(kind, "")
+    added = upload.columns.get(summed, reading.roles.get(summed, "")).split("+")
+    if summed and headers and (spare or added[1:]):
+        label, chosen = f"Columns to add up as the {summed}", [number for number in added if number in headers]
+        options = ui.option_list(headers)
+        answers.append(
+            dmc.MultiSelect(
+                id=part("answer", kind, f"columns.{summed}.sum"),
+                label=label,
+                data=options,
+                value=chosen,
+                searchable=True,
+                size="xs",
+            )
+        )
+    for option, choices in reading.choices.items():
+        if number := option.partition("only.")[2]:
+            label = f"Keep the rows of {reading.titles.get(number, 'column ' + number)}"
+            answers.append(select(option, label, choices, upload.only.get(number), placeholder="All", optional=True))
+    answers += general
     mapping = [html.Summary("Say which column is which"), html.Div(answers, className="fields")]
-    answered = bool(upload.columns or upload.decimal or upload.sum_repeats)
+    answered = bool(upload.columns or upload.only or upload.decimal or upload.sum_repeats)
     hint = html.P(
         "Double-click a cell, or press Enter on it, to change it. Your own file is not changed.", className="hint"
     )

@@ -17,12 +17,13 @@ _ROLE_OF = {
 }
 UNIT_OF = {word: unit for unit, words in vocabulary.UNITS.items() for word in words.split()}
 _LABEL_OF = {word: cast(Label, label) for label, words in vocabulary.LENGTH_LABELS.items() for word in words.split()}
+_NAMING_ROLES = ("species", "survey", "fleet", "category", "detail")  # "sex code" is as good as "sex"
 _LABEL_TIERS = {"lower": 1, "mid": 2, "upper": 3}
 _ABOUT_CLASSES = {"edge", "edges", "bound", "limit", "point", "class", "bin", "interval", "of", "de", "clase", "classe"}
 _ABOUT_CLASSES |= {"punto", "ponto", "limite", "borne", "value"}
 _TOTAL = "|".join(vocabulary.TOTALS.split())
 _TOTALS = re.compile(
-    rf"(grand |sub[ -]?|sous[ -]|row |column |year |i )?({_TOTAL})\b.{{0,20}}"
+    rf"(grand |sub[ -]?|sous[ -]|row |column |year |i )?({_TOTAL})\b.{{0,30}}"
     r"|.{0,24}[ (](sub-?)?(total|totals|combined|sum|gesamt|ergebnis)\)?:?|[mf] ?[+&] ?[mf]|[\u03c3∑]"
 )
 
@@ -80,7 +81,8 @@ def interpret(text: str) -> Header:
         core = "class"
     if not core and {"t", "kt", "kg", "lb"} & set(units):
         core = "catch"
-    role, tier = role_of(core)
+    coded = re.sub(r"(un)?(code|codes|name|id|cd)$", "", core)
+    role, tier = role_of(coded if core not in _ROLE_OF and role_of(coded)[0] in _NAMING_ROLES else core)
     label = _length_label(words) if role is None else None
     if label:
         role, tier = "length", _LABEL_TIERS[label]

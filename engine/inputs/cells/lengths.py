@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
+from functools import lru_cache
 from itertools import pairwise
 
 import numpy as np
@@ -9,6 +10,7 @@ import numpy as np
 from engine.autodiff import Array
 from engine.inputs.cells.columns import Cell, Column, text_of
 from engine.inputs.cells.numerals import Numerals
+from engine.inputs.cells.open_classes import is_bare_plus, with_signs
 from engine.stock import Label
 
 _NUMBER = r"\d{1,6}(?:[.,]\d{1,17})?(?:e[-+]?\d{1,2})?"
@@ -33,12 +35,14 @@ class Lengths:
         return self.label == "lower"
 
 
+@lru_cache(maxsize=4096)
 def _match(cell: Cell) -> re.Match[str] | None:
-    return _CLASS.fullmatch(_INTERVAL.sub(r"\1-", text_of(cell).lower()))
+    text = text_of(cell).lower()
+    return _CLASS.fullmatch(_INTERVAL.sub(r"\1-", text)) or _CLASS.fullmatch(with_signs(text))
 
 
 def is_length(cell: Cell) -> bool:
-    return _match(cell) is not None
+    return _match(cell) is not None or is_bare_plus(text_of(cell))
 
 
 def read_lengths(column: Column, numerals: Numerals, unit_hints: tuple[str, ...]) -> Lengths:
@@ -46,7 +50,7 @@ def read_lengths(column: Column, numerals: Numerals, unit_hints: tuple[str, ...]
     firsts: dict[Cell, int] = {}
     for place, cell in enumerate(column.cells):
         firsts.setdefault(cell, place)
-    distinct = _unmangled(column.only(list(firsts.values())))
+    distinct = _with_numbered_plus(_unmangled(column.only(list(firsts.values()))))
     found = []
     for place, cell in enumerate(distinct.cells):
         match = _match(cell)
@@ -78,6 +82,15 @@ def _unmangled(column: Column) -> Column:
     return replace(column, cells=[f"{p[1]}-{p[2]}" if p[2] else f"{p[1]}+" for p in pairs if p])
 
 
+def _with_numbered_plus(column: Column) -> Column:
+    """A plus group with no number is over the longest class."""
+    classes = [match["low"] for match in map(_match, column.cells) if match]
+    if not classes:
+        return column
+    longest = max(classes, key=lambda low: float(low.replace(",", ".")))
+    return replace(column, cells=[f">{longest}" if is_bare_plus(text_of(cell)) else cell for cell in column.cells])
+
+
 def _check_ranges(column: Column, found: list[re.Match[str]], lows: Array) -> None:
     column.reading.note("Took the lower edge of each class written as a range.")
     edges = np.unique([low for low, match in zip(lows, found, strict=True) if "<" not in (match["sign"] or "")])
@@ -102,7 +115,15 @@ def _place_open_classes(column: Column, found: list[re.Match[str]], lows: Array)
                 raise column.error(place, "is a plus group, but longer classes exist. Pool them into it.")
             if sign == ">" and np.count_nonzero(lows == lows[place]) > 1 and len(labels) > 1:
                 lows[place] = 2 * labels[-1] - labels[-2]
+            elif sign == ">" and len(labels) > 2 and any(_ends_at(other, lows[place], labels) for other in found):
+                lows[place] = 2 * labels[-2] - labels[-3]  # 50-54, 55-59, >59
             column.reading.note(f'Took "{column.cells[place]}" as the last class, {lows[place]:g} and over.')
+
+
+def _ends_at(match: re.Match[str], length: float, labels: Array) -> bool:
+    """Whether this range includes its upper limit, which is `length`."""
+    next_edge = 2 * labels[-2] - labels[-3]
+    return bool(match["high"] and float(match["high"].replace(",", ".")) == length and 0 < next_edge - length <= 1)
 
 
 def _unit(column: Column, stated: set[str]) -> str | None:

@@ -9,7 +9,7 @@ import numpy as np
 
 from engine.autodiff import Array
 from engine.inputs.cells.columns import Cell, Column, is_missing
-from engine.inputs.files.workbook import UNCALCULATED
+from engine.inputs.files.books import UNCALCULATED, Percent
 
 _LARGEST = 1e25
 _OTHER = {".": ",", ",": "."}
@@ -32,7 +32,7 @@ def parse_number(text: str, mark: str) -> float | None:
 
 
 def is_numeric(cell: Cell) -> bool:
-    return not isinstance(cell, str) or any(parse_number(cell.rstrip("*"), mark) is not None for mark in _OTHER)
+    return not isinstance(cell, str) or any(parse_number(cell.rstrip("*% "), mark) is not None for mark in _OTHER)
 
 
 def _evidence(columns: Sequence[Column]) -> Counter[str]:
@@ -40,7 +40,7 @@ def _evidence(columns: Sequence[Column]) -> Counter[str]:
     votes: Counter[str] = Counter()
     for text in {cell for column in columns for cell in column.cells if isinstance(cell, str)}:
         if not text.isdigit() and not is_missing(text):
-            marks = [mark for mark in _OTHER if parse_number(text.rstrip("*"), mark) is not None]
+            marks = [mark for mark in _OTHER if parse_number(text.rstrip("*% "), mark) is not None]
             votes.update(marks if len(marks) == 1 else [])
     return votes
 
@@ -57,11 +57,18 @@ class Numerals:
         mark = self._mark(columns)
         return np.array([self._read(column, mark, signed) for column in columns]).reshape(len(columns), -1)
 
-    def read_shares(self, column: Column, factor: float) -> Array:
-        """As fractions. A cell such as 5% is one whatever the header says; the rest are multiplied by `factor`."""
-        marked = np.array([isinstance(cell, str) and cell.endswith("%") for cell in column.cells])
-        bare = [cell.rstrip("% ") if isinstance(cell, str) else cell for cell in column.cells]
-        return self.read([replace(column, cells=bare)])[0] * np.where(marked, 0.01, factor)
+    def read_shares(self, columns: Sequence[Column], factor: float = 1.0) -> Array:
+        """A cell such as 5% is a fraction whatever the header says. The others are multiplied by `factor`."""
+        factors, bare = np.full((len(columns), len(columns[0].cells)), factor), list(columns)
+        for place, column in enumerate(columns):
+            if Percent in set(map(type, column.cells)):
+                factors[place, [isinstance(cell, Percent) for cell in column.cells]] = 1.0
+                if factor != 1:
+                    column.reading.note(f"Took the cells of column {column.label} that are formatted as % as shown.")
+            if marked := {c: c.rstrip("% ") for c in set(column.cells) if isinstance(c, str) and c.endswith("%")}:
+                factors[place, [cell in marked for cell in column.cells]] = 0.01
+                bare[place] = replace(column, cells=[marked.get(cell, cell) for cell in column.cells])  # type: ignore[arg-type]
+        return self.read(bare) * factors
 
     def _mark(self, columns: Sequence[Column]) -> str:
         reading = columns[0].reading
@@ -116,7 +123,7 @@ def _value(column: Column, place: int, mark: str, signed: bool) -> float:
     value = parse_number(cell.rstrip("*"), mark) if isinstance(cell, str) else cell
     if cell == UNCALCULATED:
         raise column.error(place, "has never been calculated. Open the workbook in a spreadsheet and save it.")
-    if value is None and is_numeric(cell):
+    if value is None and is_numeric(cell) and "%" not in str(cell):
         raise column.error(place, f"does not use the decimal {_NAMES[mark]} like the rest. Use one mark throughout.")
     if value is None:
         raise column.error(place, "is not a number. Use digits, or leave the cell empty.")

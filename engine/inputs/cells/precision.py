@@ -26,7 +26,7 @@ def read_log_sd(column: Column, form: str, numerals: Numerals) -> Array:
     """`form` says whether the column is a "cv" or a "log_sd". Zero is taken as not given."""
     reading = column.reading
     in_percent = not {"%", "pct", "percent"}.isdisjoint(words_of(column.title))
-    values = numerals.read_shares(column, 0.01 if in_percent else 1.0)
+    values = numerals.read_shares([column], 0.01 if in_percent else 1.0)[0]
     if (values == 0).any():
         reading.note(f"Took 0 in column {column.label} as not given.")
     values = np.where(values > 0, values, np.nan)

@@ -66,6 +66,12 @@ def measures_in(prose: str) -> dict[str, Measure]:
             found[text] = measure_of(text)
     for letter in re.findall(r"[(\[] ?(t|g|mt) ?[)\]]", plain(prose[:2000])):
         found[letter] = measure_of(letter)
+    # "Catch in numbers (thousands)" names one unit in two places.
+    if len(found) == 2 and sorted((bool(m.kind), m.factor == 1) for m in found.values()) == [
+        (False, False),
+        (True, True),
+    ]:
+        return {" ".join(found): measure_of(" ".join(found))}
     return found
 
 

@@ -5,7 +5,7 @@ ROLES = {
     "year": (
         "year years yr surveyyear fishingyear catchyear calendaryear annee ano anno jahr jaar ar aar vuosi rok год "
         "yil tahun timeperiod",
-        "season fishingseason",
+        "season fishingseason period",
         "date surveydate sampledate samplingdate hauldate datetime fecha datum dato",
     ),
     "length": (
@@ -48,8 +48,9 @@ ROLES = {
     "recruits": ("recruits recruitment rec r",),
     "species": (
         "species speciescode speccode aphiaid validaphiaid speciesname scientificname commonname sciname latinname "
-        "spp sp spec taxon taxa asfisspecies asfis faocode alphacode 3alphacode speciesid svspp comname espece "
-        "especes especie especies specie art arter fischart soort tegund laji вид nombrecomun nomcommun",
+        "spp sp spec taxon taxa asfisspecies asfis faocode alphacode 3alphacode speciesalpha3 speciesid "
+        "svspp comname espece especes especie especies specie art arter fischart soort tegund laji вид "
+        "nombrecomun nomcommun",
         "stock stocks stockcode stockname stockid fishstock stockkeylabel stockkey bestand stofn",
     ),
     "quarter": ("quarter qtr trimestre quartal kvartal kwartaal",),
@@ -133,9 +134,19 @@ NOT_CATCH = (
     "percent fraction share mean average predicted fitted sd se variance lower upper low high length size age date "
     "year category type unit units days hours trips vessels mortality %"
 )
+# Enough of the commonest to know a column of species under any header.
+SPECIES = (
+    "cod haddock whiting saithe pollock pollack hake ling tusk plaice sole dab flounder turbot brill megrim halibut "
+    "herring sprat sardine anchovy mackerel capelin tuna redfish anglerfish monkfish seabass bass gurnard mullet "
+    "salmon trout perch pike eel snapper grouper shrimp prawn nephrops lobster crab scallop squid octopus skate "
+    "had whg pok hke ple sol her spr mac pil ane nep morue cabillaud eglefin merlan merlu plie hareng maquereau "
+    "bacalao merluza sardina anchoa caballa jurel bacalhau pescada kabeljau dorsch schellfisch scholle hering torsk "
+    "hyse sei sild makrell gadus melanogrammus merlangius merluccius pleuronectes solea clupea sprattus scomber "
+    "pandalus sebastes thunnus"
+)
 TOTALS = (
     "total totals tot sum sums subtotal subtotals all overall combined both pooled aggregate aggregated mean average "
     "annual totaux totale totales totali totaal totalt totais summe gesamt insgesamt gesamtergebnis zwischensumme "
     "summa suma soma somme somma ensemble tous toutes todos todas ambos tutti alle alla ialt samtals alls samlet "
-    "yhteensa razem ogolem toplam jumlah итого всего 合计 合計"
+    "yhteensa razem ogolem toplam jumlah итого всего 合计 合計 world monde mundial"
 )

@@ -16,6 +16,7 @@ _MONTH = rf"(?:{'|'.join(vocabulary.MONTHS.split())})\.?"
 _QUARTER = r"(?:(?:q|qtr|quarter|t|h|s) ?[1-4]|[1-4] ?[qt])"
 _TIME = r"(?:[ t]\d{1,2}:\d\d.{0,20})?"
 _SEASON = "Took each season, such as 1998/99, as the year in which it starts."
+_SHORT = "Took the last two digits of each date as its year: 16 is 2016, and 98 is 1998."
 _DATE = "Took the year from each date."
 _FORMS = [
     (re.compile(pattern, re.ASCII), note)
@@ -24,7 +25,7 @@ _FORMS = [
         (rf"x?{_YEAR}[-/.]\d{{1,2}}[-/.]\d{{1,2}}{_TIME}", _DATE),
         (rf"x?\d{{1,2}}[-/.] ?\d{{1,2}}[-/.] ?{_YEAR}{_TIME}", _DATE),
         (rf"(?:x?\d{{1,2}}[-. ]*)?{_MONTH}[-_/ ]?(?:\d{{1,2}},? )?{_YEAR}{_TIME}", _DATE),
-        (rf"x?{_YEAR}(?:0[1-9]|1[0-2])[0-3]\d", _DATE),
+        (rf"x?{_YEAR}(?:0[1-9]|1[0-2])(?:[0-3]\d)?", _DATE),
         (rf"x?{_YEAR}[-/_m](?:0?[1-9]|1[0-2])", _DATE),
         (rf"x?{_YEAR}[-/_. ]?(?:{_QUARTER}|{_MONTH})", _DATE),
         (rf"{_QUARTER}[-/_. ]{_YEAR}", _DATE),
@@ -35,7 +36,9 @@ _FORMS = [
 ]
 
 
-_SHORT_DATE = re.compile(rf"(?:x?\d{{1,2}}[-. ])?(?:{_MONTH}|q[1-4])[-_/. ']{{0,2}}(\d\d)", re.ASCII)
+_SHORT_DATE = re.compile(
+    rf"(?:x?\d{{1,2}}[-. ])?(?:{_MONTH}|q[1-4])[-_/. ']{{0,2}}(\d\d)|x?[0-3]?\d[/.][0-3]?\d[/.](\d\d)", re.ASCII
+)
 _LAST_SHORT_YEAR = 49  # 49 is 2049, and 50 is 1950
 
 
@@ -50,8 +53,8 @@ def _understand(cell: Cell) -> tuple[int, str] | None:
         if found := form.fullmatch(text):
             return int(found[1]), note
     if short := _SHORT_DATE.fullmatch(text):
-        century = 2000 if int(short[1]) <= _LAST_SHORT_YEAR else 1900
-        return century + int(short[1]), "Took each date such as Jan-16 as a month of 2016."
+        year = int(short[1] or short[2])
+        return year + (2000 if year <= _LAST_SHORT_YEAR else 1900), _SHORT
     return None
 
 

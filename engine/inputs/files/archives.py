@@ -1,5 +1,7 @@
-"""Zip files, opened in memory and within limits."""
+"""Zip and other compressed files, opened in memory and within limits."""
 
+import bz2
+import gzip
 import io
 import lzma
 import zipfile
@@ -7,17 +9,32 @@ import zlib
 from collections.abc import Callable
 from operator import attrgetter
 from pathlib import PurePosixPath
+from typing import Any
 
 from engine.inputs.files import limits
 from engine.inputs.files.text import File
 from engine.messages import InputError
 
 _DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, OSError, EOFError, ValueError, RuntimeError)
+_STREAMS: dict[bytes, Callable[..., Any]] = {b"\x1f\x8b": gzip.open, b"BZh": bz2.open, b"\xfd7zXZ\x00": lzma.open}
 _MOST_MEMBERS = 2_000
 
 
 def is_zip(content: bytes) -> bool:
     return content.startswith((b"PK\x03\x04", b"PK\x05\x06"))
+
+
+def inflated(file: File, most: int) -> File:
+    """Without any gzip, bzip2 or xz compression, such as R's files have."""
+    for start, opener in _STREAMS.items():
+        if file.content.startswith(start):
+            try:
+                content = opener(io.BytesIO(file.content)).read(most + 1)
+            except _DAMAGE:
+                raise InputError(f"{file.name} is a damaged compressed file. Download or save it again.") from None
+            limits.refuse_over(file.name, len(content), most, "bytes when unpacked")
+            return File(file.name, content)
+    return file
 
 
 def _damaged(file: File) -> InputError:

@@ -39,6 +39,7 @@ class Reading:
     choices: dict[str, dict[str, str]] = field(default_factory=dict)  # by option: labels by value
     rows: list[list[str | float]] = field(default_factory=list)  # the cells as found, for correcting
     roles: dict[str, str] = field(default_factory=dict)  # the column number taken for each role
+    titles: dict[str, str] = field(default_factory=dict)  # by number: the headers of columns that rows may be chosen by
     prose: list[str] = field(default_factory=list)  # titles, footnotes and the sheet's name
     alone: bool = True  # otherwise the options are shared with other files, and may not apply to this one
 

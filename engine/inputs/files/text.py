@@ -18,11 +18,11 @@ _MARKS = {
 }
 _CODE_PAGES = ["cp1250", "cp1251", "cp1253", "cp1254", "cp1256", "cp1257", "cp932", "gbk", "cp949", "cp950"]
 _FOREIGN = {
-    b"\xd0\xcf\x11\xe0": "an old-style or password-protected Excel workbook",
+    b"\xd0\xcf\x11\xe0": "an old-style Excel workbook",
     b"%PDF": "a PDF",
     b"\x89PNG": "a picture",
     b"\xff\xd8\xff": "a picture",
-    b"\x1f\x8b": "a gzip or R data file",
+    b"\x1f\x8b": "compressed",
 }
 
 

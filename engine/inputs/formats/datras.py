@@ -10,7 +10,7 @@ from engine.inputs.files.reading import Reading, Table
 from engine.inputs.files.text import File
 from engine.inputs.formats import species as known_species
 from engine.inputs.formats.datras_records import HAUL_KEY, Records, read_records
-from engine.messages import year_list
+from engine.messages import some_of, year_list
 
 _CM_PER_UNIT = {".": 0.1, "0": 0.1, "1": 1.0, "2": 1.0, "5": 1.0}  # by LngtCode
 _FULL_LENGTHS = ("1", "10")  # SpecVal
@@ -162,6 +162,10 @@ def _by_year(catches: pd.DataFrame, hauls: pd.DataFrame, unit: str, reading: Rea
     if "survey" in hauls and hauls["survey"].nunique() > 1:
         names = ", ".join(hauls["survey"].unique())
         reading.warn("mixed_surveys", f"the surveys {names} are pooled. Download one if their gears differ.")
+    if "gear" in hauls and hauls["gear"].nunique() > 1:
+        gears = some_of(f"{gear} ({year_list(years.unique())})" for gear, years in hauls.groupby("gear")["year"])
+        message = f"the gears {gears} are pooled, as if they caught alike. If they do not, keep one gear's hauls"
+        reading.warn("mixed_gears", f"{message}, or declare a break with [survey] breaks.")
     counts = hauls.groupby("year").size()
     if absent := sorted(set(counts.index) - set(catches["year"])):
         reading.warn(

@@ -33,7 +33,10 @@ def catch_table(sheet: Sheet) -> Table:
     reading, layout = sheet.reading, find_layout(sheet)
     found, amounts = layout.found, [amount.column for amount in layout.amounts]
     spare = [column for column in layout.columns if column not in (*found.values(), *amounts)]
-    extras = {"unit": unit_column(spare), "category": found.get("category") or next(filter(is_category, spare), None)}
+    extras = {
+        "unit": unit_column([*spare, *(found[role] for role in ("species", "fleet") if role in found)]),
+        "category": found.get("category") or next(filter(is_category, spare), None),
+    }
     found = found | {role: column for role, column in extras.items() if column} | _precision_columns(layout, spare)
     others = column_roles.leftovers(layout.columns, [*found.values(), *amounts])
     figures = [*amounts, *(found[role] for role in ("swept_fraction", "biomass_index") if role in found)]
@@ -170,8 +173,25 @@ def _in_one_unit(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     return records[~(records["counted"] & weighed)]
 
 
+def _with_discards_by_fleet(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """Where only one of the landings and the discards is given by fleet, make them alike."""
+    landed, discarded = (records[records["quantity"] == quantity] for quantity in ("landings", "discards"))
+    if discarded.empty or (landed["fleet"] == "").all():
+        return records if discarded.empty else records.assign(fleet="")
+    if (discarded["fleet"] != "").any():
+        return records
+    reading.note("Shared each year's discards among the fleets in proportion to their landings.")
+    weights = landed["amount"].fillna(0)
+    total = weights.groupby(landed["year"]).transform("sum")
+    shares = (weights / total).where(total > 0, 1 / weights.groupby(landed["year"]).transform("size"))
+    shared = discarded.drop(columns="fleet").merge(landed[["year", "fleet"]].assign(share=shares), how="left")
+    shared = shared.assign(amount=shared["amount"] * shared["share"].fillna(1), fleet=shared["fleet"].fillna(""))
+    return pd.concat([landed, shared.drop(columns="share")], ignore_index=True)
+
+
 def _by_fleet(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """Year, fleet, and whichever of AMOUNTS and log_sd there are."""
+    records = _with_discards_by_fleet(records, reading)
     if records["fleet"].nunique() > 1:
         records = records.assign(fleet=records["fleet"].replace("", _UNNAMED_FLEET))
     # Where a row has a column for each unit, a figure in either makes its catch known.
@@ -190,6 +210,11 @@ def _by_fleet(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
         table[role] = records["amount"].where(roles == role)
     if records["log_sd"].notna().any():
         table["log_sd"] = records["log_sd"].where(records["quantity"] == "landings")
+    # A fleet with rows only of discards landed nothing, provided that the year's landings are given.
+    is_landed = records["quantity"] == "landings"
+    only_discards = ~is_landed.groupby([records["year"], records["fleet"]]).transform("any")
+    given = (is_landed & ~records["counted"] & records["amount"].notna()).groupby(records["year"]).transform("any")
+    table.loc[only_discards & given, "landings"] = 0.0
     table = in_name_order(summed_catch(table, ["fleet", "year"]), "fleet")
     landed = table[table.filter(["landings", "landings_number"]).notna().any(axis="columns")]
     if landed["year"].duplicated().any():

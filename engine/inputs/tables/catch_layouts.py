@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass, replace
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 
@@ -15,12 +15,13 @@ from engine.inputs.cells.precision import precision_of
 from engine.inputs.cells.units import measure_of
 from engine.inputs.cells.years import is_year, is_year_or_step
 from engine.inputs.tables import rows as row_rules
+from engine.inputs.tables.length_layouts import is_fleet
 from engine.inputs.tables.sheet import Sheet
 from engine.messages import InputError, some_of
 
 AMOUNTS = ("landings", "discards", "landings_number", "discards_number")
 ROLES = ("year", *AMOUNTS, "swept_fraction", "biomass_index", "log_sd", "index_log_sd", "species", "fleet", "category")
-_FLEETS = set(vocabulary.FLEETS.split())
+_NAMES = {*vocabulary.FLEETS.split(), *vocabulary.SPECIES.split()}
 _SEASONS = {*vocabulary.SEASONS.split(), *vocabulary.MONTHS.split()}
 _NOT_CATCH = set(vocabulary.NOT_CATCH.split())
 
@@ -33,6 +34,7 @@ class Amount:
     quantity: str  # "landings" or "discards"
     part: str = ""  # the fleet or season that it is of, if there are several such columns
     counted: bool = False  # the user says that it is in individuals
+    unread: tuple[str, ...] = ()  # words in its header that may be a unit
 
 
 @dataclass(frozen=True)
@@ -134,6 +136,10 @@ def _amounts(columns: list[Column], spare: list[Column], sheet: Sheet) -> list[A
         several = sum(map(_holds_numbers, spare)) > 1
         raise type(error)(f"{error}{' To add up several fleets, give landings=A+B.' if several else ''}", "landings")
     column_roles.note_renamed({a.quantity: a.column for a in amounts if not a.part}, reading)
+    # A word that every part has tells none of them apart, so it is not a fleet's name.
+    parts = [words_of(amount.part) for amount in amounts if amount.part]
+    unread = tuple(w for w in (parts[0] if parts else ()) if all(w in words for words in parts) and w not in _NAMES)
+    amounts = [replace(amount, unread=unread) if amount.part else amount for amount in amounts]
     return sorted(amounts, key=lambda amount: amount.quantity != "landings")
 
 
@@ -144,7 +150,8 @@ def _named_for(quantity: str, spare: list[Column]) -> list[Amount]:
     amounts = []
     for counted in (False, True):
         alike = [(c, said) for c, said in named if (measure_of(c.title).kind == "numbers") == counted]
-        best = [(c, said[2]) for c, said in alike if said[1] == min(tier for _, (_, tier, _) in alike)]
+        by_fleet = all(is_fleet(said[2]) for _, said in alike) and len({said[2] for _, said in alike}) == len(alike)
+        best = [(c, said[2]) for c, said in alike if by_fleet or said[1] == min(tier for _, (_, tier, _) in alike)]
         whole = [column for column, fleet in best if not fleet or is_total(fleet)]
         parts = [(column, fleet) for column, fleet in best if fleet and not is_total(fleet)]
         if len(whole) > 1 or len({fleet for _, fleet in parts}) < len(parts):
@@ -153,7 +160,7 @@ def _named_for(quantity: str, spare: list[Column]) -> list[Amount]:
             amounts.append(Amount(whole[0], quantity))
         elif len(parts) == 1:
             amounts.append(Amount(parts[0][0], quantity, parts[0][1] if parts[0][0].header.role is None else ""))
-        elif parts and not whole and not any(_FLEETS.intersection(words_of(f)) or is_season(f) for _, f in parts):
+        elif parts and not whole and not any(is_fleet(f) or is_season(f) for _, f in parts):
             raise _several(quantity, [column for column, _ in parts])  # perhaps two estimates of the same catch
         else:
             amounts += [Amount(column, quantity, fleet) for column, fleet in parts]
@@ -175,7 +182,7 @@ def _unnamed(spare: list[Column], sheet: Sheet) -> list[Amount]:
     totals = [column for column in numeric if is_total(column.title)]
     parts = [c for c in numeric if c not in totals and c.title and not column_roles.numbers_rows(c)]
     parts = [c for c in parts if c.header.role in (None, "landings") or is_season(c.title) or len(c.title) == 2]
-    known = [c for c in parts if _FLEETS.intersection(words_of(c.title)) or is_season(_bare(c.title))]
+    known = [c for c in parts if is_fleet(c.title) or is_season(_bare(c.title))]
     unknown = [c for c in parts if c not in known and not re.match(r"(?i)other|autre|otr[oa]|andre|unknown", c.title)]
     is_catch = not any(_NOT_CATCH.intersection(words_of(column.title)) for column in known)
     if len(parts) > 1 and ((known and is_catch and not unknown) or (totals and _add_up(parts, totals[0]))):
@@ -194,7 +201,7 @@ def is_category(column: Column) -> bool:
     """Whether a column's cells say which rows are landings and which discards."""
     texts = {text_of(cell) for cell in set(column.cells[:5000]) if isinstance(cell, str)}
     said = {quantity[0] for text in list(texts)[:50] if (quantity := quantity_of(text))}
-    return "discards" in said or texts == {"L", "D"} or (bool(said) and len(texts) > 1 and column.header.role is None)
+    return "discards" in said or texts == {"L", "D"} or (bool(said) and column.header.role is None)
 
 
 def _bare(title: str) -> str:
@@ -215,6 +222,13 @@ def _add_up(parts: list[Column], total: Column) -> bool:
 
 def _years_across(row: list[Cell]) -> bool:
     years = [place for place, cell in enumerate(row) if is_year(cell)]
+    steps = (
+        {abs(int(a) - int(b)) for a, b in pairwise(map(text_of, row))}
+        if all(text_of(c).isdigit() for c in row)
+        else set()
+    )
+    if len(years) == len(row) > 2 and steps == {1}:
+        return True
     if len(years) < 2 or is_numeric(row[0]) or (len(years) == 2 and row[years[0]] == row[years[1]]):
         return False
     return all(is_year(cell) or not is_numeric(cell) for cell in row)

@@ -20,8 +20,10 @@ def unit_column(columns: list[Column]) -> Column | None:
     def holds_units(column: Column) -> bool:
         cells = [cell for cell in set(column.cells[:200]) if not is_missing(cell)]
         measures = [measure_of(text_of(cell)) for cell in cells if isinstance(cell, str) and not cell.isdigit()]
+        if column.header.role and all(text_of(cell) in ("MT", "LB", "T", "G", "t", "g") for cell in cells):
+            return False  # MT may be Malta, and G a gear
         weighed = any(measure.kind == "weight" for measure in measures) and len(measures) == len(cells)
-        return column.header.role is None and weighed and all(m.stated and not m.rest for m in measures)
+        return weighed and all(m.stated and not m.rest for m in measures)
 
     named = [c for c in columns if c.header.role == "unit" and "length" not in c.title.lower()]
     return next(iter(named or filter(holds_units, columns)), None)
@@ -73,6 +75,8 @@ def _of_header(amount: Amount) -> Measure:
             "Convert it, or correct the header."
         )
     remark = [word for word in measure_of(column.header.remark).rest if word not in words_of(amount.part)]
+    # The m of "m lb" may be metric, mille or million.
+    remark += [*amount.unread, *(["m"] if "m" in column.header.units and "m" not in named else [])]
     if remark and not amount.counted:
         message = f'"{" ".join(remark)}" in header {column.label} was not understood. Check its unit.'
         column.reading.warn("unknown_unit", message)

@@ -58,6 +58,8 @@ def index_table(sheet: Sheet) -> Table:
     for column in values:
         names = read_names(found["index"]) if "index" in found else _name_in(column.title)
         factors, units = _units(column, found.get("unit"))
+        if "unit" in found:
+            _refuse_changes_of_unit(found["unit"], np.broadcast_to(names, years.shape))
         figures = numerals.read([column], signed=True)[0]
         if (factors != 1).any():
             figures = np.array([float(f"{value:.15g}") for value in figures * factors])
@@ -131,6 +133,16 @@ def _units(column: Column, units: Column | None) -> tuple[Array, Array]:
     return factors, np.array([measure.kind for measure in measures], dtype=object)
 
 
+def _refuse_changes_of_unit(units: Column, names: Array) -> None:
+    """Tonnes and kg can be made alike, but not kg an hour and kg a haul."""
+    first: dict[str, str] = {}
+    for place, (name, cell) in enumerate(zip(names, units.cells, strict=True)):
+        measure = measure_of(text := text_of(cell).casefold())
+        unit = measure.kind if measure.kind and not (measure.rate or measure.rest) else text
+        if not is_missing(cell) and first.setdefault(name, unit) != unit:
+            raise units.error(place, f'is not the unit of the other years of "{name}". Make it two indices.')
+
+
 def _precision_for(
     column: Column, values: list[Column], spare: list[Column], found: dict[str, Column]
 ) -> tuple[Column, str] | None:
@@ -162,9 +174,6 @@ def _checked(frame: pd.DataFrame, years: Column, reading: Reading) -> pd.DataFra
         frame = frame[~frame["index"].isin(signed)]
     if not (frame["value"] > 0).any():
         raise reading.error("no index has a value above zero, with none below. Check that the right column holds them.")
-    for name, rows in frame.groupby("index", sort=False):
-        if len(set(rows["unit"]) - {""}) > 1:
-            raise reading.error(f'"{name}" is in weight in some years and in numbers in others. Make it two indices.')
     limits.refuse_over(reading.name, frame["index"].nunique(), _MOST, "indices")
     frame = frame.assign(unit=frame.groupby("index")["unit"].transform("max")).drop(columns="place")
     unused = [name for name, none in (("log_sd", frame["log_sd"].isna()), ("unit", frame["unit"] == "")) if none.all()]

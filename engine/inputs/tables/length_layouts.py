@@ -7,10 +7,11 @@ from dataclasses import dataclass, field, replace
 
 from engine.inputs.cells import column_roles, vocabulary
 from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text_of
-from engine.inputs.cells.headers import UNIT_OF, is_total, plain, role_of, words_of
+from engine.inputs.cells.headers import UNIT_OF, interpret, is_total, plain, role_of, words_of
 from engine.inputs.cells.lengths import is_length
 from engine.inputs.cells.numerals import is_numeric
 from engine.inputs.cells.years import is_year, is_year_or_step
+from engine.inputs.tables.headings import with_years_from_headings
 from engine.inputs.tables.sheet import Sheet
 from engine.messages import some_of
 
@@ -18,7 +19,7 @@ SURVEY_ROLES = ("swept_fraction", "survey", "log_sd", "cv")
 ROLES = ("year", "length", "number", *SURVEY_ROLES, "species", "quarter", "fleet", "sample_size")
 _SEXES, _FLEETS = set(vocabulary.SEXES.split()), set(vocabulary.FLEETS.split())
 _SEASONS = {*vocabulary.SEASONS.split(), *vocabulary.MONTHS.split()}
-_WORD = r"[^\W\d_]+[1-4]?(?: [^\W\d_]+)?|[♂♀]"
+_WORD = r"[^\W\d_]+[1-4]?(?: [^\W\d_]+)?|[♂♀%]"
 
 
 @dataclass(frozen=True)
@@ -40,9 +41,26 @@ def find_layout(sheet: Sheet) -> Layout:
     width, mapped = sheet.usual_width, sheet.reading.options.columns
     header = sheet.find_header(is_long)
     if header is None and not {"year", "length"} <= mapped.keys():
+        # Below a header that names the lengths, a row of numbers is not another header.
+        named = sheet.find_header(
+            lambda row: (
+                "length" in roles_in(row)
+                and "year" not in roles_in(row)
+                and len(row) >= width - 1
+                and sum(cell != "" for cell in row) >= min(width, 2)
+            )
+        )
         header = sheet.find_header(lambda row: len(row) >= width - 1 and (_years_across(row) or _lengths_across(row)))
-        if header is not None:
+        if header is not None and (
+            named is None
+            or header <= named
+            or _years_across(sheet.rows[header])
+            or "year" in roles_in(sheet.rows[header])
+        ):
             return _grid(sheet, header)
+        if named is not None and "year" not in mapped:
+            return _long(with_years_from_headings(sheet, named), named)
+        header = None
     return _long(sheet, sheet.guess_header() if header is None else header)
 
 
@@ -83,16 +101,16 @@ def _keys(row: list[Cell], is_key: Callable[[Cell], bool]) -> dict[int, tuple[Ce
 
 
 def _years_across(row: list[Cell]) -> bool:
-    years = len(_keys(row, is_year))
-    others = sum(is_numeric(cell) and not is_year(cell) for cell in row)
+    keys = _keys(row, is_year)
+    years, others = len(keys), sum(is_numeric(cell) for place, cell in enumerate(row) if place not in keys)
     lone = years == 1 and "length" in roles_in(row) and roles_in(row).isdisjoint(("year", "number"))
     return (years >= 2 or lone) and others <= years // 4 and not _is_data(row)
 
 
 def _lengths_across(row: list[Cell]) -> bool:
     lengths = list(_keys(row, is_length).values())
-    classes, repeats = len({key for key, _ in lengths}), set(Counter(lengths).values())
-    in_sets = repeats == {1} or (len(repeats) == 1 and "year" in roles_in(row))
+    classes = len({key for key, _ in lengths})
+    in_sets = len(set(lengths)) == len(lengths) or "year" in roles_in(row)
     return classes >= 3 and in_sets and not any(map(is_year, row)) and not _is_data(row)
 
 
@@ -111,9 +129,13 @@ def _long(sheet: Sheet, header: int) -> Layout:
     found = column_roles.assign(columns, ROLES, reading, left=() if numbers is None else ["number"])
     for role in ("year", "length"):
         if role not in found:
-            raise column_roles.not_found(role, columns, reading)
+            error = column_roles.not_found(role, columns, reading)
+            dated = role == "year" and sum(_is_part(c.title) or bool(re.search(r"\d", c.title)) for c in columns) > 1
+            hint = " If the other headers are dates or months, write each with its year, as 2016-01-15 or Jan 2016."
+            raise type(error)(f"{error}{hint if dated else ''}", role)
     if numbers is None:
-        numbers = [found.pop("number")] if "number" in found else []
+        totals = [column for column in columns if plain(column.title) in ("total", "sum") and _holds_numbers(column)]
+        numbers = [found.pop("number")] if "number" in found else totals[:1]
     elif numbers:
         reading.roles["number"] = "+".join(str(column.number) for column in numbers)
     places = sheet.data_rows(columns, [found["year"], found["length"]], is_year_or_step)
@@ -130,11 +152,17 @@ def _grid(sheet: Sheet, header: int) -> Layout:
     reading, columns = sheet.reading, sheet.columns(header)
     by_year = _years_across(sheet.rows[header])
     along, down = ("year", "length") if by_year else ("length", "year")
-    keys = _keys([column.title for column in columns], is_year if by_year else is_length)
+    written: list[Cell] = [column.title for column in columns]
+    keys = _keys(written, is_year) if by_year else _keys(_without_suffixes(written), is_length)
     spare = [column for place, column in enumerate(columns) if place not in keys]
-    if by_year and not spare and all(map(is_year, sheet.rows[header])):
-        return _listed_by_year(sheet, header, columns)
-    keys = _in_sets(sheet, keys if by_year else _without_suffixes(keys), repeats_are_sexes=not by_year)
+    if by_year and all(map(_numbers_animals, spare)) and not any(word for _, word in keys.values()):
+        return _listed_by_year(sheet, header, [columns[place] for place in keys])
+    if by_year and any(c.header.role == "year" and is_year(c.cells[0]) for c in spare):
+        title = Column(reading, "", header, [columns[min(keys)].title], [columns[min(keys)].number], across=True)
+        raise title.error(
+            0, "is a date: a spreadsheet has probably converted a class such as 10-12. Write its lower edge."
+        )
+    keys = _in_sets(sheet, keys, repeats_are_sexes=not by_year)
     numbers = [columns[place] for place in keys]
     found = column_roles.assign(spare, ROLES, reading, left=["number", along])
     del reading.choices["columns"]
@@ -151,23 +179,21 @@ def _grid(sheet: Sheet, header: int) -> Layout:
     return Layout([*spare, *numbers], places, found, numbers, {along: titles}, [word for _, word in keys.values()])
 
 
-def _without_suffixes(keys: dict[int, tuple[Cell, str]]) -> dict[int, tuple[Cell, str]]:
+def _without_suffixes(titles: list[Cell]) -> list[Cell]:
     """R and pandas tell a second set of the same headers from the first by adding ".1"."""
-    texts = {place: text_of(key) for place, (key, _) in keys.items()}
-    written = set(texts.values())
-    copies = {place: text[:-2] for place, text in texts.items() if text[-2:] in (".1", ".2") and text[:-2] in written}
-    originals = len(texts) - len(copies)
-    if not copies or len(copies) % originals:
-        return keys
-    return {place: (copies.get(place, texts[place]), word) for place, (_, word) in keys.items()}
+    texts = list(map(text_of, titles))
+    copies = {text for text in texts if text[-2:] in (".1", ".2") and text[:-2] in texts}
+    in_tenths = any(re.search(r"\d\.[346789]$", text) for text in texts)
+    if in_tenths or sum(text.endswith(".1") for text in copies) < 2:
+        return titles
+    return [text[:-2] if text in copies else text for text in texts]
 
 
 def _in_sets(
     sheet: Sheet, keys: dict[int, tuple[Cell, str]], *, repeats_are_sexes: bool
 ) -> dict[int, tuple[Cell, str]]:
     """Each header's word becomes the part that its column is of. Totals are dropped, and unknown sets refused."""
-    repeats = set(Counter(keys.values()).values())
-    if repeats_are_sexes and len(repeats) == 1 and repeats != {1}:
+    if repeats_are_sexes and sum(count > 1 for count in Counter(keys.values()).values()) > 1:
         seen: Counter[tuple[Cell, str]] = Counter()
         numbered = {}
         for place, key in keys.items():
@@ -175,7 +201,21 @@ def _in_sets(
             numbered[place] = (key[0], f"sex {seen[key]}")
         return numbered
     words = list(dict.fromkeys(word for _, word in keys.values()))
+    if any(re.fullmatch(r"a|ages?|edad|alter|alder", plain(word)) for word in words):
+        raise sheet.reading.error("the headers are ages. Lengthwise needs numbers at length.")
+    counts = [word for word in words if interpret(word).role == "number" and not interpret(word).tier]
+    if len(counts) == 1 and all(word == "%" or interpret(word).role in ("number", "cv") for word in words):
+        if len(words) > 1:
+            sheet.reading.note(f'Kept only the columns headed "{counts[0]}".')
+        return {place: (key, "") for place, (key, word) in keys.items() if word == counts[0]}
     if len(words) == 1:
+        if words[0] and not (
+            _is_part(words[0])
+            or is_total(words[0])
+            or interpret(words[0]).role in ("year", "length", "number", "survey")
+        ):
+            message = f'"{words[0]}" in the headers was not understood. The cells were taken as numbers of animals.'
+            sheet.reading.warn("unknown_unit", message)
         return {place: (key, "") for place, (key, _) in keys.items()}
     parts = [word for word in words if not is_total(word)]
     if "" in parts and len({key for key, _ in keys.values()}) < len(keys) and len(parts) > 1:
@@ -183,7 +223,7 @@ def _in_sets(
         unknown = parts[1:]
     else:
         unknown = [word for word in parts if word and not _is_part(word)] if len(parts) > 1 else []
-    if unknown and "number" not in sheet.reading.options.columns:
+    if unknown:
         raise sheet.reading.error(
             f"the columns come in sets ({some_of(word or 'unnamed' for word in parts)}), which may not add up as "
             "sexes do. Keep one set, or give the sets as rows, with a survey, fleet or sex column."
@@ -202,9 +242,20 @@ def _key_column(sheet: Sheet, titled: Column | None, spare: list[Column], number
         raise sheet.reading.error(f"this looks like a grid, but no column holds each row's {role}. Add one.")
     if re.match(r"ages?\b", plain(key.title)):
         raise sheet.reading.error(f"column {key.label} holds ages. Lengthwise needs numbers at length.")
+    if not titled and role == "length" and _counts_up(key):
+        message = "the rows are labelled 1, 2, 3 and so on, which were taken as lengths. If they only number the rows,"
+        sheet.reading.warn("row_numbers", f'{message} delete them. Otherwise name their column "length".')
     if not titled and key.title:
         sheet.reading.note(f"Took column {key.label} as {role}.")
     return key
+
+
+def _counts_up(column: Column) -> bool:
+    return [text_of(cell) for cell in column.cells[:3]] == ["1", "2", "3"]
+
+
+def _numbers_animals(column: Column) -> bool:
+    return _counts_up(column) and (column.header.role in ("detail", "number") or column.title == "#")
 
 
 def _listed_by_year(sheet: Sheet, header: int, columns: list[Column]) -> Layout:

@@ -1,5 +1,6 @@
 """The units of a table of lengths, wherever it states them: in headers, cells, a column or a title."""
 
+import re
 from dataclasses import dataclass
 from typing import cast
 
@@ -16,6 +17,7 @@ from engine.inputs.cells.units import length_label_in, length_units_in, measure_
 from engine.inputs.tables.length_layouts import Layout
 from engine.stock import Label
 
+_COUNTS = re.compile(r"number|abundance|count|frequenc", re.IGNORECASE)
 _LENGTH_UNITS = ("cm", "mm", "m", "inches")
 
 
@@ -110,6 +112,17 @@ def number_factors(layout: Layout, units: list[Column]) -> Array:
                 raise reading.error(f"column {column.label} and the numbers' header give different units. Keep one.")
             factors[:] = own
             reading.note(f"Converted the numbers to individuals, by column {column.label}.")
+    for line in reading.prose:
+        said = measure_of(line)
+        if (
+            said.kind == "weight"
+            and re.search(r"(?i)biomass|weights? (at|by|per) |tonnes|\(kg\)", line)
+            and not _COUNTS.search(line)
+        ):
+            message = (
+                f'a title or note speaks of weight ("{line[:60]}"), but the table was taken as numbers of animals.'
+            )
+            reading.warn("title_unit", f"{message} If it holds weights, divide each by the weight of one animal.")
     titled = {text: m for line in reading.prose for text, m in measures_in(line).items() if m.kind != "weight"}
     multiples = {measure.factor: text for text, measure in titled.items() if measure.factor != 1}
     if len(multiples) == 1 and (factors == 1).all():

@@ -12,6 +12,7 @@ from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text
 from engine.inputs.cells.headers import interpret, plain
 from engine.inputs.cells.lengths import is_length, read_lengths
 from engine.inputs.cells.numerals import Numerals, is_numeric
+from engine.inputs.cells.open_classes import with_signs
 from engine.inputs.cells.years import is_year_or_step, read_distinct_years, read_years
 from engine.inputs.files.reading import Reading, Table
 from engine.inputs.tables.sheet import Sheet
@@ -73,7 +74,7 @@ def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
         reading.warn("missing_numbers", f"row {rows} lacks a value, and is left out.")
     found = {name: column.only(whole) for name, column in found.items()}
     if "age" in found:  # a plus group is named by its youngest age
-        ages = [re.sub(r"(?<=\d) ?\+$", "", cell) if isinstance(cell, str) else cell for cell in found["age"].cells]
+        ages = [_youngest(cell) for cell in found["age"].cells]
         found["age"] = replace(found["age"], cells=ages)
     numeric = [field for field in fields if field.name in found and not field.text]
     numerals = Numerals([found[field.name] for field in numeric if field.name != "year"], sheet.separator)
@@ -93,8 +94,18 @@ def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
             values[field.name][~endless] = lengths.values
             table = replace(table, length_unit=lengths.unit, lower_edges=lengths.lower_edges)
         else:
-            values[field.name] = numerals.read([column])[0] * _factor(column, field.units or _UNITS.get(field.name))
+            units = field.units or _UNITS.get(field.name)
+            factor = _factor(column, units)
+            is_share = units is _SHARE
+            values[field.name] = (
+                numerals.read_shares([column], factor)[0] if is_share else numerals.read([column])[0] * factor
+            )
     return replace(table, frame=pd.DataFrame(values), notes=tuple(reading.notes), warnings=tuple(reading.warnings))
+
+
+def _youngest(age: Cell) -> Cell:
+    plus = re.fullmatch(r"(?:(>)|>=|≥) ?(\d+)|(\d+)\+", with_signs(age)) if isinstance(age, str) else None
+    return age if plus is None else str(int(plus[2] or plus[3]) + bool(plus[1]))
 
 
 def _factor(column: Column, units: Units | None) -> float:

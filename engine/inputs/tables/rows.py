@@ -1,20 +1,25 @@
 """Which rows count: those of one stock, without the totals of others, and with nothing given twice."""
 
+import re
 from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
+from engine.inputs.cells import vocabulary
 from engine.inputs.cells.column_roles import find_column
 from engine.inputs.cells.columns import Column, is_missing, text_of
-from engine.inputs.cells.headers import is_total
+from engine.inputs.cells.headers import is_total, words_of
+from engine.inputs.cells.lengths import is_length
 from engine.inputs.cells.numerals import is_numeric
 from engine.inputs.files.reading import NO_COLUMN, CellError, Reading
+from engine.inputs.tables.sheet import sums_up
 from engine.messages import some_of, year_list
 
 _MOST_CHOICES = 200
 _MOST_PARTS = 60  # a column with more labels than this names hauls or animals, and none of them is a total
+_SPECIES = set(vocabulary.SPECIES.split())
 _LABEL_ROLES = ("detail", "fleet", "survey", "quarter", "category", "species")
 
 
@@ -34,6 +39,7 @@ def chosen_rows(columns: list[Column], found: Mapping[str, Column], places: list
         labels = {column.cells[place] for place in places}
         if 1 < len(labels) <= _MOST_CHOICES and column.header.role not in ("species", "year", "length"):
             texts = sorted(map(text_of, labels))
+            reading.titles[str(column.number)] = column.label
             reading.choices[f"only.{column.number}"] = {text: text for text in texts if text}
     for title, wanted in options.only.items():
         column = find_column(columns, title, reading)
@@ -46,11 +52,31 @@ def chosen_rows(columns: list[Column], found: Mapping[str, Column], places: list
     subjects = [found["species"]] if "species" in found else []
     if subjects and "species" not in options.columns:
         subjects += [c for c in columns if c.header.role == "species" and c.number != subjects[0].number]
+    if not subjects and "species" not in options.columns:
+        subjects = [column for column in columns if _names_species(column)][:1]
     if subjects:
+        if "" in subjects[0].cells:  # a total over all of them
+            texts_by_column = [column.cells for column in columns if is_label(column)]
+            totals = {
+                p
+                for p in places
+                if subjects[0].cells[p] == "" and any(is_total(text_of(c[p])) for c in texts_by_column)
+            }
+            if totals and len(totals) < len(places):
+                reading.note(f"Skipped {len(totals)} rows that are totals of others.")
+                places = [place for place in places if place not in totals]
         places = _one_stock(subjects, places, reading)
     elif options.species is not None and reading.alone and options.columns.get("species") != NO_COLUMN:
         raise reading.error("a species was chosen, but no column gives one. Leave the choice out.")
     return places
+
+
+def _names_species(column: Column) -> bool:
+    if column.header.role not in (None, "detail") or is_numeric(column.cells[0]):
+        return False
+    labels = set(column.cells)
+    named = {frozenset(_SPECIES.intersection(words_of(text_of(label)))) for label in list(labels)[:_MOST_CHOICES]}
+    return len(named - {frozenset()}) > 1
 
 
 def _one_stock(subjects: list[Column], places: list[int], reading: Reading) -> list[int]:
@@ -63,7 +89,7 @@ def _one_stock(subjects: list[Column], places: list[int], reading: Reading) -> l
     available = dict(sorted((values[key], " / ".join(texts)) for key, texts in stocks.items()))
     wanted = reading.options.species
     matching = [key for key in stocks if wanted is not None and wanted.strip().casefold() in key]
-    what = "stock" if not by_first or subjects[0].header.tier else "species"
+    what = "stock" if not by_first or (subjects[0].header.role and subjects[0].header.tier) else "species"
     choice = reading.choose("species", available, values[matching[0]] if len(matching) == 1 else wanted, what)
     if len(available) > 1:
         reading.note(f"Kept only the rows of {what} {choice}.")
@@ -88,6 +114,28 @@ def one_quarter(column: Column | None, places: list[int], reading: Reading, *, i
     return [place for place in places if texts[place] == choice]
 
 
+def without_subtotals(lengths: Column, numbers: list[Column], labels: list[Column], places: list[int]) -> list[int]:
+    """Leave out each row that has no length, under whatever name, and adds up the rows of its year above it."""
+    strange = {cell for cell in set(lengths.cells) if not is_length(cell)}
+    if not any(lengths.cells[place] in strange for place in places):
+        return places
+    years = next((column.cells for column in labels if column.header.role == "year" and column is not lengths), None)
+    kept: list[int] = []
+    start, skipped = 0, []
+    for place in places:
+        if years and kept and years[place] != years[kept[-1]]:
+            start = len(kept)
+        if lengths.cells[place] in strange and len(kept) > start + 1 and sums_up(numbers, kept[start:], place):
+            skipped.append(str(lengths.rows[place]))
+            start = len(kept)
+        else:
+            kept.append(place)
+            if lengths.cells[place] in strange:  # reading it will fail, and say why
+                return kept
+    lengths.reading.note(f"Skipped row {some_of(skipped)}, which adds up the rows above it.")
+    return kept
+
+
 def rows_to_sum(
     keys: pd.DataFrame, others: Sequence[Column], first: Column, amounts: Array, fleets: Column | None = None
 ) -> Array:
@@ -108,6 +156,7 @@ def rows_to_sum(
     keep = _without_named_totals(groups, labels)
     if not keep.all():
         reading.note(f"Skipped {(~keep).sum()} rows that are totals of others.")
+        _warn_unless_sums(groups, np.nan_to_num(amounts), keep, first)
     for column, code in labels:
         within = _combined([groups, *(other for c, other in labels if c is not column)])
         for grouping in (within, groups):
@@ -169,6 +218,20 @@ def _without_named_totals(groups: Array, labels: list[tuple[Column, Array]]) -> 
     return keep
 
 
+def _warn_unless_sums(groups: Array, amounts: Array, keep: Array, first: Column) -> None:
+    """A row that is only named like a total, such as a fleet called "Combined", must not go unnoticed."""
+    totals = pd.Series(amounts[~keep]).groupby(groups[~keep])
+    parts = np.bincount(groups, amounts * keep)[totals.max().index]
+    agree = np.isclose(totals.max(), parts, rtol=0.02, atol=1) | np.isclose(totals.sum(), parts, rtol=0.02, atol=1)
+    if not agree.all():
+        places = np.flatnonzero(~keep & np.isin(groups, totals.max().index[~agree]))
+        message = (
+            f"row {some_of(dict.fromkeys(str(first.rows[place]) for place in places[:100]))} is named as a total, and "
+            "was left out, but is not the sum of the other rows. If it should count, rename it."
+        )
+        first.reading.warn("total_rows", message)
+
+
 def _without_sums(column: Column, code: Array, groups: Array, amounts: Array, keep: Array) -> Array:
     """Leave out a label whose rows equal the sum of the rows beside them, time after time."""
     if not 2 <= code.max() < _MOST_PARTS or not is_label(column):
@@ -180,7 +243,7 @@ def _without_sums(column: Column, code: Array, groups: Array, amounts: Array, ke
         own = keep & (code == label) & (totals > counted)
         telling = own & (parts > 2)
         # Among small counts, 3 = 1 + 2 is often chance.
-        if is_sum[own].all() and telling.sum() >= 2 and np.log10(1 + counted[telling]).sum() >= 2:
+        if is_sum[own].all() and np.log10(1 + counted[telling]).sum() >= (2 if telling.sum() > 1 else 3):
             name = text_of(column.cells[int(np.argmax(code == label))])
             message = (
                 f'the rows with "{name}" in column {column.label} equal the sum of the others, so they were left out '
@@ -218,7 +281,9 @@ def warn_of_changes(years: Array, others: Sequence[Column], advice: str) -> None
         spans = rows.groupby("label", sort=False)["year"].agg(frozenset)
         shared = rows["year"].duplicated().any()
         # A label for each year, such as a cruise's code, says no more than the year does.
-        is_code = len(spans) == rows["year"].nunique() > 2 and column.header.role != "fleet"
+        is_code = len(spans) == rows["year"].nunique() > 2 and all(
+            re.search(r"\d\d", str(label)) for label in spans.index
+        )
         if len(spans) > 1 and not is_code and (not shared or _has_gap(spans)):
             listed = some_of(f"{text_of(label)} ({year_list(span)})" for label, span in spans.items())  # type: ignore[arg-type]
             column.reading.warn("mixed_rows", f"column {column.label} changes between years: {listed}. {advice}")

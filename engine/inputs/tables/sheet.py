@@ -5,19 +5,22 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from itertools import islice, pairwise
 
 import numpy as np
 
-from engine.inputs.cells.columns import Cell, Column, is_missing, text_of
+from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text_of
 from engine.inputs.cells.headers import interpret, is_total
 from engine.inputs.cells.numerals import is_numeric, parse_number
 from engine.inputs.cells.years import is_year
 from engine.inputs.files import delimited, limits, workbook
 from engine.inputs.files.reading import CellError, Reading
 from engine.inputs.files.text import File, decode
+from engine.inputs.tables.merged import filled_down, one_header
 from engine.messages import some_of
 
 _HEADER_WITHIN = 100  # rows with something in them
+_TWO_HEADERS_WITHIN = 20
 _TIDY = re.compile(r"[!-<>-~]*")
 
 
@@ -76,7 +79,7 @@ class Sheet:
             title = titles[place] if place < len(titles) else ""
             cells = [row[place] if place < len(row) else "" for row in body.values()]
             columns.append(Column(self.reading, title, place + 1, cells, numbers))
-        return [column for column in columns if column.title or any(cell != "" for cell in column.cells)]
+        return filled_down([column for column in columns if column.title or any(cell != "" for cell in column.cells)])
 
     def _aligned(self, titles: list[str], body: dict[int, list[Cell]]) -> list[str]:
         """Refuse rows of numbers that do not line up with the header, except for R's row names."""
@@ -138,11 +141,12 @@ class Sheet:
                 skipped["as totals"].append(number)
             elif _is_remark(filled, trailing=place > last, spaced=self.separator == " ", columns=len(columns)):
                 skipped["as remarks"].append(number)
-            elif place > last and keys[0].cells[place] == "" and _sums_up(columns, kept, place):
+            elif place > last and keys[0].cells[place] == "" and sums_up(columns, kept, place):
                 skipped["as totals"].append(number)
             else:
                 kept.append(place)
         self.skip(skipped["as totals"], "as totals")
+        self._keep_as_prose([row for row in skipped["as totals"] if not any(map(is_numeric, self.rows[row]))])
         self.skip_remarks(skipped["as remarks"])
         if not kept:
             raise self.reading.error("there are no rows of data below the header.")
@@ -169,7 +173,19 @@ def open_sheet(file: File, reading: Reading, hints: tuple[str, ...]) -> Sheet:
     filled = {number: row for number, row in enumerate(rows, 1) if any(str(cell).strip("-") for cell in row)}
     if not filled:
         raise reading.error("the file is empty. Export the table again.")
+    _join_headers(filled, reading)
     return Sheet(reading, filled, separator)
+
+
+def _join_headers(rows: dict[int, list[Cell]], reading: Reading) -> None:
+    for top, bottom in pairwise(list(islice(rows, _TWO_HEADERS_WITHIN))):
+        if titles := one_header(rows[top], rows[bottom]):
+            rows[bottom] = titles
+            del rows[top]
+            reading.note(f"Took rows {top} and {bottom} together as the header.")
+            return
+        if {"year", "length"} & roles_in(rows[top]) and any(map(is_numeric, rows[bottom])):
+            return  # the data have begun
 
 
 def _correct(rows: list[list[Cell]], reading: Reading) -> None:
@@ -228,7 +244,7 @@ def _is_remark(filled: list[Cell], *, trailing: bool, spaced: bool, columns: int
     return trailing and _is_prose(first) and (numbers == 0 or labelled or (numbers == 1 and columns > 3))
 
 
-def _sums_up(columns: list[Column], kept: list[int], place: int) -> bool:
+def sums_up(columns: list[Column], kept: list[int], place: int) -> bool:
     """Whether every number in an unlabelled row is the sum of the column above it."""
 
     def value(cell: Cell, mark: str) -> float:

@@ -61,7 +61,7 @@ def _length_table(sheet: Sheet, source: str) -> Table:
     classes = read_classes(layout, rows["name"].to_numpy(), units, numerals)
     (rows if "length" in found else across)["length"] = classes.values
     if numbers:
-        amounts = numerals.read(numbers) * number_factors(layout, units)
+        amounts = numerals.read_shares(numbers) * number_factors(layout, units)
         keep = _rows_that_count(layout, rows, across, others, amounts, source)
     else:
         rows, classes = _one_row_each(layout, rows, classes, others)
@@ -107,6 +107,8 @@ def _chosen(layout: Layout, source: str) -> Layout:
             reading.note(f"Kept only the rows of the {_SOURCES[source][0]}, by column {column.label}.")
             found["kind"] = column
     places = row_rules.one_quarter(found.get("quarter"), places, reading, insist=source == "survey")
+    if layout.numbers and "length" in found:
+        places = row_rules.without_subtotals(found["length"], layout.numbers, labels, places)
     if not layout.numbers:
         measured = [place for place in places if not is_missing(found["length"].cells[place])]
         if measured and len(measured) < len(places):
@@ -222,8 +224,10 @@ def _each_cell(layout: Layout, rows: pd.DataFrame, across: pd.DataFrame, amounts
     parts = list(across["part"].unique())
     if len(parts) > 1 and source == "fleet" and source not in layout.found and all(map(is_fleet, parts)):
         return frame.assign(name=frame["part"])
+    if len(parts) > 1 and set(map(plain, parts)) <= {"f", "m", "u"}:
+        parts = [f"sex {part}" for part in parts]
     if len(parts) > 1 and across.drop(columns="part").assign(same=0).duplicated().any():
-        what = "two sets of the same classes, as for two sexes," if parts[0] == "sex 1" else some_of(parts)
+        what = "the sexes, which repeat the same classes," if parts[0] == "sex 1" else some_of(parts)
         layout.columns[0].reading.warn("summed", f"the columns of {what} were summed. Check that they should be.")
     return frame
 

@@ -15,7 +15,7 @@ from engine.inputs.tables.rows import is_label
 
 def read_swept(column: Column, numerals: Numerals) -> Array:
     factor = column_roles.unit_factor(column, column_roles.FRACTION, "a fraction")
-    swept = numerals.read_shares(column, factor)
+    swept = numerals.read_shares([column], factor)[0]
     if (swept > 1).any():
         raise column.error(int(np.argmax(swept > 1)), "is above 1. Divide the area swept by the stock's whole area.")
     if (swept == 0).any():

@@ -62,7 +62,7 @@ from tests.helpers import SETTINGS, codes, small_data, tables, with_settings
         ("year,length,number\n1998,10,3\n", "only one length class"),
         ("\n \n", "the file is empty"),
         (CATCH, "no column is recognised as the length"),
-        (b"\xd0\xcf\x11\xe0 and so on", "old-style"),
+        (b"\xd0\xcf\x11\xe0 and so on", "damaged, password-protected"),
         (b"%PDF-1.4", "is a PDF"),
         (b"\x01\x00\x00\x02" * 3 + b"abcdefghijklmnopqrstuvwxyz", "not a text file"),
         (workbook(("A", cells(LONG)))[:900], "damaged"),

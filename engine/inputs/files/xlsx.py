@@ -1,0 +1,113 @@
+"""Excel's .xlsx, Strict or not. Calamine reads the values; formats, errors and formulas are found in the XML."""
+
+import io
+import posixpath
+import re
+from collections.abc import Iterator
+from functools import partial
+from xml.etree import ElementTree
+
+from engine.inputs.files import archives, limits
+from engine.inputs.files.books import UNCALCULATED, Percent, Room, Rows, Tab, cell_of, shows_percent
+from engine.inputs.files.text import File
+
+_PERCENT_FORMATS = ("9", "10")  # built in
+_TAG = rb"<(?:\w{1,20}:)?"
+_FILLED = re.compile(_TAG + rb"c(\s[^<>]*)?(?<!/)>\s*" + _TAG + rb"(?:v|is|f)\b")
+_PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)""")
+_ERROR = re.compile(
+    _TAG + rb"""c(\s[^<>]*\bt=["']e["'][^<>]*)>(?:""" + _TAG + rb"f\b[^<]*(?:</[\w:]+>)?)?<[\w:]+>([^<]*)"
+)
+_FORMULA = re.compile(_TAG + rb"c(\s[^<>]*)>\s*" + _TAG + rb"f\b([^<]*)(?:</[\w:]*f>)?\s*(<[\w:]*v>[^<])?")
+
+
+def tabs(file: File) -> list[Tab]:
+    from python_calamine import CalamineWorkbook
+
+    found = archives.unpack(file, lambda name: name.endswith((".xml", ".rels")), limits.MAX_TABLE_BYTES, str)
+    parts = {part.name.lower(): part.content for part in found}
+    for count in re.findall(rb"""uniqueCount\s*=\s*["'](\d+)""", parts.get("xl/sharedstrings.xml", b"")):
+        limits.refuse_over(file.name, int(count), limits.MAX_CELLS, "cells")
+    links = {
+        link.get("Id"): link.get("Target", "")
+        for link in _elements(parts["xl/_rels/workbook.xml.rels"], "Relationship")
+    }
+    book, room = CalamineWorkbook.from_filelike(io.BytesIO(file.content)), Room(file.name)
+    styles = _percent_styles(parts.get("xl/styles.xml", b"<none/>"))
+
+    def read(name: str, xml: bytes) -> Rows:
+        cells = _FILLED.findall(xml)
+        if not cells:
+            return []
+        height, width = _extent(xml, cells)
+        room.take(height, height * width)  # calamine makes the whole rectangle
+        values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        rows = [[cell_of(value) for value in row] for row in values]
+        _mark_percentages(rows, cells, styles)
+        for attributes, text in _faults(xml):
+            for row, column in _places(attributes):
+                rows += [[] for _ in range(row + 1 - len(rows))]
+                rows[row] += [""] * (column + 1 - len(rows[row]))
+                rows[row][column] = text
+        return rows
+
+    sheets = []
+    for sheet in _elements(parts["xl/workbook.xml"], "sheet"):
+        link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
+        path = posixpath.normpath(posixpath.join("/xl", links[link])).lstrip("/").lower()
+        name, hidden = sheet.attrib["name"], sheet.get("state", "visible") != "visible"
+        sheets.append(Tab(name, partial(read, name, parts[path]), hidden))
+    return sheets
+
+
+def _elements(xml: bytes, tag: str) -> list[ElementTree.Element]:
+    return ElementTree.fromstring(xml).findall(f".//{{*}}{tag}")
+
+
+def _percent_styles(xml: bytes) -> list[bytes]:
+    own = [f.get("numFmtId") for f in _elements(xml, "numFmt") if shows_percent(f.get("formatCode", ""))]
+    formats = [style.get("numFmtId") for style in _elements(xml, "cellXfs/{*}xf")]
+    return [b"%d" % place for place, used in enumerate(formats) if used in (*_PERCENT_FORMATS, *own)]
+
+
+def _column(letters: bytes) -> int:
+    """From 1."""
+    return sum((letter - ord("A") + 1) * 26**power for power, letter in enumerate(letters.upper()[:-8:-1]))
+
+
+def _places(attributes: bytes) -> list[tuple[int, int]]:
+    """Rows and columns, from 0."""
+    return [(int(row) - 1, _column(letters) - 1) for letters, row in _PLACE.findall(attributes)]
+
+
+def _extent(xml: bytes, cells: list[bytes]) -> tuple[int, int]:
+    """The last row and column with a value. A cell that is only formatted does not count."""
+    places = _PLACE.findall(b" ".join(cells))
+    height = max((int(row) for row in {row[:12] for _, row in places}), default=0)
+    width = max(map(_column, {letters for letters, _ in places}), default=0)
+    if len(places) < len(cells):  # some programs leave a cell's place to its order
+        rows = re.split(_TAG + rb"row\b", xml)[1:]
+        numbered = re.findall(rb"""row\s[^<>]*?\br\s*=\s*["'](\d{1,12})""", xml)
+        height = max(height, len(rows), *map(int, numbered))
+        width += max((len(re.findall(_TAG + rb"c\b", row)) for row in rows), default=0)
+    return height, width
+
+
+def _mark_percentages(rows: Rows, cells: list[bytes], styles: list[bytes]) -> None:
+    if not styles:
+        return
+    styled = re.compile(rb"""\bs=["'](?:%s)["']""" % b"|".join(styles))
+    for row, column in _places(b" ".join(filter(styled.search, cells))):
+        if row < len(rows) and column < len(rows[row]) and isinstance(value := rows[row][column], float):
+            rows[row][column] = Percent(value)
+
+
+def _faults(xml: bytes) -> Iterator[tuple[bytes, str]]:
+    """An error, or a formula that was never calculated, must not pass for an empty cell."""
+    if re.search(rb"[<:]f\b", xml):
+        for attributes, formula, value in _FORMULA.findall(xml):
+            if not value and b'"str"' not in attributes and not re.search(rb'""|&quot;&quot;', formula):
+                yield attributes, UNCALCULATED
+    if re.search(rb"""t=["']e["']""", xml):
+        for attributes, text in _ERROR.findall(xml):
+            yield attributes, text.decode(errors="replace")
