@@ -37,4 +37,6 @@ def tool_figure(plot: Plot) -> Figure:
             traces.append(theme.line(x, y, name, theme.PALETTE[lines % 6], dash, width))
     years = np.concatenate([np.asarray(layer.x, dtype=float) for layer in plot.layers])
     across = theme.year_axis(years) if plot.x == "Year" else theme.axis(theme.literal(plot.x))
+    if plot.x.startswith("Date"):
+        across["tickformat"] = ".2~f"
     return theme.figure(traces, across, theme.zero_axis(plot.y), meta={"height": 340})

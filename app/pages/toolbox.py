@@ -157,5 +157,8 @@ def carry(_: Any, __: Any, source: str, name: str, stock_id: str) -> None:
         space, tool = workspace(), find_tool(name)
         result, _ = tool_service.result(space, tool, stock_id, source, _options(tool, ctx.states_list[0]))
         stock = tool_service.carry(space, stock_id, result, button["carry"])
-        ui.toast(f"Carried {button['carry']} to the sliders of {stock.name}.")
-        ui.go_to("/model")
+        if tool_service.allows_a_model(space.data(stock)):
+            ui.toast(f"Carried {button['carry']} to the sliders of {stock.name}.")
+            ui.go_to("/model")
+        else:
+            ui.toast(f"Carried {button['carry']} to {stock.name}, where the other tools will use it.")

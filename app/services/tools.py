@@ -9,9 +9,10 @@ from pathlib import Path
 
 from app.services.workspace import Workspace
 from app.store.stocks import Stock
-from engine import InputError, toolbox
+from engine import Data, InputError, toolbox
 from engine.inputs import ChoiceError, File, Table
 from engine.messages import some_of
+from engine.models import FEWEST_YEARS, lacking
 from engine.runs import replace_file
 from engine.stock import TO_REVIEW, Biology, changed
 from engine.toolbox import Result, Tool, Value
@@ -148,3 +149,10 @@ def carry_mortality(space: Workspace, stock_id: str, max_age: float | None) -> B
     changes = toolbox.carried_settings(found, "M from growth" if max_age is None else "M from maximum age", "cm")
     space.adopt(stock_id, changes)
     return changed(settings, changes).biology
+
+
+def allows_a_model(data: Data) -> bool:
+    """Lengths from a year or two do not."""
+    tables = [table for table in (data.survey, data.catch_lengths, data.indices) if table is not None]
+    enough = data.has("biomass_index") or any(table["year"].nunique() >= FEWEST_YEARS for table in tables)
+    return enough and not all(lacking(data).values())

@@ -92,6 +92,6 @@ def _sentence(advice: RuleAdvice) -> str:
     landed = f", of which {significant(values['landings'])} would be landed" if "landings" in values else ""
     return (
         f"The {advice.rule} rule advises a catch of at most {significant(values['advice'])} tonnes in "
-        f"{' and in '.join(map(str, advice.years))}{landed}. That is {advice.change:+.0%} on "
+        f"{' and in '.join(map(str, advice.years))}{landed}. That is {advice.change} the previous "
         f"{significant(values['previous_advice'])} tonnes."
     )

@@ -75,8 +75,10 @@ class RuleAdvice:
     warnings: list[Notice]
 
     @property
-    def change(self) -> float:
-        return self.values["advice"] / self.values["previous_advice"] - 1
+    def change(self) -> str:
+        """From the previous advice, in words."""
+        share = self.values["advice"] / self.values["previous_advice"] - 1
+        return f"{abs(share):.0%} {'below' if share < 0 else 'above'}"
 
 
 def apply_rule(rule: RuleName, evidence: Evidence, choices: RuleChoices) -> RuleAdvice:

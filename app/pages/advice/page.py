@@ -187,6 +187,9 @@ def change(_: Any, __: Any, year: str, run_id: str) -> tuple[Any, Any]:
     start = given.pop("start")
     try:
         numbers = {key: ui.typed_number(text, _LABELS[key]) for key, text in given.items()}
+        # The box shows the default limit. Taken as the user's own, it would stop scaling with each draw's stock.
+        if numbers["limit"] == float(f"{space.run(run_id).summary['ssb'].min():.5g}"):
+            numbers["limit"] = None
         if scenario.startswith("own_") and numbers[scenario.removeprefix("own_")] is None:
             return no_update, [ui.callout("warning", f"Fill in {SCENARIOS[scenario]}, above, to project it.")]
         if (numbers["fcrash"] is None) != (numbers["half_ssb"] is None):

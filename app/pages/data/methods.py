@@ -8,14 +8,7 @@ from app.services import tools as tool_service
 from app.services.workspace import Workspace
 from app.store.stocks import Stock
 from engine import Data, InputError
-from engine.models import FEWEST_YEARS, lacking
-
-
-def allows_a_model(data: Data) -> bool:
-    """Lengths from a year or two do not."""
-    tables = [table for table in (data.survey, data.catch_lengths, data.indices) if table is not None]
-    enough = data.has("biomass_index") or any(table["year"].nunique() >= FEWEST_YEARS for table in tables)
-    return enough and not all(lacking(data).values())
+from engine.models import FEWEST_YEARS
 
 
 def allowed_methods(space: Workspace, stock: Stock, data: Data) -> html.Div | None:
@@ -30,7 +23,7 @@ def allowed_methods(space: Workspace, stock: Stock, data: Data) -> html.Div | No
         links = [dcc.Link(tool.title, href=get_relative_path(f"/toolbox?tool={tool.name}")) for tool in tools]
         groups.append(html.Div([html.Strong(question), *links], className="stack"))
     text = "They allow a model of the stock, and also these methods, which need no fit."
-    if not allows_a_model(data):
+    if not tool_service.allows_a_model(data):
         text = f"A model needs {FEWEST_YEARS} or more years of a survey or an index, but these methods do not."
     head = [html.H2("What these data allow"), html.P(text, className="lead")]
     return html.Div([*head, html.Div(groups, className="methods")], className="card stack")

@@ -60,18 +60,19 @@ def _verdict(table: pd.DataFrame) -> str:
         measure, when = "final_risk", "over the last ten years"
         start = f"Even with no fishing, the risk reaches {chance(unfished['worst_risk'])} in the worst year. "
     safe = rules[rules[measure] <= SAFE_RISK]
+    safest = rules.sort_values("risk").iloc[0]
+    overall = f"The safest over the whole period is {_name(safest['rule'])}, with a risk of {chance(safest['risk'])}."
     if safe.empty:
-        best = rules.sort_values(measure).iloc[0]
-        return (
-            f"{start}No rule keeps the risk within 5% {when}. "
-            f"The safest is {_name(best['rule'])}, at {chance(best[measure])}."
-        )
+        return f"{start}No rule keeps the risk within 5% {when}. {overall}"
     best = safe.sort_values("landings").iloc[-1]
-    others = f"Of those, {_name(best['rule'])} lands most:" if len(safe) > 1 else "It lands"
-    return (
+    which = f"Of those, {_name(best['rule'])} lands most:" if len(safe) > 1 else "It lands"
+    verdict = (
         f"{start}The risk stays within 5% {when} under {', '.join(map(_name, safe['rule']))}. "
-        f"{others} {significant(best['landings'])} tonnes a year."
+        f"{which} {significant(best['landings'])} tonnes a year."
     )
+    if best["worst_risk"] > SAFE_RISK:
+        verdict += f" But on the way, its risk reaches {chance(best['worst_risk'])}. {overall}"
+    return verdict
 
 
 def _name(rule: str) -> str:

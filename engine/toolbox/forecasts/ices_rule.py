@@ -101,7 +101,7 @@ def compute(table: IndexAndLengths, rule: RuleName, length_label: str | None, **
         notes.append("The rb rule is a last resort, and cuts the advice even when the index is level.")
     headline = (
         f"The {rule} rule advises a catch of {significant(advice, 4)} in {' and in '.join(map(str, found.years))}: "
-        f"{found.change:+.0%} on the previous advice."
+        f"{found.change} the previous advice."
     )
     return Result(
         pd.DataFrame(found.values.items(), columns=["name", "value"]),

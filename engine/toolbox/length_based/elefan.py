@@ -102,9 +102,13 @@ def _plot(peaks: Peaks, classes: LengthTable, curve: Array, unit: str | None) ->
         layers.append(Layer("shapes", name, x.ravel(), y.ravel()))
     fine = np.linspace(times[0] - room, times[-1] + room / 4, int(np.clip(50 * np.ptp(times), 100, 400)))
     lengths = cohort_lengths(curve[:, None], fine)[0]
-    lengths[:-1][np.diff(np.ceil(fine - curve[2])) > 0] = np.nan  # where each cohort becomes the next
-    x = np.tile(np.append(fine, np.nan), lengths.shape[1])
-    layers.append(Layer("line", "Growth curve", x, np.pad(lengths.T, ((0, 0), (0, 1)), constant_values=np.nan).ravel()))
+    births = np.ceil(fine - curve[2]).astype(int)
+    rows, ages = np.indices(lengths.shape)
+    by_cohort = np.full((np.ptp(births) + lengths.shape[1], fine.size + 1), np.nan)  # with a gap after each
+    by_cohort[births[-1] - births[rows] + ages, rows] = lengths
+    x = np.broadcast_to(np.append(fine, np.nan), by_cohort.shape)
+    drawn = np.isfinite(by_cohort) | np.roll(np.isfinite(by_cohort), 1, axis=1)
+    layers.append(Layer("line", "Growth curve", x[drawn], by_cohort[drawn]))
     return Plot("Growth curves over the samples", "Date (year)", titled("Length", unit), layers)
 
 

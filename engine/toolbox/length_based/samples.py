@@ -15,7 +15,7 @@ from engine.toolbox.life_history import cohorts
 
 FIELDS = cohorts.FIELDS
 ANY_LAYOUT = "Or any layout that a survey may have."
-LABEL = replace(cohorts.LABEL, help="By default the lower edge, but 2.5, 7.5 and so on are middles.")
+LABEL = replace(cohorts.LABEL, help="If empty, the lower edge, unless like 2.5, 7.5.")
 CLASS_WIDTH = Option("class_width", "Class width", "To pool narrow or noisy classes.")
 M_OVER_K = Option("m_over_k", "M/K", "Natural mortality over growth rate.", USUAL_M_OVER_K, 0.1, 10)
 MATURITY = Option(
