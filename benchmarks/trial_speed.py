@@ -4,14 +4,14 @@ import time
 
 import engine
 from engine.advice import Adviser
-from engine.stock import changed
+from engine.assessment import with_model
 
 
 def main() -> None:
     for name in ("haddock", "skagerrak-simulated", "hunafloi-shrimp"):
         stock = engine.load_example(name)
         began = time.process_time()
-        run = engine.fit(stock.data, changed(stock.settings, {"model": "ensemble"}))
+        run = engine.fit(stock.data, with_model(stock.settings, "ensemble", None))
         fitted = time.process_time()
         trial = Adviser(run).advise(engine.AdviceOptions(trial=True)).trial
         fit, advice = fitted - began, time.process_time() - fitted

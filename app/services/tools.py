@@ -99,7 +99,9 @@ def _caution(tool: Tool, stock: Stock) -> str:
     if any(option.name == "m_over_k" for option in tool.options):
         keys |= {"biology.natural_mortality", "biology.k"}
     names = [name for key, name in TO_REVIEW.items() if key in keys and key in stock.proposed]
-    text = f"These are rules of thumb, not values for your stock: {', '.join(names)}. The result depends on them."
+    text = (
+        f"The boxes start from rules of thumb for: {', '.join(names)}. The result depends on them, so enter your own."
+    )
     return text if names else ""
 
 

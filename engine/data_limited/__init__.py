@@ -7,6 +7,7 @@ from engine.data_limited.catch_lengths import (
     first_capture,
     length_at_f_equal_m,
     mean_length,
+    odd_tail,
 )
 from engine.data_limited.rule_advice import Evidence, RuleAdvice, RuleChoices, apply_rule
 from engine.data_limited.rules import FASTEST_K, RULES, RuleName, growth_mismatch, suited_rule

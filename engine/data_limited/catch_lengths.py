@@ -9,6 +9,7 @@ from engine.stock import LengthTable
 USUAL_M_OVER_K = 1.5
 _FEW_BEYOND = 0.02  # animals differ in their own linf, so this share may well exceed the mean one
 _MOST_BEYOND = 0.4
+_STRAY = 1.6  # times linf
 _FAR_ABOVE, _TOO_FAR_ABOVE = 2.0, 6.0  # linf, as a multiple of the large animals' length
 
 
@@ -26,6 +27,24 @@ def mean_length(lengths: Array, numbers: Array, lc: float) -> float:
 def length_at_f_equal_m(linf: float, lc: float, m_over_k: float = USUAL_M_OVER_K) -> float:
     """LF=M: the mean length above Lc of a steady stock that is fished at F = M."""
     return (linf + 2 * m_over_k * lc) / (1 + 2 * m_over_k)
+
+
+def odd_tail(sample: LengthTable, linf: float) -> list[Notice]:
+    """For the methods that count every large animal, and so are misled by a plus group or a slip of the pen."""
+    shares = sample.shares.mean(axis=0)
+    last = np.flatnonzero(shares)[-1]
+    if sample.edges[last] > _STRAY * linf:
+        message = (
+            f"Some animals are {sample.edges[last]:g} long, far beyond linf, {linf:g}. Check for a mistyped length."
+        )
+        return [Notice("stray_length", message)]
+    if last and shares[last] > max(_FEW_BEYOND, shares[last - 1]):
+        message = (
+            f"The last class, from {sample.edges[last]:g}, holds {shares[last]:.0%} of the animals. If it is a plus "
+            "group, the large animals are hidden and fishing looks heavier than it is. Give their own lengths."
+        )
+        return [Notice("plus_group", message)]
+    return []
 
 
 def against_linf(sample: LengthTable, linf: float) -> list[Notice]:

@@ -12,6 +12,7 @@ from engine.data_limited.catch_lengths import (
     first_capture,
     length_at_f_equal_m,
     mean_length,
+    odd_tail,
 )
 from engine.data_limited.rules import RuleName
 from engine.messages import InputError, Notice, significant, year_list
@@ -20,6 +21,7 @@ from engine.stock import LengthTable
 _POOLED_YEARS = 5  # for Lc
 _OLDEST_LENGTHS = 2  # years before the index's last
 _FEW_FOR_TRIGGER = 10  # years
+_FAR = 5.0  # a given trigger against the range of the index
 _STRAYED = 2.0  # the previous advice against recent catches, either way
 
 
@@ -188,6 +190,10 @@ class _Working:
             if len(seen) < _FEW_FOR_TRIGGER:
                 message = f"The index has few years ({len(seen)}), so its lowest value is a weak basis for the trigger."
                 self.warn("short_index", message)
+        elif not seen.min() / _FAR < trigger < seen.max() * _FAR:
+            self.warn(
+                "trigger_unit", f"The trigger, {trigger:g}, is far from every value of the index. Check its unit."
+            )
         b = float(rules.safeguard(self.latest_index(), trigger))
         self.values |= {"index": self.latest_index(), "trigger": trigger, "b": b}
         return b
@@ -198,7 +204,7 @@ class _Working:
         if sample is None:
             raise InputError(f"The {self.rule} rule needs the catch's lengths (--lengths). Without them, use rb.")
         if choices.linf:
-            self.warnings += against_linf(sample, choices.linf)
+            self.warnings += against_linf(sample, choices.linf) + odd_tail(sample, choices.linf)
         lc, target = choices.lc, choices.target_length
         if lc is None:
             pooled = sample.years > sample.years[-1] - _POOLED_YEARS
@@ -210,8 +216,8 @@ class _Working:
             target = length_at_f_equal_m(choices.linf, lc, choices.m_over_k)
         if target <= lc:
             raise InputError(f"Lc, {lc:g}, must be below both linf and the target length. Check them and their unit.")
-        if lc < sample.edges[0] / 2:
-            raise InputError(f"Lc, {lc:g}, is far below the shortest class. Give it in the same unit as the lengths.")
+        if lc < sample.quantile(0.01) / 2:
+            raise InputError(f"Lc, {lc:g}, is far below the shortest animals. Give it in the same unit as the lengths.")
         means = [mean_length(sample.midpoints, numbers, lc) for numbers in sample.numbers]
         self.mean_lengths = pd.Series(means, sample.years).dropna()
         if self.mean_lengths.empty:

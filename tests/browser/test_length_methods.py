@@ -18,7 +18,7 @@ def from_a_year_of_lengths_to_spr(page):
     upload(page, "survey", {"name": "one.csv", "mimeType": "text/csv", "buffer": one_year.encode()})
     expect(page.get_by_text("but these methods do not")).to_be_visible()
     page.get_by_role("link", name="Length indicators").click()
-    expect(page.get_by_text("These are rules of thumb")).to_be_visible()
+    expect(page.get_by_text("The boxes start from rules of thumb")).to_be_visible()
     type_value(page, "Asymptotic length", 60)
     type_value(page, "Maturity L50", 20)
     expect(page.get_by_role("row", name="2018").first).to_contain_text("✓ 1.25")  # Lc is 25

@@ -7,11 +7,12 @@ import dash_mantine_components as dmc
 from dash import ALL, Input, Output, State, ctx, dcc, html
 
 from app import components as ui
-from app.pages.data.methods import allowed_methods, allows_a_model
+from app.pages.data.methods import allowed_methods
 from app.pages.data.overview import overview
 from app.pages.data.table_panel import table_panel
 from app.services.session import workspace
 from app.services.stocks import KINDS
+from app.services.tools import allows_a_model
 from app.store.stocks import Stock
 from engine import Data, InputError
 from engine.examples import EXAMPLES
@@ -63,13 +64,14 @@ def _body() -> list[Any]:
             findings += ui.warnings(check_together(data, settings))
         except InputError as error:
             findings.append(ui.error(error))
+    panels = _panels(stock, in_doubt=bool(settings and unit_doubts(stated, settings)))
+    methods = allowed_methods(space, stock, data)
     return [
         dcc.Store(id=Id.STOCK, data=stock.id),
         _stock_bar(stock, space.stocks.all(), stated),
         ui.callout("note", settings.notes) if settings and settings.notes else None,
         _import_account(stock.imported) if stock.imported else None,
-        *_panels(stock, in_doubt=bool(settings and unit_doubts(stated, settings))),
-        allowed_methods(space, stock, data),
+        *([*panels, methods] if allows_a_model(data) else [methods, *panels]),
         *findings,
         *ui.warnings(data.warnings),
         *overview(data, settings),

@@ -17,7 +17,7 @@ from engine.data_limited import (
     suited_rule,
 )
 from engine.inputs import Field, File, Reading, Table, one_sheet, read_fields, text_of, unzipped
-from engine.messages import InputError, significant
+from engine.messages import InputError, Notice, significant, year_list
 from engine.stock import Data, Settings
 from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, Value, one_row_each
 from engine.toolbox.length_based import samples
@@ -94,6 +94,10 @@ def rule_plots(found: RuleAdvice, index: pd.Series) -> list[Plot]:
 def compute(table: IndexAndLengths, rule: RuleName, length_label: str | None, **choices: Any) -> Result:
     evidence = _evidence(table, length_label)
     found = apply_rule(rule, evidence, RuleChoices(**choices))
+    warnings = found.warnings + growth_mismatch(rule, choices["k"])
+    if len(later := table.frame["year"][table.frame["year"] > evidence.index.index[-1]]):
+        message = f"The index is missing in {year_list(later)}, so its last year is {evidence.index.index[-1]}."
+        warnings.append(Notice("missing_index", message))
     notes, advice = [*evidence.notes, *found.notes], found.values["advice"]
     if rule == "rfb" and choices["k"] is None and choices["multiplier"] is None:
         notes.append("With k unknown, m is 0.9.")
@@ -107,7 +111,7 @@ def compute(table: IndexAndLengths, rule: RuleName, length_label: str | None, **
         pd.DataFrame(found.values.items(), columns=["name", "value"]),
         rule_plots(found, evidence.index),
         notes,
-        found.warnings + growth_mismatch(rule, choices["k"]),
+        warnings,
         headline=headline,
     )
 

@@ -11,7 +11,6 @@ from engine.inputs import Table
 from engine.messages import InputError, Notice, year_list
 from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool
 from engine.toolbox.length_based import samples
-from engine.toolbox.life_history.cohorts import read_frequencies
 
 _NEAR_LINF = 0.9  # beyond this share of linf, a length says little about age
 _FEWEST = 3
@@ -123,7 +122,7 @@ TOOL = Tool(
     assumes="Recruitment and mortality are steady, and the gear catches all the lengths in the range equally well.",
     compute=compute,
     fields=samples.FIELDS,
-    reader=read_frequencies,
+    reader=samples.read,
     also_reads=samples.ANY_LAYOUT,
     from_stock=samples.from_stock,
     reads_stock_files=True,

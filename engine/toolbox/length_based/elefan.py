@@ -23,6 +23,7 @@ _SEARCHES = 3  # of the samples as they are
 _CURVES, _GENERATIONS = 50, 35  # in one search
 _MOST_DATES, _MOST_CLASSES = 60, 100
 _FEWEST_DATES, _SHORTEST_SPAN = 3, 0.2  # years
+_SHORT_SPAN = 0.7
 _SEASONAL_MONTHS = 5  # different months of the year, without which a season cannot be seen
 _WINDOW_SHARE = 0.24  # of the range of lengths: about what a young cohort spans
 _RIVAL = 0.9  # of the best Rn: a curve that scores this much is as good
@@ -126,6 +127,9 @@ def compute(
     large, warnings = classes.quantile(0.995), []
     if linf is not None:
         warnings += against_linf(classes, linf)
+    if np.ptp(times) < _SHORT_SPAN:
+        message = "The samples span only a few months, which shows little growth. Take the curve as a first guess."
+        warnings.append(Notice("short_span", message))
     if window is None:
         window = max(7, 2 * int(_WINDOW_SHARE * (large - classes.quantile(0.005)) / classes.width / 2) + 1)
         notes.append(f"The window is {window} classes. It should be about as many as the youngest cohort spans.")

@@ -6,11 +6,10 @@ import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.data_limited import against_linf, first_capture, length_at_f_equal_m, mean_length
+from engine.data_limited import against_linf, first_capture, length_at_f_equal_m, mean_length, odd_tail
 from engine.inputs import Table
 from engine.toolbox.core.tool import LINF, Example, Layer, Lights, Plot, Result, Tool, titled
 from engine.toolbox.length_based import samples
-from engine.toolbox.life_history.cohorts import read_frequencies
 
 _LARGEST = 0.05
 
@@ -65,7 +64,7 @@ def compute(
     table: Table, linf: float, maturity_l50: float, m_over_k: float, class_width: float | None, length_label: str | None
 ) -> Result:
     classes, notes = samples.classes_of(table, length_label, class_width)
-    warnings = against_linf(classes, linf) + samples.small_samples(classes)
+    warnings = against_linf(classes, linf) + odd_tail(classes, linf) + samples.small_samples(classes)
     samples.check_maturity(maturity_l50, linf)
     found = pd.DataFrame([indicators(classes.midpoints, row, linf, maturity_l50, m_over_k) for row in classes.numbers])
     good = pd.DataFrame({name: one.is_good(found[name]) for name, one in INDICATORS.items()})
@@ -94,7 +93,7 @@ TOOL = Tool(
     assumes="Recruitment and fishing are steady, and the gear catches the largest animals as well as any.",
     compute=compute,
     fields=samples.FIELDS,
-    reader=read_frequencies,
+    reader=samples.read,
     also_reads=samples.ANY_LAYOUT,
     from_stock=samples.from_stock,
     reads_stock_files=True,

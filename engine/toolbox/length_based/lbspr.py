@@ -7,14 +7,13 @@ import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.data_limited import against_linf
+from engine.data_limited import against_linf, odd_tail
 from engine.fitting import Z95
 from engine.inputs import Table
 from engine.messages import InputError, Notice
 from engine.toolbox.core.tool import LINF, Example, Layer, Option, Plot, Result, Tool, titled
 from engine.toolbox.length_based import samples
 from engine.toolbox.length_based.spawning_potential import SteadyStock, padded
-from engine.toolbox.life_history.cohorts import read_frequencies
 
 NAMES = ("spr", "f_over_m", "sl50", "sl95")
 _OFFSETS = np.array([0.0, 1, 0, 0])  # F/M may be zero, so its errors are taken on the log of 1 + F/M
@@ -58,7 +57,7 @@ def compute(
     length_label: str | None,
 ) -> Result:
     classes, notes = samples.classes_of(table, length_label, class_width)
-    warnings = against_linf(classes, linf) + samples.small_samples(classes)
+    warnings = against_linf(classes, linf) + odd_tail(classes, linf) + samples.small_samples(classes)
     samples.check_maturity(maturity_l50, linf)
     if maturity_l95 is None:
         maturity_l95 = 1.15 * maturity_l50
@@ -138,7 +137,7 @@ TOOL = Tool(
     assumes="Recruitment and fishing are steady, and the gear catches the largest animals as well as any.",
     compute=compute,
     fields=samples.FIELDS,
-    reader=read_frequencies,
+    reader=samples.read,
     also_reads=samples.ANY_LAYOUT,
     from_stock=samples.from_stock,
     reads_stock_files=True,

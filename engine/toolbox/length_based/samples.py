@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.autodiff import Array
 from engine.data_limited import USUAL_M_OVER_K
-from engine.inputs import Table, limits
+from engine.inputs import File, Reading, Table, limits, one_sheet, read_fields
 from engine.messages import InputError, Notice, year_list
 from engine.stock import Data, LengthTable, Settings, length_table, survey_label
 from engine.toolbox.core.tool import Option, Value
@@ -22,7 +22,23 @@ MATURITY = Option(
     "maturity_l50", "Maturity L50", "Half are mature at this length.", required=True, setting="biology.maturity_l50"
 )
 _FEWEST_CLASSES = 5
+_MOST_MEASURES = 100  # different lengths, beyond which single measurements are grouped
 _FEW_ANIMALS = 100
+
+
+def read(files: list[File], reading: Reading) -> Table:
+    """Length frequencies in any layout, or a single column with one measured animal in each row."""
+    sheet = one_sheet(files, Reading(reading.name, reading.options))
+    if sheet.usual_width != 1:
+        return cohorts.read_frequencies(files, reading)
+    table = read_fields(sheet, FIELDS[:1])
+    lengths, notes = table.frame["length"], [f"Counted the {len(table.frame):,} rows as one animal each."]
+    if lengths.nunique() > _MOST_MEASURES and np.isfinite(lengths).all():
+        width = 10 ** np.floor(np.log10(lengths.quantile(0.99) / 20))
+        lengths, table = np.floor(lengths / width + 1e-9) * width, replace(table, lower_edges=True)
+        notes.append(f"Grouped them into classes {width:g} wide.")
+    frame = lengths.value_counts().sort_index().astype(float).rename("number").reset_index()
+    return replace(table, frame=frame, notes=(*table.notes, *notes))
 
 
 def _look_like_middles(labels: Array) -> bool:

@@ -171,6 +171,7 @@ TOOL = Tool(
     reader=read_frequencies,
     also_reads="Or any layout that a survey may have.",
     from_stock=_from_stock,
+    reads_stock_files=True,
     options=(
         Option("cohorts", "Cohorts", "If empty, it is chosen for you.", low=1, high=_MOST, whole=True),
         Option("spread", "Spread", "Free spreads can merge two cohorts.", "cv", choices=_SPREADS),

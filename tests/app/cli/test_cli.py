@@ -116,13 +116,24 @@ def test_bad_input_exits_2_with_a_message(command, write, line, message):
     assert message in err
 
 
+def test_an_ices_rule_takes_a_second_file(command, write):
+    index = write(
+        "year,index\n" + "".join(f"{2016 + at},{value}\n" for at, value in enumerate([10, 10, 10, 11, 13])), "i.csv"
+    )
+    lengths = write("year,length,number\n2020,10,1\n2020,20,6\n2020,30,10\n2020,40,3\n2020,50,1\n", "l.csv")
+    flags = f"--rule rfb --previous-advice 100 --lengths {lengths} --linf 58 --k 0.25 --lc 20 --trigger 5"
+    printed = command(f"tool ices-rule {index} {flags}")[1]
+    assert printed.startswith("name,value\n")
+    assert printed.endswith("advice,108\n")  # r 1.2, f 1, b 1, m 0.9
+
+
 def test_a_tool_prints_csv(command, write):
     write("age,length\n1,7.94\n2,12.37\n3,15.17\n4,17.80\n5,19.64\n", "ages.csv")
     code, out, err = command("tool growth ages.csv")
     assert (code, out.splitlines()[1][:10]) == (0, "linf,25.42")
     assert "[biology] k = 0.2743" in err
     assert command("tool mortality --linf 12.9 --k 0.29 --temperature 6")[1].startswith("method,m\npauly,0.49")
-    assert command("tool mortality --k 0.29")[::2] == (
+    assert command("tool lbspr --maturity-l50 30")[::2] == (
         2,
         "Error: Asymptotic length (--linf) is missing. Give a value.\n",
     )

@@ -274,3 +274,14 @@ def test_stock_synthesis_files_start_a_new_stock(space, open_workspace):
     assert (earlier, reopened.stocks.current(), imported.name) == (own, imported, "fish")
     assert "The indices of Acoustic were left out." in imported.imported["Left out"]
     assert reopened.prepare(imported.id)[1].settings.biology.linf == 50
+
+
+def test_lengths_with_no_year_still_allow_some_methods(space):
+    content = b"length,number\n10,1\n20,6\n30,10\n40,3\n50,1\n"
+    stock = space.receive(None, "catch_lengths", [File("lengths.csv", content)])
+    allowed = tool_service.allowed(space, stock.id)
+    assert {"length-indicators", "lbspr", "catch-curve"} <= {tool.name for tool in allowed["Is fishing too heavy?"]}
+    found, _ = tool_service.result(
+        space, TOOLS["length-indicators"], stock.id, "stock", {"linf": 60, "maturity_l50": 30}
+    )
+    assert found.table["lmean"][0] == pytest.approx(34.5)

@@ -83,6 +83,8 @@ def test_a_missing_index_year_drops_out_of_its_own_mean(use):
     result = use("ices-rule", INDEX[INDEX["year"] != 2019], rule="rb", previous_advice=100)
     assert values(result)["r"] == pytest.approx(1.3)
     assert "missing in 2019" in result.warnings[0].message
+    result = use("ices-rule", INDEX.assign(index=INDEX["index"][:-1]), rule="rb", previous_advice=100)
+    assert "missing in 2020" in result.warnings[-1].message
 
 
 def test_what_the_rules_refuse(use, files):

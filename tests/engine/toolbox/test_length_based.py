@@ -148,6 +148,19 @@ def test_lengths_beyond_linf_are_reported(use, name):
             use(name, steady_catch(), linf=linf, **given)
 
 
+def test_a_plus_group_and_a_stray_length_are_reported(use):
+    catch = steady_catch()
+    pooled = catch.assign(length=catch["length"].clip(upper=40)).groupby("length", as_index=False).sum()
+    assert "plus_group" in codes(use("lbspr", pooled, **BIOLOGY))
+    stray = pd.concat([catch, pd.DataFrame({"length": [350], "number": [1]})])
+    assert "stray_length" in codes(use("length-indicators", stray, **BIOLOGY))
+
+
+def test_a_bare_column_of_measurements_is_counted(use):
+    measured = pd.DataFrame({"length": np.repeat([10, 20, 30, 40, 50], [1, 6, 10, 3, 1])})
+    assert use("length-indicators", measured, **BIOLOGY).table["lmean"][0] == pytest.approx(34.5)
+
+
 def dated(source):
     content = source.encode() if isinstance(source, str) else source.read_bytes()
     return read_for_tool(find_tool("elefan"), [File("samples.csv", content)], {})
