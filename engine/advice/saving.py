@@ -40,9 +40,7 @@ def cautions(run: Run, findings: Mapping[str, Finding]) -> list[str]:
 
 def rules_lead(run: Run, advice: Advice) -> bool:
     """Whether the ICES rules come before the catch options, which rest on the stock's size in tonnes."""
-    return advice.rules.evidence is not None and (
-        run.size_grade == "poor" or (run.relative and bool(advice.rules.found))
-    )
+    return bool(advice.rules.found) and (run.size_grade == "poor" or run.relative)
 
 
 def advice_files(advice: Advice, reasons: list[str]) -> dict[str, bytes]:

@@ -47,5 +47,5 @@ def m_from_maximum_age_and_an_ices_rule(page):
     page.get_by_text("Advanced", exact=True).click()
     expect(box(page, "Doubt about M")).to_have_value("0.31")
     page.get_by_role("link", name="5 Advice").click()
-    type_value(page, "Previous advice (tonnes)", 1000)
+    type_value(page, "Previous advice", 1000)
     expect(page.locator(".answer")).to_contain_text("at most 153 tonnes")  # r 0.428, b 1 / 1.4, m 0.5

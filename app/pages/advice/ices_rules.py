@@ -14,7 +14,7 @@ from engine import AdviceOptions, InputError
 from engine.advice import StockRules
 
 _FIELDS = {
-    "previous_advice": ("Previous advice (tonnes)", "Recent catches"),
+    "previous_advice": ("Previous advice", "Recent catches"),
     "trigger": ("Index trigger", "1.4 × the lowest"),
     "lc": ("Length at first capture", "From the lengths"),
     "harvest_rate": ("Harvest rate, for chr", "From the lengths"),
@@ -31,7 +31,7 @@ def section(rules: StockRules, options: AdviceOptions, lead: str, *, run: str = 
         ui.number_box({"rule": key}, getattr(options, key), label=label, placeholder=empty, w=170)
         for key, (label, empty) in _FIELDS.items()
     ]
-    hint = "ICES sets the last three once and keeps them, so enter those of earlier advice."
+    hint = "The advice is in tonnes of catch. ICES sets the last three once and keeps them, so enter any earlier ones."
     if not run:
         hint += " Without a run, they are not saved."
     form = html.Div([ui.toolbar(*boxes), html.P(hint, className="hint")], className="card stack")
