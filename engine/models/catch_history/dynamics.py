@@ -63,14 +63,17 @@ class Dynamics:
         numbers = project(exp(-total), ageing(structure.ages.size), arrivals, from_equilibrium=True)
 
         # Baranov's catch, at length
-        mean_alive = matmul(numbers * exprel(-total), at_midyear)
-        fishing_at_length = {tag: f[tag] * selected[tag] for tag in f}
-        caught = {tag: own * mean_alive for tag, own in fishing_at_length.items()}
+        def animals(at_age: Traced, key: Traced) -> Animals:
+            return Animals(at_age, weight_at_length, self._pooling, spread=key)
+
+        mean_alive = numbers * exprel(-total)
+        fitted, first = animals(mean_alive[earlier:], at_midyear), animals(mean_alive[:1], at_midyear)
+        selected_now = {tag: own[earlier:] if own.value.ndim > 1 else own for tag, own in selected.items()}
+        selected_first = {tag: own[0] if own.value.ndim > 1 else own for tag, own in selected.items()}
 
         @cache
         def alive_at(timing: float) -> Animals:
-            alive = numbers[earlier:] * exp(total[earlier:] * -timing)
-            return Animals(matmul(alive, self.key(values, timing)), weight_at_length, self._pooling)
+            return animals(numbers[earlier:] * exp(total[earlier:] * -timing), self.key(values, timing))
 
         return History(
             numbers=numbers[earlier:],
@@ -80,16 +83,16 @@ class Dynamics:
             recruits=values["recruits"],
             fishing=fishing[earlier:],
             natural=natural,
-            caught_by={tag: Animals(own[earlier:], weight_at_length, self._pooling) for tag, own in caught.items()},
+            caught_by={tag: fitted.times(f[tag][earlier:]).times(selected_now[tag]) for tag in f},
             kept=retention_curve(structure.lengths, values),
             alive_at=alive_at,
             mature=structure.maturity,
-            selected_by={tag: own[earlier:] if own.value.ndim > 1 else own for tag, own in selected.items()},
-            fbar=fleets.total(own @ structure.in_fbar for own in fishing_at_length.values())[earlier:],
+            selected_by=selected_now,
+            fbar=fleets.total(values[f"f{tag}"] * (selected_now[tag] @ structure.in_fbar) for tag in f),
             every_recruitment=recruits,
             every_ssb=matmul(numbers, spawning_weight[:, None])[:, 0],
             unfished_ssb=values["unfished_recruits"] * (survivorship(natural) * spawning_weight).total(),
-            earlier_catch=fleets.total(own[0] for own in caught.values()) @ structure.weight,
+            earlier_catch=first.times(fleets.total(f[tag][0] * selected_first[tag] for tag in f)).tonnes()[0],
         )
 
     def mean_length(self, values: Values, ages: Array) -> Traced:

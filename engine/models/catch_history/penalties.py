@@ -74,9 +74,9 @@ class Penalties:
     def _spawners_seen(self, stock: History, survey: Survey, known: KnownCatchability, own: Values) -> Traced:
         """In the survey's first period, which is the one that its catchability describes."""
         structure, first = self._dynamics.structure, survey.first_period
-        spawners = stock.alive_at(survey.timing).numbers * (structure.weight * structure.maturity)
-        seen = spawners * survey.breaks.by_year(partial(self._dynamics.survey_selectivity, survey.tag), own)
-        selected = seen.total()[first].mean() / spawners.total()[first].mean()
+        spawners = stock.alive_at(survey.timing).times(structure.maturity)
+        seen = spawners.times(survey.breaks.by_year(partial(self._dynamics.survey_selectivity, survey.tag), own))
+        selected = seen.tonnes()[first].mean() / spawners.tonnes()[first].mean()
         return student(log(own["catchability"] * selected / known.median) / known.sd, _FREEDOM)
 
 

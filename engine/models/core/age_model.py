@@ -80,8 +80,9 @@ class AgeModel(Model):
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
         stock, landed = self.stock(values), float(self.catch.landed_share[years].mean())
         by_age = (self.years.size, self.span.ages.size, -1)  # the catch may have several stages to an age
-        caught = stock.caught.numbers.value.reshape(by_age).sum(axis=2)
-        tonnes = (stock.caught.numbers.value * stock.caught.weight.value).reshape(by_age).sum(axis=2)
+        numbers = stock.caught.in_classes().value
+        caught = numbers.reshape(by_age).sum(axis=2)
+        tonnes = (numbers * stock.caught.weight.value).reshape(by_age).sum(axis=2)
         if caught[years].any():
             caught, tonnes = caught[years], tonnes[years]
         count = caught.sum(axis=0)

@@ -19,7 +19,10 @@ class Grid(NamedTuple):
 def length_grid(observed: Observations, linf: float, fewest: int = 40, most: int = 130) -> Grid:
     """It has about `fewest` to `most` classes, whatever the survey's own width."""
     edges = _own_grid(observed.lengths, linf, fewest, most)
-    compared = {source: _within(table, edges, observed.whose(source)) for source, table in observed.samples.items()}
+    compared = {source: _within(table, edges) for source, table in observed.samples.items()}
+    if next(iter(compared.values())).edges.size < 4:
+        whose = "survey" if observed.has_survey_lengths else "catch"
+        raise InputError(f"The {whose} has animals in fewer than three length classes. Use finer classes.")
     return Grid(edges, (edges[:-1] + edges[1:]) / 2, compared)
 
 
@@ -36,19 +39,16 @@ def _own_grid(survey: LengthTable, linf: float, fewest: int, most: int) -> Array
     return np.maximum(anchor + width * np.arange(first, np.ceil((top - anchor) / width) + 1), 0)
 
 
-def _within(survey: LengthTable, grid: Array, whose: str) -> LengthTable:
+def _within(survey: LengthTable, grid: Array) -> LengthTable:
     """Pool a source where its classes are finer than the grid's, or lie beyond it or the last animal."""
     occupied = np.flatnonzero(survey.numbers.sum(axis=0))
-    low, high = max(survey.edges[occupied[0]], grid[0]), min(survey.edges[occupied[-1] + 1], grid[-1])
+    low, high = np.clip(survey.edges[[occupied[0], occupied[-1] + 1]], grid[[0, 1]], grid[[-2, -1]])
     width, edges = grid[1] - grid[0], [low]
     for edge in survey.edges[(survey.edges > low + 1e-9) & (survey.edges < high - 1e-9)]:
         on_grid = np.abs(grid - edge).min() < 1e-6 * width
         if on_grid or edge - edges[-1] > width * (1 - 1e-6):
             edges.append(edge)
-    pooled = np.array([*edges, high])
-    if len(pooled) < 4:
-        raise InputError(f"{whose} has animals in fewer than three length classes. Use finer classes.")
-    return survey.pooled(pooled)
+    return survey.pooled(np.array([*edges, high]))
 
 
 def fbar_weights(midpoints: Array, settings: Settings) -> Array:

@@ -67,7 +67,7 @@ class SurveyGear:
         if survey.follows == "recruiting":
             places = np.clip(np.arange(survey.totals.size) + self.years_to_recruitment, 0, survey.totals.size - 1)
             return Animals(stock.recruits[places][:, None], Traced(np.ones(1))).times(catchability)
-        return stock.alive_at(survey.timing).times(catchability * self._selected(stock, own))
+        return stock.alive_at(survey.timing).times(catchability).times(self._selected(stock, own))
 
     def _selected(self, stock: StockHistory, own: Values) -> Quantity:
         match self.survey.follows:

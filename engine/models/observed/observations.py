@@ -68,13 +68,6 @@ class Observations:
         """The length of the largest animals, but for strays."""
         return self.lengths.quantile(0.999)
 
-    def whose(self, source: str) -> str:
-        """Whose lengths these are, to begin a sentence."""
-        surveys = {SURVEY + survey.tag: survey.titled("The survey") for survey in self.surveys}
-        return (surveys | {CAUGHT + fleet.tag: fleet.titled("The catch") for fleet in self.fleets}).get(
-            source, "The catch"
-        )
-
     def places(self, source: str) -> Array:
         """The places of a source's sampled years among the fitted years."""
         return self.samples[source].years - self.years[0]

@@ -41,8 +41,8 @@ class Dynamics:
 
         # F = f * s, summed over the fleets, and Z = F + M
         selected = fleets.selectivities(structure.fleets, self.fishery_selectivity, values)
-        fishing_by = {tag: values[f"f{tag}"][:, None] * selectivity for tag, selectivity in selected.items()}
-        fishing = fleets.total(fishing_by.values())
+        f = {tag: values[f"f{tag}"][:, None] for tag in selected}
+        fishing = fleets.total(f[tag] * selected[tag] for tag in f)
         natural = self.natural_mortality(values)
         total = fishing + natural
         total_in_a_step = total if steps == 1 else total / steps
@@ -59,10 +59,11 @@ class Dynamics:
 
         # Baranov's catch, from the numbers at the start of each step
         exposed = numbers if steps == 1 else sum((by_step[step::steps] for step in range(1, steps)), numbers) / steps
-        mean_alive = exprel(-total_in_a_step) * exposed
-        caught_by = {tag: Animals(own * mean_alive, weight, self._length_key) for tag, own in fishing_by.items()}
+        mean_alive = Animals(exprel(-total_in_a_step) * exposed, weight, self._length_key)
+        caught_by = {tag: mean_alive.times(f[tag]).times(selected[tag]) for tag in f}
 
         # A survey sees those that have survived since the start of its step.
+        @cache
         def alive_at(timing: float) -> Animals:
             step, since = structure.step_at(timing)
             alive = by_step[step::steps] * exp(total * -since) if since else by_step[step::steps]
