@@ -34,11 +34,7 @@ class Candidate:
     run: Run
     errors: OwnErrors
     ignored_share: float  # of the catches
-
-    @property
-    def conflict(self) -> float:
-        """The sum of its estimates' squared distances from their priors."""
-        return 2 * self.run.objective_parts["priors"]
+    conflict: float  # with its priors
 
 
 @dataclass(frozen=True)

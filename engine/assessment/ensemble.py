@@ -33,7 +33,7 @@ def _fit_member(task: _Task, alive: Callable[[], None] = lambda: None) -> Candid
         fitted = fit_prepared(prepared, lambda _: alive())
     except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
         return str(error)
-    return Candidate(fitted.run, fitted.errors, prepared.model.observed.ignored_share)
+    return Candidate(fitted.run, fitted.errors, prepared.model.observed.ignored_share, fitted.conflict)
 
 
 def fit_members(

@@ -54,10 +54,16 @@ def measure_series(model: Model, estimates: Array, report: Callable[[float], Non
     return Measured(uncertainty, {name: one.value for name, one in series.items()}, errors)
 
 
+def prior_conflict(uncertainty: Uncertainty) -> float:
+    """The sum of the estimates' squared distances from their priors. Like parameters of several gears count as one."""
+    kinds = [f"{member.block.partition('-')[0]} {member.year}" for member in uncertainty.objective.members]
+    return float(pd.Series(uncertainty.point.terms["priors"].value ** 2).groupby(np.array(kinds)).mean().sum())
+
+
 def model_doubt(model: Model, measured: Measured) -> ModelDoubt:
     """Curvature at one optimum cannot show that a model is wrong, so this comes from its record on real stocks."""
     record, observed = model.track_record, model.observed
-    conflict = 2 * measured.uncertainty.point.parts["priors"] / _USUAL_CONFLICT
+    conflict = prior_conflict(measured.uncertainty) / _USUAL_CONFLICT
     sources = [record.size, record.size_at_conflict * conflict, _ALL_CATCHES_IGNORED * observed.ignored_share**2]
     if not (observed.is_swept or model.catchability_basis == "measured"):
         sources.append(_WITHOUT_SWEPT_AREA * min(measured.errors.size, 0.5))

@@ -9,7 +9,15 @@ import pandas as pd
 from threadpoolctl import threadpool_limits
 
 from engine.assessment import fit_warnings
-from engine.assessment.intervals import Measured, OwnErrors, measure_series, model_doubt, summary_of, with_doubt
+from engine.assessment.intervals import (
+    Measured,
+    OwnErrors,
+    measure_series,
+    model_doubt,
+    prior_conflict,
+    summary_of,
+    with_doubt,
+)
 from engine.assessment.preparation import Prepared, check_size
 from engine.assessment.progress import Progress
 from engine.autodiff import Array
@@ -32,6 +40,7 @@ from engine.runs import ModelDoubt, Run, size_grade
 class Fitted:
     run: Run
     errors: OwnErrors
+    conflict: float  # with its priors
 
 
 def fit_prepared(prepared: Prepared, tell: Callable[[Progress], None]) -> Fitted:
@@ -51,7 +60,7 @@ def fit_prepared(prepared: Prepared, tell: Callable[[Progress], None]) -> Fitted
         measured = measure_series(
             model, estimates, lambda done: tell(Progress(0.6 + 0.4 * done, "Measuring uncertainty"))
         )
-        return Fitted(_run(prepared, search, measured, began), measured.errors)
+        return Fitted(_run(prepared, search, measured, began), measured.errors, prior_conflict(measured.uncertainty))
 
 
 def search_from(

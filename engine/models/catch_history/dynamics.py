@@ -9,8 +9,10 @@ from engine.autodiff import Array, Traced, concatenate, exp, exprel, log, matmul
 from engine.fitting import Values
 from engine.models.catch_history.structure import Structure
 from engine.models.core import fleets
-from engine.models.core.selection import retention_curve, selectivity_curve
+from engine.models.core.selection import bent, retention_curve, selectivity_curve
 from engine.models.observation.history import Animals, StockHistory
+from engine.models.observed.fleets import Fleet
+from engine.models.observed.surveys import Survey
 from engine.processes import ageing, project, survivorship
 from engine.stock import overlap
 
@@ -47,7 +49,7 @@ class Dynamics:
         at_start, at_midyear = self.key(values, 0), self.key(values, MIDYEAR)
         spawning_weight = at_start @ (structure.weight * structure.maturity)
         natural = values["m_factor"] * (at_midyear @ structure.natural)
-        selected = fleets.selectivities(structure.fleets, self.fishery_selectivity, values, years)
+        selected = fleets.selectivities(structure.fleets, self.selectivity, values, years)
 
         # F = f * s, summed over the fleets, and Z = F + M. Every earlier year has the same f.
         f = {
@@ -110,12 +112,6 @@ class Dynamics:
         classes = np.eye(inner.size + 1)
         return below @ (classes[:-1] - classes[1:]) + classes[-1]
 
-    def fishery_selectivity(self, values: Values) -> Traced:
-        return selectivity_curve(self.structure.lengths, values, "selectivity")
-
-    def survey_selectivity(self, tag: str, values: Values) -> Traced:
-        """The usual curve, bent by a few steps."""
-        curve = selectivity_curve(self.structure.lengths, values, "survey")
-        if "survey_step" not in values:
-            return curve
-        return curve * exp(log(values["survey_step"]) @ self.structure.survey_steps[tag])
+    def selectivity(self, gear: Fleet | Survey, own: Values) -> Traced:
+        prefix = gear.breaks.prefix
+        return bent(selectivity_curve(self.structure.lengths, own, prefix), self.structure.steps.get(gear), own, prefix)

@@ -44,13 +44,9 @@ class CatchHistory(Model):
         self.structure = structure = arrange(observed, settings)
         self.dynamics = Dynamics(structure)
         self.mean_natural = float(structure.natural @ structure.in_fbar)
-        self.gears = [
-            SurveyGear.of(
-                survey, partial(self.dynamics.survey_selectivity, survey.tag), observed.fleets, int(structure.ages[0])
-            )
-            for survey in observed.surveys
-        ]
-        self.sources = as_robust(usual_sources(observed, structure.compared, self.gears, settings), settings.biology)
+        curve, age = self.dynamics.selectivity, int(structure.ages[0])
+        gears = [SurveyGear.of(survey, partial(curve, survey), observed.fleets, age) for survey in observed.surveys]
+        self.sources = as_robust(usual_sources(observed, structure.compared, gears, settings), settings.biology)
         self.parameters = declare(self.dynamics, self.sources, observed, settings)
         self._penalties = Penalties(self.dynamics, observed, settings)
         l50 = f"selectivity_l50{observed.fleets[0].tag}"
@@ -88,7 +84,7 @@ class CatchHistory(Model):
 
     def curves(self, values: Values) -> pd.DataFrame:
         dynamics, structure = self.dynamics, self.structure
-        by_length = selectivity_curves(self.observed, dynamics.fishery_selectivity, self.gears, values)
+        by_length = selectivity_curves(self.observed, dynamics.selectivity, values)
         if kept := retention_curve(structure.lengths, values):
             by_length["retention"] = kept.value
         by_length["maturity"] = structure.maturity

@@ -24,17 +24,12 @@ _GROWTH_SDS = {"linf": 0.1, "k": 0.2}
 _GIVEN_GROWTH_SD = 0.1
 _T0_SD = 0.7
 _STEEPNESS, _FLATTEST = 0.75, 0.2
-_SURVEY_STEP_SD = 0.3
 
 
 def declare(dynamics: Dynamics, sources: list[Source], observed: Observations, settings: Settings) -> Parameters:
     structure = dynamics.structure
     settle = partial(adjusted, settings=settings, priors=structure.penalties)
-    shapes = [*_growth(observed, settings), *gear_parameters(observed, settings)]
-    step = around("survey_step", "Step in survey selectivity", "× the length before", 1.0, _SURVEY_STEP_SD, 100)
-    for survey in observed.surveys:
-        places = range(len(structure.survey_steps.get(survey.tag, ())))
-        shapes += survey.parameters(replace(step, year=place + 1, scatter=0.1) for place in places)
+    shapes = [*_growth(observed, settings), *gear_parameters(observed, settings, structure.steps)]
     if observed.has_discards and "retention" in (settings.fit.time_varying or ()):
         shapes += usual_parameters.yearly_changes("retention_l50", "Retention L50", structure.years)
     mortality = usual_parameters.mortality_level(settings)
@@ -44,9 +39,8 @@ def declare(dynamics: Dynamics, sources: list[Source], observed: Observations, s
     shapes = settle([*shapes, mortality, steepness])
     if guessed_values(shapes)["steepness"].value <= _FLATTEST:
         raise InputError(f"Settings: [parameters.steepness] must be above {_FLATTEST}, or no stock could be fished.")
-    guesses = observed.as_one(guessed_values(shapes))
     levels = index_parameters(sources, observed, settings, loosened=list(judged_by_spawners(observed, settings)))
-    levels += _levels(structure, observed, levels_from_data(dynamics, guesses, observed, settings))
+    levels += _levels(structure, observed, levels_from_data(dynamics, guessed_values(shapes), observed, settings))
     members = shapes + settle(matched_to(dynamics.run, shapes, levels, sources))
     check_names(members, settings.parameters)
     return Parameters(members)

@@ -75,7 +75,7 @@ class Penalties:
         """In the survey's first period, which is the one that its catchability describes."""
         structure, first = self._dynamics.structure, survey.first_period
         spawners = stock.alive_at(survey.timing).times(structure.maturity)
-        seen = spawners.times(survey.breaks.by_year(partial(self._dynamics.survey_selectivity, survey.tag), own))
+        seen = spawners.times(survey.breaks.by_year(partial(self._dynamics.selectivity, survey), own))
         selected = seen.tonnes()[first].mean() / spawners.tonnes()[first].mean()
         return student(log(own["catchability"] * selected / known.median) / known.sd, _FREEDOM)
 

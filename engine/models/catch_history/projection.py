@@ -15,7 +15,7 @@ from engine.processes import ageing
 def population(dynamics: Dynamics, values: Values, years: slice, other: Pattern | None = None) -> Population:
     """`other` replaces the fishery's selectivity, at the same effort."""
     structure, count = dynamics.structure, dynamics.structure.ages.size
-    today = recent_pattern(structure.fleets, dynamics.fishery_selectivity, values, years)
+    today = recent_pattern(structure.fleets, dynamics.selectivity, values, years)
     key = dynamics.key(values, MIDYEAR).value
     vulnerable = key * (other or today).selectivity
     at_age = vulnerable.sum(axis=1)
@@ -36,5 +36,5 @@ def population(dynamics: Dynamics, values: Values, years: slice, other: Pattern 
 
 def other_meshes(dynamics: Dynamics, values: Values, years: slice) -> Iterator[tuple[float, bool, Population]]:
     """The widths of selection, and retention, stay as they are."""
-    for is_today, pattern in other_patterns(dynamics.structure.fleets, dynamics.fishery_selectivity, values, years):
+    for is_today, pattern in other_patterns(dynamics.structure.fleets, dynamics.selectivity, values, years):
         yield pattern.l50, is_today, population(dynamics, values, years, pattern)

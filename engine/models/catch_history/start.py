@@ -5,7 +5,6 @@ that best matches the index, the lengths and the catchability.
 """
 
 from dataclasses import dataclass
-from functools import partial
 
 import numpy as np
 from scipy.special import exprel, softmax
@@ -15,7 +14,7 @@ from engine.fitting import Values
 from engine.messages import InputError
 from engine.models.catch_history.dynamics import MIDYEAR, Dynamics
 from engine.models.core.catchability import KnownCatchability
-from engine.models.core.fleets import Curve, removals
+from engine.models.core.fleets import removals
 from engine.models.observation.robust import survey_tonnes
 from engine.models.observed.observations import Observations
 from engine.processes import beverton_holt, survivorship
@@ -49,7 +48,8 @@ class _Trials:
     def __init__(self, dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> None:
         structure, self._values = dynamics.structure, values
         self.key = dynamics.key(values, MIDYEAR).value
-        vulnerable = self.key * dynamics.fishery_selectivity(values).value
+        largest = observed.fleets[0]  # all the catch is taken to be its own
+        vulnerable = self.key * dynamics.selectivity(largest, largest.own(values)).value
         self._selected, self._fishable = vulnerable.sum(axis=1), vulnerable @ structure.weight
         self.natural = values["m_factor"].value * (self.key @ structure.natural)
         self._spawning = dynamics.key(values, 0).value @ (structure.weight * structure.maturity)
@@ -92,10 +92,7 @@ def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations,
 def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> Levels:
     structure, trials = dynamics.structure, _Trials(dynamics, values, observed, settings)
     earlier, index = structure.earlier_years.size, observed.index
-    selectivity: Curve = dynamics.fishery_selectivity
-    if observed.has_survey_lengths:
-        selectivity = partial(dynamics.survey_selectivity, observed.surveys[0].tag)
-    seen = trials.key * selectivity(values).value
+    seen = trials.key * dynamics.selectivity(observed.main_gear, observed.main_gear.own(values)).value
 
     def log_ratios(numbers: Array) -> Array:
         """Of the index to the stock that it follows, as (size, year)."""

@@ -1,14 +1,16 @@
 """Everything about the model that no parameter changes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.autodiff import Array
 from engine.models.core.ages import ages_between
 from engine.models.core.grid import fbar_weights, length_grid
+from engine.models.core.selection import Steps, free_tails
 from engine.models.observed.fleets import Fleet, catch_shares
-from engine.models.observed.observations import SURVEY, Observations
+from engine.models.observed.observations import Observations
+from engine.models.observed.surveys import Survey
 from engine.processes import logistic, tonnes_at_length
 from engine.stock import LengthTable, Settings
 
@@ -17,7 +19,7 @@ _LAST_AGE = (6, 35)  # least and most, by default
 _DYING = 4.5  # natural mortality summed over the ages: 1% of an unfished cohort reach the last
 _GROWING = 4.5  # k summed over the ages: 99% of growth is done by the last
 _FIRST_AGE = 1
-_SURVEY_STEPS = 6
+_SURVEY_STEPS, _SURVEY_STEP_SD = 6, 0.3
 
 
 @dataclass(frozen=True)
@@ -35,7 +37,7 @@ class Structure:
     fleets: tuple[Fleet, ...]
     earlier_shares: Array  # of F among the fleets, before the first year
     compared: dict[str, LengthTable]  # each length source, in the classes in which it is fitted
-    survey_steps: dict[str, Array]  # by tag, as (step, length): how each step in a survey's selectivity adds to its log
+    steps: dict[Fleet | Survey, Steps]  # in selectivity
     t0: float
     penalties: bool
 
@@ -46,6 +48,9 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
     ages = _ages(settings)
     first_seen = int(years[observed.sampled_years][0]) - ages.size // 2
     penalties = settings.fit.penalties is not False
+    steps = free_tails(observed, settings, lengths)
+    if penalties and observed.has_survey_lengths:
+        steps[observed.main_gear] = _steps(next(iter(compared.values())), lengths)
     return Structure(
         years=years,
         earlier_years=np.arange(min(first_seen, years[0]) - 1, years[0]),
@@ -60,23 +65,18 @@ def arrange(observed: Observations, settings: Settings) -> Structure:
         fleets=observed.fleets,
         earlier_shares=catch_shares(observed.fleets, slice(3)),
         compared=compared,
-        survey_steps={
-            one.tag: _steps(compared[SURVEY + one.tag], lengths) for one in observed.surveys if one.sample and penalties
-        },
+        steps=steps,
         t0=biology.t0,
         penalties=penalties,
     )
 
 
-def _steps(survey: LengthTable, lengths: Array) -> Array:
+def _steps(survey: LengthTable, lengths: Array) -> Steps:
     """Each rises from 0 to 1 over one stretch of lengths, less its mean over the weight that the survey catches."""
     knots = np.linspace(survey.quantile(0.005), survey.quantile(0.998), _SURVEY_STEPS + 1)
-
-    def ramps(at: Array) -> Array:
-        return np.clip((at - knots[:-1, None]) / np.diff(knots)[:, None], 0, 1)
-
+    at_grid, at_survey = (Steps.between(knots, at, _SURVEY_STEP_SD) for at in (lengths, survey.midpoints))
     caught = survey.shares.sum(axis=0) * survey.midpoints**3
-    return ramps(lengths) - (ramps(survey.midpoints) @ caught / caught.sum())[:, None]
+    return replace(at_grid, ramps=at_grid.ramps - (at_survey.ramps @ caught / caught.sum())[:, None])
 
 
 def _ages(settings: Settings) -> Array:

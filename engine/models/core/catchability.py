@@ -20,6 +20,7 @@ _BY_EFFICIENCY = {None: (0.6, 0.5), "good": (0.7, 0.35), "poor": (0.25, 0.9)}
 _IN_PRESETS = (1.0, 1.0)
 _FIRM_SD = 0.1  # of a prior that is as good as a measurement
 _RELATIVE_SD = 5.0  # for a survey in unknown units, about whose catchability next to nothing is assumed
+_ERROR_SD, _VAGUE_ERROR_SD = 0.3, 0.8  # of the main index's error; of a further one's, or of what is added to a CV
 _FREE_SD = 2.0  # where the belief is applied in another way
 
 Basis = Literal["estimated", "measured", "unfounded"]
@@ -96,7 +97,8 @@ def index_parameters(
             level = replace(level, fixed=True, hidden=True)
         members += survey.parameters([level, *_steps(survey)], general=_is_first(survey, observed))
         if isinstance(source, NoisyIndex):
-            error = around("index_error", "Error of the index", "log SD", survey.errors.added, 0.3, 10)
+            sd = _ERROR_SD if survey is observed.index and survey.errors.sampling is None else _VAGUE_ERROR_SD
+            error = around("index_error", "Error of the index", "log SD", survey.errors.added, sd, 30)
             members += survey.parameters([replace(error, variance=True, setting="weights.survey_sd")])
     return members
 

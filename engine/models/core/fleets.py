@@ -1,6 +1,7 @@
 """Fishing by one fleet or by several: each has its own F in every year, and its own selectivity."""
 
 from collections.abc import Callable, Iterable, Iterator
+from functools import partial
 from typing import NamedTuple, TypeAlias
 
 import numpy as np
@@ -12,8 +13,9 @@ from engine.models.core.population import MESHES
 from engine.models.observed.fleets import Fleet, catch_shares
 from engine.models.observed.naming import untagged
 from engine.models.observed.observations import Observations
+from engine.models.observed.surveys import Survey
 
-Curve: TypeAlias = Callable[[Values], Traced]  # from a fleet's own values
+Curve: TypeAlias = Callable[[Fleet | Survey, Values], Traced]  # a gear's selectivity, from its own values
 
 
 def total(parts: Iterable[Traced]) -> Traced:
@@ -30,7 +32,7 @@ def selectivities(
     fleets: Iterable[Fleet], curve: Curve, values: Values, years: Array | None = None
 ) -> dict[str, Traced]:
     """By each fleet's tag, with a row for each year if it has breaks."""
-    return {fleet.tag: fleet.breaks.by_year(curve, fleet.own(values), years) for fleet in fleets}
+    return {fleet.tag: fleet.breaks.by_year(partial(curve, fleet), fleet.own(values), years) for fleet in fleets}
 
 
 def fishing_parameters(observed: Observations, starts: Array) -> list[Parameter]:
@@ -70,7 +72,8 @@ def recent_pattern(fleets: tuple[Fleet, ...], curve: Curve, values: Values, year
     efforts = np.array([own["f"].value[years].mean() for own in owns])
     shares = efforts / efforts.sum() if efforts.any() else catch_shares(fleets)
     l50s = [own["selectivity_l50"] * mesh for own in owns]
-    curves = np.array([curve({**own, "selectivity_l50": l50}).value for own, l50 in zip(owns, l50s, strict=True)])
+    moved = zip(fleets, owns, l50s, strict=True)
+    curves = np.array([curve(fleet, {**own, "selectivity_l50": l50}).value for fleet, own, l50 in moved])
     selectivity, discards = shares @ curves, np.array([fleet.has_discards for fleet in fleets])
     discarding = (shares * discards) @ curves / np.maximum(selectivity, 1e-300)
     return Pattern(float(shares @ [l50.value for l50 in l50s]), selectivity, discarding)

@@ -1,14 +1,16 @@
 """Selectivity and retention as curves of length, and their parameters."""
 
-from collections.abc import Callable, Iterable
-from dataclasses import replace
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from functools import partial
 
-from engine.autodiff import Array, Traced
+import numpy as np
+
+from engine.autodiff import Array, Traced, exp, log
 from engine.fitting import Parameter, Values, around
 from engine.messages import InputError
-from engine.models.core.fleets import selectivities
+from engine.models.core.fleets import Curve
 from engine.models.core.usual_parameters import by_year
-from engine.models.observation.gears import SurveyGear
 from engine.models.observed.breaks import LIMBS
 from engine.models.observed.fleets import Fleet
 from engine.models.observed.observations import Observations
@@ -18,6 +20,7 @@ from engine.stock import Settings
 
 _SHAPE_SD = 0.5
 _BREAK_SD = 0.3
+_TAIL_STEPS, _TAIL_SD = 3, 1.0
 _GUESSED_L50_SD = 0.15  # without discards or catch lengths, nothing in the data says which lengths the fishery takes
 
 
@@ -29,6 +32,36 @@ def selectivity_curve(lengths: Array, values: Values, prefix: str) -> Traced:
     return dome(lengths, rise, (values[f"{prefix}_fall_l50"], values[f"{prefix}_fall_width"]))
 
 
+@dataclass(frozen=True)
+class Steps:
+    """Bends in a selectivity curve, each over one stretch of lengths."""
+
+    ramps: Array  # (step, length): how each adds to the curve's log
+    sd: float
+
+    @classmethod
+    def between(cls, knots: Array, lengths: Array, sd: float) -> "Steps":
+        return cls(np.clip((lengths - knots[:-1, None]) / np.diff(knots)[:, None], 0, 1), sd)
+
+
+def free_tails(observed: Observations, settings: Settings, lengths: Array) -> dict[Fleet | Survey, Steps]:
+    """Steps over the larger half of the animals, for every gear with lengths but the first.
+
+    Gears differ in how well they catch large animals. With rigid curves, a model would read that as mortality.
+    """
+    tails = {}
+    gears: list[Fleet | Survey] = [*observed.surveys, *observed.fleets]
+    for gear in gears:
+        if gear.sample and gear is not observed.main_gear and not gear.domed and settings.fit.penalties is not False:
+            knots = np.linspace(gear.sample.table.quantile(0.5), gear.sample.table.quantile(0.998), _TAIL_STEPS + 1)
+            tails[gear] = Steps.between(knots, lengths, _TAIL_SD)
+    return tails
+
+
+def bent(curve: Traced, steps: Steps | None, own: Values, prefix: str) -> Traced:
+    return curve if steps is None else curve * exp(log(own[f"{prefix}_step"]) @ steps.ramps)
+
+
 def retention_curve(lengths: Array, values: Values) -> Traced | None:
     """The share of the catch that is landed, as (year, length) with one row if it is constant. None if all is."""
     if "retention_l50" not in values:
@@ -37,7 +70,9 @@ def retention_curve(lengths: Array, values: Values) -> Traced | None:
     return values["retention_max"] * logistic(lengths, l50, values["retention_width"])
 
 
-def gear_parameters(observed: Observations, settings: Settings) -> list[Parameter]:
+def gear_parameters(
+    observed: Observations, settings: Settings, steps: Mapping[Fleet | Survey, Steps]
+) -> list[Parameter]:
     unit, large = settings.data.length_unit, observed.lengths.quantile(0.99)
 
     def length(block: str, label: str, start: float, prior_sd: float = _SHAPE_SD) -> Parameter:
@@ -56,6 +91,11 @@ def gear_parameters(observed: Observations, settings: Settings) -> list[Paramete
                 f"{prefix}_{limb}_break", f"Change in {who.lower()} {name} in", "× before", 1.0, _BREAK_SD, 10
             )
             members += [replace(step, year=int(year), scatter=0.1) for year in gear.breaks.selectivity]
+        if gear in steps:
+            step = around(
+                f"{prefix}_step", f"Step in {who.lower()} selectivity", "× the length before", 1.0, steps[gear].sd, 100
+            )
+            members += [replace(step, year=place + 1, scatter=0.1) for place in range(len(steps[gear].ramps))]
         return members
 
     members = []
@@ -85,20 +125,12 @@ def gear_parameters(observed: Observations, settings: Settings) -> list[Paramete
 
 def domed_variant(observed: Observations) -> dict[str, dict[str, str]]:
     """For the checks: a dome on the gear whose lengths say most about the stock, unless it has one."""
-    who, gear = ("survey", observed.surveys[0]) if observed.has_survey_lengths else ("fishery", observed.fleets[0])
+    who, gear = "survey" if observed.has_survey_lengths else "fishery", observed.main_gear
     return {} if gear.domed else {gear.titled(f"Domed {who}"): {gear.key(f"{who}.selectivity"): "dome"}}
 
 
-def selectivity_curves(
-    observed: Observations, fishery: Callable[[Values], Traced], gears: Iterable[SurveyGear], values: Values
-) -> dict[str, Array]:
+def selectivity_curves(observed: Observations, curve: Curve, values: Values) -> dict[str, Array]:
     """Of each fleet, and of each survey with lengths, by the name of the curve."""
-    curves = {
-        f"fishery_selectivity{tag}": one.value for tag, one in selectivities(observed.fleets, fishery, values).items()
-    }
-    for gear in gears:
-        if (survey := gear.survey).sample:
-            curves[f"survey_selectivity{survey.tag}"] = survey.breaks.by_year(
-                gear.selectivity, survey.own(values)
-            ).value
-    return curves
+    gears: dict[str, Fleet | Survey] = {f"fishery_selectivity{fleet.tag}": fleet for fleet in observed.fleets}
+    gears |= {f"survey_selectivity{survey.tag}": survey for survey in observed.surveys if survey.sample}
+    return {name: gear.breaks.by_year(partial(curve, gear), gear.own(values)).value for name, gear in gears.items()}

@@ -8,7 +8,6 @@ import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.fitting import Values
 from engine.inputs import MAX_YEARS
 from engine.messages import InputError, Notice, some_of, year_list
 from engine.models.observed.fleets import (
@@ -81,9 +80,11 @@ class Observations:
     def is_swept(self) -> bool:
         return bool(self.index and self.index.is_swept)
 
-    def as_one(self, values: Values) -> Values:
-        """For start values: as if the first survey and the largest fleet were the only ones."""
-        return {**values, **self.fleets[0].own(values), **(self.surveys[0].own(values) if self.surveys else {})}
+    @property
+    def main_gear(self) -> Survey | Fleet:
+        """The one that gives the best view of the stock's lengths."""
+        gears: list[Survey | Fleet] = [*self.surveys, *self.fleets]
+        return next((gear for gear in gears if gear.sample and gear.sample.table is self.lengths), self.fleets[0])
 
     @cached_property
     def sampled_years(self) -> Array:

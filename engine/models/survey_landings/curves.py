@@ -5,20 +5,19 @@ import pandas as pd
 
 from engine.fitting import Values
 from engine.models.core.selection import selectivity_curves
-from engine.models.observation.gears import SurveyGear
 from engine.models.observation.tables import curve_table
 from engine.models.observed.observations import Observations
 from engine.models.survey_landings.dynamics import Dynamics
 
 
-def curves(dynamics: Dynamics, observed: Observations, gears: list[SurveyGear], values: Values) -> pd.DataFrame:
+def curves(dynamics: Dynamics, observed: Observations, values: Values) -> pd.DataFrame:
     structure = dynamics.structure
     steps = structure.options.steps
     time = np.arange(np.clip(np.ceil(3 / float(values["k"].value)), 4, 40) * steps + 1) / steps
     growth = [np.full(dynamics.linf(values).value.shape, values["recruit_length"].value)]
     for _ in time[1:]:
         growth.append(growth[-1] + dynamics.increment(values, growth[-1][:, None]).value[:, 0])
-    by_length = selectivity_curves(observed, dynamics.fishery_selectivity, gears, values)
+    by_length = selectivity_curves(observed, dynamics.selectivity, values)
     if kept := dynamics.kept(values):
         by_length["retention"] = kept.value
     if "moult_l50" in values:

@@ -7,9 +7,11 @@ import numpy as np
 from engine.autodiff import Array, LastResult, Traced, concatenate, exp, exprel, log
 from engine.fitting import Values
 from engine.models.core import fleets
-from engine.models.core.selection import retention_curve, selectivity_curve
+from engine.models.core.selection import bent, retention_curve, selectivity_curve
 from engine.models.core.usual_parameters import by_year
 from engine.models.observation.history import Animals, StockHistory
+from engine.models.observed.fleets import Fleet
+from engine.models.observed.surveys import Survey
 from engine.models.survey_landings.structure import Structure
 from engine.processes import (
     Growth,
@@ -40,7 +42,7 @@ class Dynamics:
         weight = Traced(structure.weight)
 
         # F = f * s, summed over the fleets, and Z = F + M
-        selected = fleets.selectivities(structure.fleets, self.fishery_selectivity, values)
+        selected = fleets.selectivities(structure.fleets, self.selectivity, values)
         f = {tag: values[f"f{tag}"][:, None] for tag in selected}
         fishing = fleets.total(f[tag] * selected[tag] for tag in f)
         natural = self.natural_mortality(values)
@@ -133,13 +135,11 @@ class Dynamics:
         year = np.clip(np.arange(recruits.value.size) - history, 0, len(shares.value) - 1)
         return recruits[:, None] * shares[year]
 
-    def fishery_selectivity(self, values: Values) -> Traced:
-        return self.selectivity(values, "selectivity")
+    def selectivity(self, gear: Fleet | Survey, own: Values) -> Traced:
+        prefix = gear.breaks.prefix
+        return bent(self.selectivity_curve(own, prefix), self.structure.steps.get(gear), own, prefix)
 
-    def survey_selectivity(self, values: Values) -> Traced:
-        return self.selectivity(values, "survey")
-
-    def selectivity(self, values: Values, prefix: str) -> Traced:
+    def selectivity_curve(self, values: Values, prefix: str) -> Traced:
         return selectivity_curve(self.structure.lengths, values, prefix)
 
     def kept(self, values: Values) -> Traced | None:

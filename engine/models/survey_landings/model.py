@@ -1,6 +1,7 @@
 """The length-structured models: their parts, put together."""
 
 from collections.abc import Iterator
+from functools import partial
 from typing import ClassVar
 
 import pandas as pd
@@ -54,9 +55,9 @@ class SurveyLandings(Model):
         observed, structure = self.observed, self.dynamics.structure
         self.structure, self.in_fbar = structure, structure.in_fbar
         self.mean_natural = float(structure.natural @ structure.in_fbar)
-        curve, age = self.dynamics.survey_selectivity, _guessed_recruit_age(observed, settings)
-        self.gears = [SurveyGear.of(survey, curve, observed.fleets, age) for survey in observed.surveys]
-        self.sources = usual_sources(observed, structure.compared, self.gears, settings)
+        curve, age = self.dynamics.selectivity, _guessed_recruit_age(observed, settings)
+        gears = [SurveyGear.of(survey, partial(curve, survey), observed.fleets, age) for survey in observed.surveys]
+        self.sources = usual_sources(observed, structure.compared, gears, settings)
         if structure.options.least_squares:
             if not observed.only_survey_and_landings:
                 raise InputError(ONLY_SURVEY_AND_LANDINGS)
@@ -93,7 +94,7 @@ class SurveyLandings(Model):
         return other_starts(self.parameters, self.dynamics, self.sources, self.observed, self.settings)
 
     def curves(self, values: Values) -> pd.DataFrame:
-        return curves(self.dynamics, self.observed, self.gears, values)
+        return curves(self.dynamics, self.observed, values)
 
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
         return projection.population(self.dynamics, values, years)

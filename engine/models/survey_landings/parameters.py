@@ -33,14 +33,13 @@ def declare(dynamics: Dynamics, sources: list[Source], observed: Observations, s
     """Growth comes first, so that the curvature can be measured with few new growth matrices."""
     structure, options = dynamics.structure, dynamics.structure.options
     settle = partial(adjusted, settings=settings, priors=options.penalties)
-    shapes = [*_growth(structure, observed, settings), *gear_parameters(observed, settings)]
+    shapes = [*_growth(structure, observed, settings), *gear_parameters(observed, settings, structure.steps)]
     if "retention" in options.time_varying:
         shapes += yearly_changes("retention_l50", "Retention L50", structure.years)
     shapes.append(usual_parameters.mortality_level(settings))
     shapes = settle([member for member in shapes if untagged(member.block) not in dynamics.omits])
-    guesses = observed.as_one(guessed_values(shapes))
     levels = index_parameters(sources, observed, settings)
-    levels += _levels(structure, observed, levels_from_data(dynamics, guesses, observed, settings))
+    levels += _levels(structure, observed, levels_from_data(dynamics, guessed_values(shapes), observed, settings))
     members = shapes + settle(matched_to(dynamics.run, shapes, levels, sources))
     check_names(members, settings.parameters)
     return Parameters(members)
@@ -65,7 +64,7 @@ def other_starts(
         variants.append(given | {name: own.model_copy(update={"value": value, "start": None, "factor": None})})
 
     # A falling limb that starts beyond the animals feels no pull from them, so try it among them.
-    if (fall := f"survey_fall_l50{observed.surveys[0].tag if observed.surveys else ''}") in free:
+    if (fall := f"survey_fall_l50{observed.main_gear.tag}") in free:
         try_at(fall, observed.lengths.quantile(0.75))
     # From too short a linf, the search may explain the large animals by there being no fishing.
     if observed.longest > 1.1 * free.get("linf", np.inf):

@@ -22,7 +22,7 @@ def population(dynamics: Dynamics, values: Values, years: slice) -> Population:
             steady[block] = values[block] * _mean(values[f"{block}_change"].value, years)
     structure, pattern = (
         dynamics.structure,
-        recent_pattern(dynamics.structure.fleets, dynamics.fishery_selectivity, values, years),
+        recent_pattern(dynamics.structure.fleets, dynamics.selectivity, values, years),
     )
     retention = dynamics.kept(steady)
     kept = pattern.landed(retention.value[0] if retention else 1.0)
@@ -44,7 +44,7 @@ def _mean(yearly: np.ndarray, years: slice) -> float:
 
 def other_meshes(dynamics: Dynamics, values: Values, years: slice) -> Iterator[tuple[float, bool, Population]]:
     """The widths of selection, and retention, stay as they are."""
-    today, fishery = population(dynamics, values, years), (dynamics.structure.fleets, dynamics.fishery_selectivity)
+    today, fishery = population(dynamics, values, years), (dynamics.structure.fleets, dynamics.selectivity)
     per_effort = recent_pattern(*fishery, values, years).selectivity @ dynamics.structure.in_fbar
     for is_today, pattern in other_patterns(*fishery, values, years):
         yield pattern.l50, is_today, replace(today, selectivity=pattern.selectivity / per_effort)

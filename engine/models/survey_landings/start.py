@@ -42,10 +42,12 @@ def _levels(dynamics: Dynamics, values: Values, observed: Observations, settings
     structure = dynamics.structure
     matrix = np.linalg.matrix_power(dynamics.growth(values).matrix[0], structure.options.steps)
     arriving, natural = dynamics.recruit_lengths(values).value[0], dynamics.natural_mortality(values).value
-    fishery, index, surveyed = dynamics.fishery_selectivity(values).value, observed.index, observed.has_survey_lengths
-    survey, timing = (
-        (dynamics.survey_selectivity(values).value, observed.surveys[0].timing) if surveyed else (fishery, 0.5)
+    index, surveyed = observed.index, observed.has_survey_lengths
+    # All the catch is taken to be the largest fleet's.
+    fishery, survey = (
+        dynamics.selectivity(gear, gear.own(values)).value for gear in (observed.fleets[0], observed.main_gear)
     )
+    timing = observed.surveys[0].timing if surveyed else 0.5
     kept = dynamics.kept(values)
     landed = structure.weight * (kept.value[0] if kept else 1.0)
     source, table = next(iter(structure.compared.items()))

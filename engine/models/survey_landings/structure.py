@@ -6,8 +6,10 @@ import numpy as np
 
 from engine.autodiff import Array
 from engine.models.core.grid import Grid, fbar_weights
+from engine.models.core.selection import Steps, free_tails
 from engine.models.observed.fleets import Fleet
 from engine.models.observed.observations import Observations
+from engine.models.observed.surveys import Survey
 from engine.models.survey_landings.options import Options, choose_options
 from engine.processes import logistic, tonnes_at_length
 from engine.stock import LengthTable, Settings
@@ -29,6 +31,7 @@ class Structure:
     knots: Array  # the years at which linf may change direction
     arrival_years: Array  # (recruitment, year): 1 in the year that each joins the stock
     fleets: tuple[Fleet, ...]
+    steps: dict[Fleet | Survey, Steps]  # in selectivity
     compared: dict[str, LengthTable]  # each length source, in the classes in which it is fitted
     f_near_m: bool  # without both landings and an index, the level of F needs a prior
     longest_jump: int  # in classes, for beta-binomial growth
@@ -64,6 +67,7 @@ def arrange(observed: Observations, settings: Settings, grid: Grid) -> Structure
         knots=knots.round().astype(int),
         arrival_years=_arrival_years(options, years.size),
         fleets=observed.fleets,
+        steps=free_tails(observed, settings, lengths),
         compared=compared,
         f_near_m=options.penalties and not (observed.has_landings and observed.index),
         longest_jump=int(np.ceil(longest_jump / (edges[1] - edges[0]))) + 1,

@@ -39,10 +39,10 @@ class ThesisDynamics(Dynamics):
     def recruit_lengths(self, values: Values, *, normalise: bool = False) -> Traced:
         return super().recruit_lengths(values, normalise=normalise)
 
-    def selectivity(self, values: Values, prefix: str) -> Traced:
+    def selectivity_curve(self, values: Values, prefix: str) -> Traced:
         """A dome's two limbs share one intercept, which ties the second width to the other three."""
         if f"{prefix}_fall_l50" not in values:
-            return super().selectivity(values, prefix)
+            return super().selectivity_curve(values, prefix)
         l50, width, fall = (values[f"{prefix}_{part}"] for part in ("l50", "width", "fall_l50"))
         return dome(self.structure.lengths, (l50, width), (fall, width * fall / l50), peak_on_class=True)
 

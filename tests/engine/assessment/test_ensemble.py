@@ -2,7 +2,6 @@
 
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
-from types import SimpleNamespace
 
 import numpy as np
 import pandas as pd
@@ -65,7 +64,7 @@ def test_the_surveys_own_spawning_biomass():
 
 def test_weights_fall_with_conflict_and_with_ignored_catches():
     def member(squared_distance, ignored):
-        return Candidate(SimpleNamespace(objective_parts={"priors": squared_distance / 2}), None, ignored)
+        return Candidate(None, None, ignored, squared_distance)
 
     weights = member_weights([member(4, 0), member(14, 0), member(4, 0.5)], Tuning(conflict=10, history=0.8))
     assert weights / weights[0] == pytest.approx([1, np.exp(-1), 0.6])
