@@ -5,6 +5,7 @@ COPY pyproject.toml README.md /src/
 COPY app /src/app
 COPY assets /src/assets
 COPY data /src/data
+COPY docs /src/docs
 COPY engine /src/engine
 RUN python -m venv /opt/lengthwise && /opt/lengthwise/bin/pip install --quiet --no-cache-dir "/src[cluster]" && rm -r /src
 RUN mkdir /srv/lengthwise && chown 10001:10001 /srv/lengthwise

@@ -31,7 +31,9 @@
       // reported below
     }
     const message = "The server did not answer, so that change may not be saved. Check that Lengthwise is running.";
-    const notice = { id: "unsaved", action: "show", message, color: "red", autoClose: false, withBorder: true };
+    const notice = {
+      id: "unsaved", className: "fault", action: "show", message, color: "red", autoClose: false, withBorder: true,
+    };
     yield { props: [["toasts", { sendNotifications: [notice] }]] };
   }
 

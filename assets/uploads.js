@@ -4,7 +4,8 @@
   function tell(message, isError) {
     window.dash_clientside.set_props("toasts", {
       sendNotifications: [{
-        id: String(Math.random()), action: "show", message, withBorder: true,
+        id: String(Math.random()), className: isError ? "fault" : "",
+        action: "show", message, withBorder: true,
         color: isError ? "red" : "blue", autoClose: isError ? false : 6000,
       }],
     });

@@ -61,7 +61,7 @@ def _delays(page: Any, move: Callable[[Any, float], None]) -> list[float]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        server = Server(Path(folder))
+        server = Server(Path(folder), "--no-checks")
         try:
             page = browser.new_page(viewport={"width": 1280, "height": 720})
             page.goto(server.url)

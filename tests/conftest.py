@@ -34,8 +34,9 @@ def shrimp_run(shrimp):
 def start_server(tmp_path):
     servers = []
 
-    def start(*command, **options):
-        servers.append(Server(tmp_path, *command, **options))
+    def start(*command, checks=False, **options):
+        """The checks take as long as twenty fits, so they follow a fit only where a test is about them."""
+        servers.append(Server(tmp_path, *command, *([] if checks else ["--no-checks"]), **options))
         return servers[-1]
 
     yield start

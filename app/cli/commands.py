@@ -34,6 +34,9 @@ DataDir = Annotated[
     Path | None, typer.Option(envvar="LENGTHWISE_DATA_DIR", help="Where stocks and runs are kept.", show_default=False)
 ]
 NoBrowser = Annotated[bool, typer.Option("--no-browser", help="Do not open a browser.")]
+NoChecks = Annotated[
+    bool, typer.Option("--no-checks", envvar="LENGTHWISE_NO_CHECKS", help="Check a fit only when asked to.")
+]
 Workers = Annotated[int | None, typer.Option(min=1, max=60, help="Fits at once. Default: the cores, up to 4.")]
 Scheduler = Annotated[str | None, typer.Option(metavar="ADDRESS", help="A Dask scheduler to send the fits to.")]
 RunFolder = Annotated[Path, typer.Argument(metavar="RUN", help="A run's folder.")]
@@ -52,6 +55,7 @@ def dashboard(
     data_dir: DataDir = None,
     no_browser: NoBrowser = False,
     version: Annotated[bool, typer.Option("--version", help="Print the version.")] = False,
+    no_checks: NoChecks = False,
 ) -> None:
     """Stock assessment from survey lengths and landings. With no command, opens your own dashboard."""
     if version:
@@ -61,7 +65,7 @@ def dashboard(
         from app.server.access import Access
         from app.server.serving import run_server  # Dash is slow to import, and the other commands do without it
 
-        run_server(Access(), port, data_dir, browser=not no_browser)
+        run_server(Access(automatic_checks=not no_checks), port, data_dir, browser=not no_browser)
 
 
 @cli.command()
@@ -79,12 +83,13 @@ def serve(
     ] = None,
     workspace_mb: Annotated[int, typer.Option(min=1, help="The disk that one workspace may fill.")] = 500,
     no_browser: NoBrowser = False,
+    no_checks: NoChecks = False,
 ) -> None:
     """Serve the dashboard to several people, with a private workspace for each browser."""
     from app.server.access import Access
     from app.server.serving import run_server
 
-    access = Access(host, True, password, public_url, workspace_mb * MEGABYTE)
+    access = Access(host, True, password, public_url, workspace_mb * MEGABYTE, automatic_checks=not no_checks)
     run_server(access, port, data_dir, browser=not no_browser, workers=workers, scheduler=scheduler)
 
 

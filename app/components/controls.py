@@ -1,7 +1,7 @@
 """A model's controls as sliders, boxes and menus. assets/controls.js gathers their changes."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from itertools import groupby
 from typing import Any
 
@@ -11,6 +11,20 @@ from dash import MATCH, ClientsideFunction, Input, Output, State, clientside_cal
 from app.components.fields import aria, menu, number_box, option_list, typed_number
 from engine import InputError
 from engine.models import Choice, Control, Slider, Span, Switch
+
+# The stock's size depends on these above all, so they come first, where they are seen without scrolling.
+_MAIN = (
+    "biology.linf",
+    "biology.k",
+    "biology.natural_mortality",
+    "biology.maturity_l50",
+    "fishery.selectivity_l50",
+    "biology.weight_a",
+    "biology.weight_b",
+    "survey.swept_fraction",
+    "survey.efficiency",
+    "fishery.complete_history",
+)
 
 
 def part(role: str, key: Any) -> dict[str, Any]:
@@ -54,7 +68,13 @@ def with_numbers(edits: dict[str, Any] | None, labels: dict[str, str]) -> dict[s
             raise InputError(f"{label} is empty. Type a number.")
         return found
 
-    return {key: number(value, labels[key]) if key in labels else value for key, value in (edits or {}).items()}
+    read = dict(edits or {})
+    for key in filter(labels.__contains__, read):
+        try:
+            read[key] = number(read[key], labels[key])
+        except InputError as error:
+            raise error.about(key) from None
+    return read
 
 
 def outline(controls: list[Control]) -> list[Any]:
@@ -71,16 +91,18 @@ def outline(controls: list[Control]) -> list[Any]:
 def control_panel(controls: list[Control], proposed: list[str], beside: dict[str, Any], *, unfolded: bool) -> list[Any]:
     """`beside` holds what to show under some of the controls, by key."""
 
-    def groups(advanced: bool) -> list[Any]:
-        chosen = [control for control in controls if control.advanced == advanced]
-        return [
-            html.Fieldset(
-                [html.Legend(group), *(_field(control, control.key in proposed, beside) for control in members)]
-            )
-            for group, members in groupby(chosen, key=lambda control: control.group)
-        ]
+    def fieldset(legend: str, members: Iterable[Control], **more: Any) -> html.Fieldset:
+        fields = (_field(control, control.key in proposed, beside) for control in members)
+        return html.Fieldset([html.Legend(legend), *fields], **more)
 
-    return [*groups(False), html.Details([html.Summary("Advanced"), *groups(True)], open=unfolded, id="advanced")]
+    def groups(advanced: bool) -> list[Any]:
+        chosen = [control for control in controls if control.advanced == advanced and control not in main]
+        return [fieldset(*group) for group in groupby(chosen, key=lambda control: control.group)]
+
+    by_key = {control.key: control for control in controls if not control.advanced}
+    main = [by_key[key] for key in _MAIN if key in by_key]
+    advanced = html.Details([html.Summary("Advanced"), *groups(True)], open=unfolded, id="advanced")
+    return [fieldset("What matters most", main, className="main-inputs") if main else None, *groups(False), advanced]
 
 
 def _field(control: Control, proposed: bool, beside: dict[str, Any]) -> html.Div:

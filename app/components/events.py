@@ -20,6 +20,8 @@ class Frame(StrEnum):
     TOASTS = "toasts"
     STEPS = "steps"
     CONTEXT = "context"
+    HELP = "help"
+    EDITED = "model-stock"  # a store on the Model page that holds its stock's id
 
 
 def clicked() -> Any:

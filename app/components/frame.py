@@ -5,7 +5,7 @@ from urllib.parse import parse_qs, quote
 
 import dash
 import dash_mantine_components as dmc
-from dash import Input, Output, callback, dcc, html
+from dash import Input, Output, State, callback, ctx, dcc, html
 
 from app.components.events import Frame
 from app.components.messages import empty_state
@@ -16,7 +16,14 @@ _LIGHT_BLUES = ["#e8f3fa", "#d0e5f3", "#a1cbe7", "#6fb0da", "#4498cf"]
 _DARK_BLUES = ["#1f84c3", "#0072b2", "#00629a", "#005383", "#00446b"]
 _COLOURS = {"blue": _LIGHT_BLUES + _DARK_BLUES}
 _STEPS = 5  # the pages after these stand apart from the work on a stock
-_RUN_PAGES = ("/diagnostics", "/advice")
+_RUN_PAGES = ("/model", "/diagnostics", "/advice")  # the first shows the run's stock
+GUIDE = "docs/first-assessment.md"
+HELP = {
+    "/": "docs/input.md",
+    "/advice": "docs/advice.md",
+    "/toolbox": "docs/toolbox.md",
+    "/twin": "docs/model.md",
+}
 _THEME = {"colors": _COLOURS, "primaryColor": "blue", "fontFamily": FONT, "defaultRadius": "sm"}
 
 
@@ -26,6 +33,7 @@ def layout() -> dmc.MantineProvider:
         dcc.Link(brand, href=dash.get_relative_path("/"), className="brand"),
         html.Nav(id=Frame.STEPS, className="steps"),
         html.Div(id=Frame.CONTEXT, className="context"),
+        html.A("Help", id=Frame.HELP, href=_help_for(""), target="_blank", className="help"),
     ]
     parts = [
         dcc.Location(id=Frame.URL),
@@ -38,6 +46,10 @@ def layout() -> dmc.MantineProvider:
     return dmc.MantineProvider(parts, theme=_THEME, forceColorScheme="light")
 
 
+def _help_for(path: str) -> str:
+    return dash.get_relative_path(f"/help/{HELP.get(path, GUIDE)}")
+
+
 def not_found(**_: Any) -> html.Div:
     return empty_state("There is no such page", "The address may be mistyped.", "Go to Data", "/")
 
@@ -45,11 +57,15 @@ def not_found(**_: Any) -> html.Div:
 @callback(
     Output(Frame.STEPS, "children"),
     Output(Frame.CONTEXT, "children"),
+    Output(Frame.HELP, "href"),
     Input(Frame.URL, "pathname"),
     Input(Frame.URL, "search"),
     Input(Frame.REFRESH, "data"),
+    State(Frame.EDITED, "data", allow_optional=True),
 )
-def show_place(pathname: str, search: str | None, _: Any) -> tuple[list[dcc.Link], list[html.Div]]:
+def show_place(
+    pathname: str, search: str | None, _: Any, edited: str | None
+) -> tuple[list[dcc.Link], list[html.Div], str]:
     space = workspace()
     asked = parse_qs((search or "").lstrip("?")).get("run", [""])[0]
     pages = [page for page in dash.page_registry.values() if page["module"] != "not_found_404"]
@@ -62,11 +78,15 @@ def show_place(pathname: str, search: str | None, _: Any) -> tuple[list[dcc.Link
         for number, page in enumerate(sorted(pages, key=lambda page: page["order"]), 1)
     ]
     stock, run = space.stocks.current(), space.current_run(asked)
+    if edited and ctx.triggered_id == Frame.REFRESH and not (stock and stock.id == edited):  # another tab has moved on
+        stock = space.stocks.get(edited)
+        run = next((entry for entry in space.runs.entries() if entry.stock == edited), None)
     if run and asked:
-        stock = next((own for own in space.stocks.all() if own.id == run.stock), None)
+        stock = space.stock_of(run)
     shown = {"Stock": "none yet", "Run": "none yet"}
     if run:
-        shown = {"Stock": "see the run", "Run": run.name}
+        shown = {"Stock": "not in this workspace", "Run": run.name}
     if stock:
         shown["Stock"] = stock.name
-    return steps, [html.Div([html.Span(label), text], title=text) for label, text in shown.items()]
+    context = [html.Div([html.Span(label), text], title=text) for label, text in shown.items()]
+    return steps, context, _help_for(f"/{dash.strip_relative_path(pathname)}")

@@ -12,6 +12,7 @@ from app.jobs.queue import Job
 from app.services.session import workspace
 
 _POLL_MS = 500
+_AUTOMATIC_POLL_MS = 2000  # nobody is waiting for those, and they may go on for long
 
 
 class Id(StrEnum):
@@ -23,18 +24,25 @@ def _part(role: str, job_id: Any) -> dict[str, Any]:
     return {"role": role, "job": job_id}
 
 
-def _signature(jobs: list[Job]) -> list[str]:
-    return [f"{job.id} {job.status == 'failed'}" for job in jobs]
+def _signature(jobs: list[Job], checked_run: str | None) -> list[str]:
+    """Of the automatic checks, only those of `checked_run` count one by one. The others count by run."""
+    each = [job for job in jobs if not job.automatic or job.run == checked_run]
+    by_run = {job.run for job in jobs if job not in each and job.status != "failed"}
+    return [*(f"{job.id} {job.status == 'failed'}" for job in each), *sorted(by_run)]
 
 
-def job_watch(jobs: list[Job]) -> html.Div:
+def job_watch(jobs: list[Job], checked_run: str | None = None) -> html.Div:
     """Moves the progress bars, and refreshes the page when one of the workspace's jobs ends."""
-    idle = all(job.status == "failed" for job in jobs)
-    timer = dcc.Interval(id=Id.TICK, interval=_POLL_MS, disabled=idle)
-    return html.Div([timer, dcc.Store(id=Id.SEEN, data=_signature(jobs))])
+    active = [job for job in jobs if job.status != "failed"]
+    interval = _AUTOMATIC_POLL_MS if all(job.automatic for job in active) else _POLL_MS
+    timer = dcc.Interval(id=Id.TICK, interval=interval, disabled=not active)
+    seen = {"jobs": _signature(jobs, checked_run), "run": checked_run}
+    return html.Div([timer, dcc.Store(id=Id.SEEN, data=seen)])
 
 
 def _status(job: Job, places: dict[str, int]) -> str:
+    if job.automatic and job.status == "queued":
+        return "Waiting until no other work needs the computer"
     return f"Waiting: number {places[job.id]} in the queue" if job.id in places else job.message
 
 
@@ -64,10 +72,10 @@ def job_list(jobs: list[Job]) -> list[html.Div]:
     Input(Id.TICK, "n_intervals"),
     State(Id.SEEN, "data"),
 )
-def advance(_: int, seen: list[str]) -> tuple[list[float], list[str]]:
+def advance(_: int, seen: dict[str, Any]) -> tuple[list[float], list[str]]:
     space = workspace()
     jobs, places = space.queue.unfinished(space.name), space.queue.places()
-    if _signature(jobs) != seen:
+    if _signature(jobs, seen["run"]) != seen["jobs"]:
         refresh()
     by_id = {job.id: job for job in jobs}
     bars, lines = ([by_id.get(part["id"]["job"]) for part in parts] for parts in ctx.outputs_list)

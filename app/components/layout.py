@@ -36,10 +36,24 @@ def toolbar(*children: Any) -> html.Div:
     return html.Div(list(children), className="toolbar")
 
 
+def _anchor(title: str) -> str:
+    return re.sub(r"\W+", "-", title.lower())
+
+
 def section(title: str, text: str, *children: Any) -> html.Section:
-    anchor = re.sub(r"\W+", "-", title.lower())
     lead = html.P(text, className="lead") if text else None
-    return html.Section([html.H2(title), lead, *children], id=f"section-{anchor}")
+    return html.Section([html.H2(title), lead, *children], id=f"section-{_anchor(title)}")
+
+
+def with_contents(parts: dict[str, Any]) -> html.Div:
+    """A long page's parts, by title, beside a list of them that stays in view. A part that is None is left out."""
+    anchors = {title: f"part-{_anchor(title)}" for title, part in parts.items() if part is not None}
+    links = [html.A(title, href=f"#{anchor}") for title, anchor in anchors.items()]
+    body = [html.Div(parts[title], id=anchor, className="part") for title, anchor in anchors.items()]
+    label: dict[str, Any] = {"aria-label": "Contents"}
+    return html.Div(
+        [html.Nav(links, className="contents", **label), html.Div(body, className="results")], className="with-contents"
+    )
 
 
 def columns(count: int, children: list[Any]) -> html.Div:

@@ -14,9 +14,10 @@ from engine.messages import Notice
 
 
 def toast(text: str, *, error: bool = False) -> None:
-    """Show a notification from within a callback. An error stays until it is closed."""
+    """Show a notification from within a callback. An error stays until assets/faults.js finds it outdated."""
     notification = {
         "id": new_id(),
+        "className": "fault" if error else "",
         "action": "show",
         "message": text,
         "color": "red" if error else "blue",

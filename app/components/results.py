@@ -6,6 +6,7 @@ from typing import Any
 from dash import html
 
 from app.components.messages import bullets, callout, said
+from app.figures.series import trend_comes_first
 from app.figures.setting_names import parameter_titles
 from app.figures.wording import in_words
 from engine import Finding, Run
@@ -17,8 +18,15 @@ _ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label", "d
 TONES = {"pass": "good", "warn": "warning", "fail": "error", "skipped": "plain", "done": "note"}
 
 
-def standing(run: Run, findings: Mapping[str, Finding]) -> tuple[str, str]:
+def standing(run: Run, findings: Mapping[str, Finding], *, checking: bool = False) -> tuple[str, str]:
     """A tone and a few words."""
+    tone, words = _standing(run, findings)
+    if not checking:
+        return tone, words
+    return ("note", "Converged; being checked") if tone in ("note", "good") else (tone, f"{words}; being checked")
+
+
+def _standing(run: Run, findings: Mapping[str, Finding]) -> tuple[str, str]:
     doubts = {notice.code for notice in run.warnings} - _ROUTINE
     if not run.converged:
         return "error", "Did not converge"
@@ -40,9 +48,9 @@ def badge(tone: str, text: str) -> html.Span:
     return html.Span(text, className=f"badge {tone}")
 
 
-def verdict(run: Run, findings: Mapping[str, Finding], run_id: str = "") -> html.Div:
+def verdict(run: Run, findings: Mapping[str, Finding], run_id: str = "", *, checking: bool = False) -> html.Div:
     """The warnings that cast doubt on the fit. The routine ones are folded away with the assumptions."""
-    (tone, title), titles = standing(run, findings), parameter_titles(run)
+    (tone, title), titles = standing(run, findings, checking=checking), parameter_titles(run)
 
     def worded(routine: bool) -> list[Any]:
         chosen = [notice for notice in run.warnings if (notice.code in _ROUTINE) == routine]
@@ -53,6 +61,12 @@ def verdict(run: Run, findings: Mapping[str, Finding], run_id: str = "") -> html
     graded = run.converged and "scale" not in {notice.code for notice in run.warnings}
     assumed = [in_words(line).text for line in run.assumptions]
     body.append(html.P(" ".join([size_verdict(run) if graded else "", *assumed[:1]]).strip()))
+    if failed := [
+        CHECKS[name].title.lower() for name in CHECKS if name in findings and findings[name].status == "fail"
+    ]:
+        body.append(
+            html.P([f"Failed: {', '.join(failed)}. ", html.A("See the checks", href="#part-checks", className="quiet")])
+        )
     summary = "What the results assume" + (", and what was done with the data" if routine else "")
     body.append(html.Details([html.Summary(summary), bullets([*routine, *assumed])]))
     return callout(tone, *body, title=title)
@@ -60,12 +74,13 @@ def verdict(run: Run, findings: Mapping[str, Finding], run_id: str = "") -> html
 
 def headline_figures(run: Run) -> html.Div:
     last, cards = run.summary.iloc[-1], []
-    for name in ("ssb", "fbar", "biomass", "recruits"):
+    names = ["ssb", "fbar", "biomass", "recruits"]
+    for name in ["ssb_relative", *names[:3]] if trend_comes_first(run) else names:
         limits = interval_text(last[name], last[f"{name}_lo"], last[f"{name}_hi"])
         lines = [
             html.Span(f"{run.labels[name]}, {last['year']:.0f}"),
             html.Strong([significant(last[name]), html.Small(run.units[name])]),
-            html.Span(f"95% interval: {limits}" if limits else "No interval: not determined"),
+            html.Span(f"95%: {limits}" if limits else "No interval: not determined"),
         ]
         cards.append(html.Div(lines, className="card figure"))
     return html.Div(cards, className="columns-4")

@@ -41,7 +41,8 @@ def _curves(curves: dict[str, Array], across: str, labels: Mapping[str, str], un
             if varies:
                 text = f"{years[row, 0]:.0f}" if len(names) == 1 else f"{text} {years[row, 0]:.0f}"
             traces.append(theme.line(xs[row], heights[row], text, colour, theme.DASHES[turn]))
-    y = theme.titled(labels[names[0]], units[names[0]]) if len(names) == 1 else "Proportion"
+    measure = "length" if names == ["growth"] else names[0]  # a growth curve gives the length reached, not the gain
+    y = theme.titled(labels[measure], units[names[0]]) if len(names) == 1 else "Proportion"
     x = theme.axis(theme.titled(labels[across], units[across]))
     return theme.figure(traces, x, theme.axis(y, rangemode="tozero"))
 

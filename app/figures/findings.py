@@ -47,18 +47,22 @@ def _gradients(_: Run, table: pd.DataFrame) -> Plots:
 
 
 def _jitter(run: Run, table: pd.DataFrame) -> Plots:
-    def against_start(column: str, own: float, title: str, unit: str = "") -> Figure:
+    def against_start(column: str, own: float, y: dict[str, object]) -> Figure:
         good, failed = (table[table["converged"] == converged].round(4) for converged in (1, 0))
         traces = [
             _limit(table["start"], own, "This run"),
             theme.points(good["start"], good[column], "Converged", theme.BLUE, 8),
             theme.points(failed["start"], failed[column], "Failed", theme.VERMILION, 8, "x"),
         ]
-        return theme.figure(traces, theme.axis("Start"), theme.zero_axis(title, unit))
+        return theme.figure(traces, theme.axis("Start"), y)
 
+    # On a log scale, since other valleys may hold stocks ten times as large.
+    size = theme.axis(theme.titled("Mean SSB", run.units["ssb"]), type="log", minorloglabels="complete")
+    sizes = np.array([run.summary["ssb"].mean(), *table["mean_ssb"][table["mean_ssb"] > 0]])
+    size["range"] = np.log10([sizes.min() / 2, sizes.max() * 2]).tolist()
     return {
-        "Where each start ended": against_start("rise", 0, "Objective above this run's"),
-        "The stock that each found": against_start("mean_ssb", run.summary["ssb"].mean(), "Mean SSB", run.units["ssb"]),
+        "Where each start ended": against_start("rise", 0, theme.zero_axis("Objective above this run's")),
+        "The stock that each found": against_start("mean_ssb", run.summary["ssb"].mean(), size),
     }
 
 
@@ -101,14 +105,18 @@ def _refits(run: Run, table: pd.DataFrame) -> Plots:
 
 
 def _hindcast(run: Run, table: pd.DataFrame) -> Plots:
-    source = table["source"].iloc[0]
-    recent = run.fitted[(run.fitted["source"] == source) & (run.fitted["year"] >= table["year"].min() - 4)]
-    traces = [
-        theme.points(recent["year"], recent["observed"], "Observed", size=8),
-        theme.line(table["year"], table["predicted"], "Predicted a year ahead"),
-        theme.line(table["year"], table["naive"], "Same as the last", theme.VERMILION, "dash"),
-    ]
-    return {"Predictions of the survey": theme.figure(traces, theme.year_axis(recent["year"]), _axis(run, source))}
+    def one(source: str, rows: pd.DataFrame) -> Figure:
+        recent = run.fitted[(run.fitted["source"] == source) & (run.fitted["year"] >= rows["year"].min() - 4)]
+        marked: theme.Trace = {"mode": "lines+markers"}  # a survey may have only one prediction
+        traces = [
+            theme.points(recent["year"], recent["observed"], "Observed", size=8),
+            theme.line(rows["year"], rows["predicted"], "Predicted a year ahead", **marked),
+            theme.line(rows["year"], rows["naive"], "Same as the last", theme.VERMILION, "dash", **marked),
+        ]
+        return theme.figure(traces, theme.year_axis(recent["year"]), _axis(run, source))
+
+    sources = table.groupby("source", sort=False)
+    return {f"{run.labels[str(source)]}: predictions": one(str(source), rows) for source, rows in sources}
 
 
 def _profile(run: Run, table: pd.DataFrame) -> Plots:
@@ -146,8 +154,14 @@ def _alternatives(run: Run, table: pd.DataFrame) -> Plots:
     return {title: theme.figure(traces, x, y, meta={"height": 320, "value": "Change", "omit_y": True})}
 
 
-def _breaks(_: Run, table: pd.DataFrame) -> Plots:
-    traces = [theme.line(table["year"], table["gain"], "Approximate gain"), _limit(table["year"], GAIN, "Limit")]
+def _breaks(run: Run, table: pd.DataFrame) -> Plots:
+    traces = [_limit(table["year"], GAIN, "Limit")]
+    by_source = table.groupby("source", sort=False) if "source" in table else [("", table)]
+    for place, (source, rows) in enumerate(by_source):
+        name = run.labels.get(str(source), "Approximate gain")
+        traces.append(
+            theme.line(rows["year"], rows["gain"], name, theme.PALETTE[place % 6], theme.DASHES[place // 6 % 4])
+        )
     y = theme.zero_axis("Fall in the objective")
     return {"How much a break in each year would help": theme.figure(traces, theme.year_axis(table["year"]), y)}
 

@@ -105,9 +105,9 @@ class FitPlots:
         x, y = theme.year_axis(rows["year"]), theme.axis(self._title("length"))
         return theme.figure(traces, x, y, legend=legend, meta={"height": 440, "value": "Residual"})
 
-    def annual_residuals(self) -> Figure:
+    def annual_residuals(self, sources: list[str] | None = None) -> Figure:
         traces = []
-        for place, source in enumerate(self.annual):
+        for place, source in enumerate(sources or self.annual):
             rows = self._of(source)
             colour = theme.PALETTE[place % 6]
             symbol = theme.SYMBOLS[place % 4]

@@ -11,6 +11,7 @@ from engine.assessment import Twin
 from engine.models import RATIOS, RELATIVE, SERIES
 
 _HEADROOM = 4.0  # times the highest line
+_MAIN_FIRST = ("ssb", "fbar", "biomass", "recruits")
 
 
 def estimate_with_band(run: Run, name: str) -> list[theme.Trace]:
@@ -19,9 +20,16 @@ def estimate_with_band(run: Run, name: str) -> list[theme.Trace]:
     return [*band, theme.line(summary["year"], summary[name], "Estimate")]
 
 
-def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = None) -> Figure:
+def with_band(
+    run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = None, previous: Run | None = None
+) -> Figure:
+    """`previous` is drawn behind, if it has this series in the same unit."""
     summary, traces = run.summary, estimate_with_band(run, name)
     top = summary[name].max()
+    if previous and name in previous.summary and previous.units[name] == run.units[name]:
+        behind = previous.summary
+        traces.insert(0, theme.line(behind["year"], behind[name], "Previous run", theme.FAINT, "dot"))
+        top = max(top, behind[name].max())
     if reference and name in reference[1]:
         source, other = reference
         values = other[name]
@@ -37,10 +45,19 @@ def with_band(run: Run, name: str, reference: tuple[str, pd.DataFrame] | None = 
     return figure
 
 
-def result_plots(run: Run, reference: tuple[str, pd.DataFrame] | None) -> dict[str, Figure]:
+def result_plots(
+    run: Run, reference: tuple[str, pd.DataFrame] | None, previous: Run | None = None
+) -> dict[str, Figure]:
     """By title. Where the results are relative already, the trend alone would say nothing new."""
     ratios = [name for name in RATIOS if name in run.summary and not run.relative]
-    return {run.labels[name]: with_band(run, name, reference) for name in [*SERIES, *ratios]}
+    names = [*ratios, *_MAIN_FIRST] if trend_comes_first(run) else [*_MAIN_FIRST, *ratios]
+    return {run.labels[name]: with_band(run, name, reference, previous) for name in names}
+
+
+def trend_comes_first(run: Run) -> bool:
+    """Where the size is poorly known. A run from before version 0.3 has only the warning to say so."""
+    is_poor = run.size_grade == "poor" or any(notice.code == "scale" for notice in run.warnings)
+    return is_poor and not run.relative and "ssb_relative" in run.summary
 
 
 def members(run: Run) -> Figure:

@@ -75,10 +75,15 @@ class Dispatcher:
         self._queue, self._plan = queue, plan
         self._slots = [Slot() for _ in range(plan.workers)]
         self._last_heartbeat = 0.0
+        self._put_back: str | None = None  # the automatic job that was last told to stop
 
     @property
     def _running(self) -> list[str]:
         return [slot.job[0] for slot in self._slots if slot.job]
+
+    @property
+    def _members_wait(self) -> bool:
+        return any(slot.shared and slot.shared.has_waiting for slot in self._slots)
 
     def run(self, stop: threading.Event) -> None:
         self._slots[0].start()  # now, so that the first fit does not wait for it
@@ -103,7 +108,7 @@ class Dispatcher:
             slot.job = (job.id, slot.submit(perform, self._queue, job, self._plan.scheduler))
 
     def _feed(self, slot: Slot) -> None:
-        """A waiting job comes before another job's member, so that an ensemble borrows only idle processes."""
+        """A waiting job comes first, then another job's member, and only then an automatic check."""
         slot.settle_member()
         if slot.job and slot.job[1].done():
             job_id, ended = slot.job
@@ -112,18 +117,29 @@ class Dispatcher:
                 self._queue.interrupted(job_id)
         if slot.fits_a_member:
             return
+        is_idle = not (self._members_wait or self._put_back)
         if slot.shared:
             slot.fit_member(slot.shared)
-        elif slot.job is None and (job := self._queue.claim(self._plan.most_checks)):
+        elif slot.job is None and (job := self._queue.claim(self._plan.most_checks, automatic=is_idle)):
             self._begin(slot, job)
         elif slot.job is None:
             for other in self._slots:
                 if other.shared and slot.fit_member(other.shared):
                     break
 
+    def _make_way(self) -> None:
+        """Nobody waits for a process that an automatic check holds."""
+        if self._put_back not in self._running:
+            self._put_back = None
+        if self._put_back or not all(slot.job or slot.fits_a_member for slot in self._slots):
+            return
+        if self._members_wait or self._queue.someone_waits(self._plan.most_checks):
+            self._put_back = self._queue.put_back_automatic()
+
     def _step(self) -> None:
         for slot in self._slots:
             self._feed(slot)
+        self._make_way()
         if time.monotonic() - self._last_heartbeat > _HEARTBEAT:
             self._last_heartbeat = time.monotonic()
             self._queue.keep_alive(self._running)

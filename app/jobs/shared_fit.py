@@ -37,6 +37,10 @@ class SharedFit(Executor):
         self._waiting.append(task)
         return task.result
 
+    @property
+    def has_waiting(self) -> bool:
+        return bool(self._waiting) and not self.ended.done()
+
     def next_task(self) -> Task | None:
         while self._waiting:
             task = self._waiting.popleft()

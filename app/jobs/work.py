@@ -15,7 +15,7 @@ from app.store.failures import remedy
 from app.store.runs import Entry, Runs
 from engine import Data, InputError, Progress, Run, check, fit, load_run
 from engine.models import ENSEMBLE
-from engine.runs import finding_files
+from engine.runs import CHECKS, METHODS, finding_files
 
 MAX_SECONDS = 30 * 60
 _REPORT_EVERY = 0.2  # seconds
@@ -25,6 +25,10 @@ Report = Callable[[Progress], None]
 
 class _CancelledError(Exception):
     pass
+
+
+def check_title(run_name: str, check_name: str) -> str:
+    return f"{run_name}: {METHODS[check_name].title.lower()}"
 
 
 def is_ensemble(payload: dict[str, Any] | None) -> bool:
@@ -47,15 +51,14 @@ def perform(queue: Queue, job: Job, scheduler: str | None = None, executor: Exec
 
     try:
         if payload := queue.payload(job):
-            runs = Runs(queue.database, job.workspace)
             with connect(scheduler) if scheduler else nullcontext() as cluster:
                 executor = cluster.executor if cluster else executor
                 if job.kind != "fit":
-                    _check(job, payload, runs, report, executor)
+                    _check(job, payload, Runs(queue.database, job.workspace), report, executor)
                 elif cluster and not is_ensemble(payload):
-                    _fit(job, payload, runs, report, cluster.fit)
+                    _fit(queue, job, payload, report, cluster.fit)
                 else:
-                    _fit(job, payload, runs, report, partial(fit, executor=executor))
+                    _fit(queue, job, payload, report, partial(fit, executor=executor))
             queue.finish(job)
     except _CancelledError:
         pass
@@ -70,11 +73,15 @@ def perform(queue: Queue, job: Job, scheduler: str | None = None, executor: Exec
         queue.finish(job, f"Lengthwise has a fault ({type(error).__name__}). Please report it, with the server's log.")
 
 
-def _fit(job: Job, payload: dict[str, Any], runs: Runs, report: Report, fitter: Callable[..., Run]) -> None:
+def _fit(queue: Queue, job: Job, payload: dict[str, Any], report: Report, fitter: Callable[..., Run]) -> None:
     run = fitter(Data.from_record(payload["data"]), payload["settings"], progress=report)
     report(Progress(1.0, "Saving"))
-    entry = Entry(id=job.run, name=job.name, created=time.time(), fingerprint=job.fingerprint, stock=payload["stock"])
-    runs.add(entry, run.files({name: text.encode() for name, text in payload["files"].items()}))
+    title = queue.name_of(job)
+    entry = Entry(id=job.run, name=title, created=time.time(), fingerprint=job.fingerprint, stock=payload["stock"])
+    files = run.files({name: text.encode() for name, text in payload["files"].items()})
+    Runs(queue.database, job.workspace).add(entry, files)
+    if payload.get("then_check"):
+        queue.submit_automatic(job.workspace, job.run, {name: check_title(title, name) for name in CHECKS})
 
 
 def _check(job: Job, payload: dict[str, Any], runs: Runs, report: Report, executor: Executor | None) -> None:

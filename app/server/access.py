@@ -40,6 +40,7 @@ class Access:
     password: str | None = None
     public_url: str | None = None  # where users reach the server, if by a name or through a proxy
     workspace_bytes: int | None = None
+    automatic_checks: bool = True  # after each fit
 
     def __post_init__(self) -> None:
         if self.public_url and not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w.~-]+)*/?", self.public_url, re.ASCII):

@@ -16,7 +16,7 @@ from app.pages.diagnostics import page as diagnostics
 from app.pages.model import page as model
 from app.pages.model import preview
 from app.pages.runs import page as runs
-from app.server import cookies, file_routes, public_routes
+from app.server import cookies, file_routes, manual, public_routes
 from app.server.access import Access, guard
 from app.server.media_types import set_media_type
 from app.store.database import Database
@@ -37,7 +37,7 @@ def create_server(database: Database, access: Access) -> Flask:
     guard(server, access)
     server.after_request(set_media_type)
     cookies.install(server, database, access)
-    for module in (public_routes, file_routes, preview):
+    for module in (public_routes, file_routes, manual, preview):
         server.register_blueprint(module.routes)
     app = dash.Dash(
         __name__,

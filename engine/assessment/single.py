@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -56,6 +57,7 @@ def fit_prepared(prepared: Prepared, tell: Callable[[Progress], None]) -> Fitted
     with threadpool_limits(1, user_api="blas"):
         check_size(model)
         search = search_from(model, [model.parameters.start, *model.other_starts()], searching)
+        search = _best_of_rivals(model, search, searching)
         estimates = search.point.values.value
         measured = measure_series(
             model, estimates, lambda done: tell(Progress(0.6 + 0.4 * done, "Measuring uncertainty"))
@@ -83,6 +85,18 @@ def search_from(
             f"The fit cannot start, because these settings predict no {' or '.join(faults) or 'stock'} at all. "
             "Check that the selection lengths and the landing size lie among the animals' lengths, and any fixed F."
         ).about("fishery.selectivity_l50") from None
+
+
+def _best_of_rivals(model: Model, search: Search, report: Callable[[Search], None]) -> Search:
+    """The other optimisers search once, as their published methods do."""
+    if search.max_gradient > CONVERGED_GRADIENT or model.settings.fit.optimiser != "default":
+        return search
+    for start in model.rival_starts(search.point.values.value):
+        with suppress(InputError):  # it predicts nothing, so it is no rival
+            rival = search_from(model, [start], report)
+            if rival.max_gradient <= CONVERGED_GRADIENT and rival.point.value < search.point.value - 1e-3:
+                search = rival
+    return search
 
 
 def mean_range(mean_ssb: float, log_sd: float) -> tuple[float, float] | None:

@@ -1,6 +1,6 @@
 """The record of a fit: its tables, its files, its findings, and how runs compare."""
 
-from engine.runs.comparison import aic_differences, differences
+from engine.runs.comparison import aic_differences, differences, input_differences
 from engine.runs.covariates import annual_columns, relate, with_columns
 from engine.runs.disk import change_files, discard, move, read_file, remove_file, replace_file
 from engine.runs.file_names import (

@@ -4,24 +4,30 @@ from collections.abc import Sequence
 from string import ascii_uppercase
 
 from engine.runs.run import Run, input_files, to_csv
-from engine.stock import TABLES, flatten
+from engine.stock import TABLES, Data, Settings, flatten
 
 
 def differences(runs: Sequence[Run]) -> list[list[str]]:
     """Rows of a name and each run's value: the data and settings that are not the same in all."""
+    versions = [run.version for run in runs]
+    rows = input_differences([(run.data, run.settings) for run in runs])
+    return [*rows, ["Lengthwise version", *versions]] if len(set(versions)) > 1 else rows
+
+
+def input_differences(inputs: Sequence[tuple[Data, Settings]]) -> list[list[str]]:
+    """The same for data and settings that need not have been fitted."""
     rows = []
-    files = [input_files(run.data, run.settings) for run in runs]
+    files = [input_files(*pair) for pair in inputs]
     for table in TABLES:
         contents = [own.get(f"{table}.csv") for own in files]
         versions = list(dict.fromkeys(contents))
         rows.append([f"{table} data", *(f"version {ascii_uppercase[versions.index(own) % 26]}" for own in contents)])
-    settings = [flatten(run.settings) for run in runs]
+    settings = [flatten(own) for _, own in inputs]
     starts = [sum(key.endswith(".start") for key in own) for own in settings]
     rows.append(["start values", *(f"{count} given" if count else "default" for count in starts)])
     for key in dict.fromkeys(key for own in settings for key in own):
         if key not in ("name", "notes") and not key.endswith(".start"):
             rows.append([key, *(_text(own.get(key, "default")) for own in settings)])
-    rows.append(["Lengthwise version", *(run.version for run in runs)])
     return [row for row in rows if len(set(row[1:])) > 1]
 
 

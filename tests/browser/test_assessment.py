@@ -116,7 +116,7 @@ def test_controls_comparison_and_exports(page):
 
     page.get_by_role("link", name="Model").click()
     steps.type_value(page, "Growth rate", 0)
-    expect(page.locator("#model-notices")).to_contain_text("k = 0 should be")
+    expect(page.locator("#model-notices")).to_contain_text('"Growth rate" = 0 should be')
     steps.redraws(page, lambda: steps.type_value(page, "Growth rate", 0.35))
     page.get_by_role("checkbox", name="Fix Growth rate").check()
     page.get_by_text("Advanced", exact=True).click()
@@ -126,10 +126,10 @@ def test_controls_comparison_and_exports(page):
     steps.type_value(page, "Years to fit, from", 1993)
     expect(box(page, "Survey L50")).not_to_have_value(default)
     steps.fit(page, runs=2)
-    expect(page.get_by_role("row", name="biology.k")).to_contain_text("0.35")
-    expect(page.get_by_role("row", name="parameters.k.fixed")).to_be_visible()
+    expect(page.get_by_role("row", name="Growth rate").first).to_contain_text("0.35")
+    expect(page.get_by_role("row", name="Fix Growth rate")).to_be_visible()
 
-    expect(page.get_by_role("row", name="parameters.survey_l50")).to_have_count(0)
+    expect(page.get_by_role("row", name="Survey L50")).to_have_count(0)
 
     exported = pd.read_csv(steps.download(page, button(page, "CSV").first).path())
     assert f"'{name}" in exported["Series"].tolist()

@@ -44,7 +44,7 @@ class Id(StrEnum):
 
 def layout(run: Any = "", **_: Any) -> html.Div:
     space = workspace()
-    entry = space.current_run(str(run))
+    entry = space.open_run(str(run))
     if entry is None:
         return ui.no_run(str(run)) if run else _without_run()
     downloads = [

@@ -8,15 +8,14 @@ from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
 from app import components as ui
 from app.figures import curves, series
-from app.figures.fits import FitPlots
-from app.figures.text_tables import whose_details
 from app.pages.diagnostics.checklist import checklist, part
 from app.pages.diagnostics.covariate import covariate_section
+from app.pages.diagnostics.fits import fit_section
 from app.pages.diagnostics.members import members_section
 from app.services.session import workspace
 from engine import InputError, Run
 from engine.models import SERIES
-from engine.runs import COVARIATES, REFERENCE, parse_reference
+from engine.runs import CHECKS, COVARIATES, REFERENCE, parse_reference
 
 PATH, NAME = "/diagnostics", "Diagnostics"
 _PARAMETER_COLUMNS = {
@@ -27,57 +26,74 @@ _PARAMETER_COLUMNS = {
     "log_sd": "SE of log",
     "unit": "Unit",
     "status": "Status",
+    "prior": "Guess",
     "start": "Start",
     "name": "Name in settings",
 }
 
 
 class Id(StrEnum):
-    STANDING = "diagnostics-standing"
+    VERDICT = "diagnostics-verdict"
+    CHECKS = "diagnostics-checks"
     SERIES = "diagnostics-series"
     REFERENCE = "diagnostics-reference"
     COVARIATE = "diagnostics-covariate"
-    DETAILS = "diagnostics-details"
 
 
 def layout(run: Any = "", **_: Any) -> html.Div:
     space = workspace()
-    entry = space.current_run(str(run))
+    entry = space.open_run(str(run))
     if entry is None:
         return ui.no_run(str(run))
     onwards = ui.link_button("Next: advice", f"/advice?run={entry.id}")
-    top = [ui.run_header(NAME, PATH, entry, ui.download_link("Download the run", f"run/{entry.id}.zip"), onwards)]
+    head = ui.run_header(NAME, PATH, entry, ui.download_link("Download the run", f"run/{entry.id}.zip"), onwards)
     try:
         result = space.run(entry.id)
     except InputError as error:
-        return html.Div([*top, ui.error(error)], className="page")
-    body = [
-        html.Div(_standing(entry.id, []), id=Id.STANDING),
-        ui.callout("note", result.settings.notes) if result.settings.notes else None,
+        return html.Div([head, ui.error(error)], className="page")
+    verdict, checks = _standing(entry.id, [])
+    results = [
+        html.Div(verdict, id=Id.VERDICT, className="results"),
         ui.headline_figures(result),
-        html.Div(_series(entry.id), id=Id.SERIES),
-        members_section(result),
-        html.Div(id=Id.DETAILS),
-        html.Div(covariate_section(entry.id), id=Id.COVARIATE),
+        html.Div(_series(entry.id), id=Id.SERIES, className="results"),
+        ui.callout("note", result.settings.notes) if result.settings.notes else None,
     ]
-    return html.Div([*top, *body], className="page")
+    sections = {
+        "Results": html.Div(results, className="results"),
+        "Checks": html.Div(checks, id=Id.CHECKS),
+        "The members": members_section(result),
+        "Fit to the data": fit_section(result),
+        **{title: html.Div(id={"details": title}) for title in _DETAILS},
+        "Other series": html.Div(covariate_section(entry.id), id=Id.COVARIATE),
+    }
+    return html.Div([head, ui.with_contents(sections)], className="page")
 
 
-def _standing(run_id: str, opened: list[str]) -> list[Any]:
+def _standing(run_id: str, opened: list[str]) -> tuple[list[Any], list[Any]]:
+    """The verdict and the checklist."""
     space, faults = workspace(), []
+    # Jobs before findings: a check that ends in between is then still watched for.
+    run, jobs = space.run(run_id), space.queue.unfinished(space.name)
     try:
         findings = space.findings(run_id)
     except InputError as error:
         findings, faults = {}, [ui.error(error)]
-    return [
-        ui.verdict(space.run(run_id), findings, run_id),
-        *faults,
-        *checklist(run_id, space.run(run_id), findings, opened),
-    ]
+    checking = any(job.run == run_id and job.kind in CHECKS and job.status != "failed" for job in jobs)
+    verdict = ui.verdict(run, findings, run_id, checking=checking)
+    return [verdict, *faults], checklist(run_id, run, findings, jobs, opened)
 
 
 def _reference_stamp(run_id: str) -> str:
     return workspace().runs.stamp(run_id, (REFERENCE, COVARIATES))
+
+
+def _previous(run_id: str) -> Run | None:
+    space = workspace()
+    entry = space.previous_run(space.runs.entry(run_id))
+    try:
+        return space.run(entry.id) if entry else None
+    except InputError:  # the Runs page says that it is damaged
+        return None
 
 
 def _series(run_id: str) -> list[Any]:
@@ -87,7 +103,7 @@ def _series(run_id: str) -> list[Any]:
         reference = parse_reference(stored) if stored else None
     except InputError as error:
         reference, faults = None, [ui.error(error)]
-    plots = ui.plots(series.result_plots(run, reference))
+    plots = ui.plots(series.result_plots(run, reference, _previous(run_id)))
     hint = "A table with year and any of ssb, biomass (tonnes), fbar and recruits (individuals)."
     upload = ui.drop_box("reference", run_id, "Overlay another assessment", compact=True)
     overlay = ui.toolbar(upload, html.Span(hint, className="hint"))
@@ -95,7 +111,8 @@ def _series(run_id: str) -> list[Any]:
 
 
 @ui.on_action(
-    Output(Id.STANDING, "children"),
+    Output(Id.VERDICT, "children"),
+    Output(Id.CHECKS, "children"),
     Output(Id.SERIES, "children"),
     Output(Id.COVARIATE, "children"),
     Input(ui.Frame.REFRESH, "data"),
@@ -103,46 +120,36 @@ def _series(run_id: str) -> list[Any]:
     State(Id.REFERENCE, "data"),
     State(part("lines", ALL), "value"),
 )
-def redraw(_: Any, run_id: str, stamp: str, opened: list[list[str] | None]) -> tuple[list[Any], Any, Any]:
+def redraw(_: Any, run_id: str, stamp: str, opened: list[list[str] | None]) -> tuple[Any, ...]:
     standing = _standing(run_id, [name for names in opened for name in names or []])
     if stamp == _reference_stamp(run_id):
-        return standing, no_update, no_update
-    return standing, _series(run_id), covariate_section(run_id)
+        return *standing, no_update, no_update
+    return *standing, _series(run_id), covariate_section(run_id)
 
 
-def _details(run: Run) -> list[Any]:
-    fits = FitPlots(run.fitted, run.labels, run.units)
-    annual = [ui.plot(run.labels[source], fits.over_years(source)) for source in fits.annual]
-    annual.append(ui.plot("Residuals by year", fits.annual_residuals()))
-    lengths = []
-    for source in fits.by_length:
-        caption = "Area shows size. A patch of one colour is a pattern that the model misses, such as a year class."
-        lengths += [
-            ui.plot(f"{run.labels[source]} by year", fits.lengths_by_year(source)),
-            ui.plot(f"{run.labels[source]}: residuals", fits.residual_bubbles(source), caption=caption),
-        ]
+def _curves(run: Run) -> html.Section:
     shapes = ui.plots(curves.curve_groups(run.curves, run.labels, run.units))
     stage = "age" if "age" in run.at_length else "length"
     surfaces = [
         ui.plot("Numbers at the start of the year", curves.surface(run, "numbers")),
         ui.plot(f"Fishing mortality at {stage}", curves.surface(run, "f")),
     ]
+    return ui.section("Curves", "", ui.columns(2, shapes), ui.columns(2, surfaces))
+
+
+def _estimates(run: Run) -> html.Section:
     search = (
         f"Objective {run.objective:.6g} and largest gradient {run.max_gradient:.1g} after {run.iterations} iterations, "
         f"in {run.seconds:.1f} s with Lengthwise {run.version}."
     )
-    return [
-        ui.section(
-            "Fit to the data",
-            f"Points are observed and lines are fitted. {whose_details(run)}",
-            ui.columns(2, annual),
-            *lengths,
-        ),
-        ui.section("Curves", "", ui.columns(2, shapes)),
-        ui.section(f"By {stage} and year", "", ui.columns(2, surfaces)),
-        ui.section("Parameters", search, ui.data_grid(_parameters(run), most=16, digits=4)),
-        ui.section("Results by year", "", ui.data_grid(_summary(run), most=12, digits=3)),
-    ]
+    return ui.section("Parameters", search, ui.data_grid(_parameters(run), most=16, digits=4))
+
+
+def _by_year(run: Run) -> html.Section:
+    return ui.section("Results by year", "", ui.data_grid(_summary(run), most=12, digits=3))
+
+
+_DETAILS = {"Curves": _curves, "Parameters": _estimates, "Results by year": _by_year}
 
 
 def _parameters(run: Run) -> pd.DataFrame:
@@ -162,8 +169,12 @@ def _summary(run: Run) -> pd.DataFrame:
 
 
 # The verdict and the series are shown first; the many plots below them follow.
-@callback(Output(Id.DETAILS, "children"), Input(Id.DETAILS, "id"), State(ui.RUN, "data"))
-def show_details(_: str, run_id: str) -> list[Any]:
+@callback(
+    Output({"details": ALL}, "children"), Input({"details": ALL}, "id"), State(ui.RUN, "data", allow_optional=True)
+)
+def show_details(parts: list[Any], run_id: str) -> list[Any]:
+    if not parts:
+        return []
     space = workspace()
     run = space.run(run_id)
-    return space.cached(f"details {space.runs.stamp(run_id)}", lambda: _details(run))
+    return space.cached(f"details {space.runs.stamp(run_id)}", lambda: [draw(run) for draw in _DETAILS.values()])

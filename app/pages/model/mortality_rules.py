@@ -10,7 +10,6 @@ from app.pages.model.settings_editor import STOCK
 from app.services import tools as tool_service
 from app.services.session import workspace
 from engine import InputError
-from engine.messages import without_flags
 
 _MAX_AGE = "Maximum age (years)"
 
@@ -38,9 +37,6 @@ def estimate(_: Any, typed: str | None, stock_id: str) -> None:
         max_age = ui.typed_number(typed, _MAX_AGE) if button["mortality"] == "age" else None
         if button["mortality"] == "age" and max_age is None:
             raise InputError("Type the age of the oldest animals known, in years.")
-        try:
-            biology = tool_service.carry_mortality(workspace(), stock_id, max_age)
-        except InputError as error:
-            raise InputError(without_flags(str(error))) from None
+        biology = tool_service.carry_mortality(workspace(), stock_id, max_age)
         ui.toast(f"M is now {biology.natural_mortality}, with a log SD of {biology.natural_mortality_sd}.")
         ui.refresh()

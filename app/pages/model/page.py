@@ -11,6 +11,7 @@ from app.pages.model import preview
 from app.pages.model.model_choice import model_choice
 from app.pages.model.settings_editor import STOCK, settings_buttons, settings_editor
 from app.services.session import workspace
+from app.store.stocks import Stock
 from engine import InputError
 from engine.models import MODELS, lacking
 
@@ -23,13 +24,18 @@ class Id(StrEnum):
     LAUNCH = "model-launch"  # the edits as they stood when Fit was pressed
 
 
-def layout(**_: Any) -> html.Div:
-    return html.Div(_body(), id=Id.BODY)
-
-
-def _body() -> Any:
+def layout(run: Any = "", **_: Any) -> html.Div:
+    """Reached from a run's results, the page is about that run's stock."""
     space = workspace()
-    stock = space.stocks.current()
+    entry = space.open_run(str(run)) if run else None
+    if entry and not space.stock_of(entry):
+        text = f'The stock of "{entry.name}" is not in this workspace. On the Runs page, "Copy to sliders" makes one.'
+        return ui.empty_state("This run has no stock to change", text, "Go to Runs", "/runs")
+    return html.Div(_body(space.stocks.current()), id=Id.BODY)
+
+
+def _body(stock: Stock | None) -> Any:
+    space = workspace()
     if stock is None or stock.settings is None:
         text = "Upload survey numbers at length and annual landings, or whatever you have. Or pick an example."
         return ui.empty_state("First, the data", text, "Go to Data", "/")
@@ -42,7 +48,7 @@ def _body() -> Any:
         fault = ui.error(error, title="These data and settings do not make a model")
         ways = ui.toolbar(ui.link_button("Back to Data", "/", primary=False), *settings_buttons())
         if needs.get(model):
-            fault = ui.callout("note", str(error), title="Choose a model, or add data")
+            fault = ui.callout("note", *ui.said(str(error)), title="Choose a model, or add data")
         choice = html.Div(model_choice(model, needs, unfolded=True), className="card")
         return html.Div([*frame, html.H1("Model"), fault, choice, ways], className="page")
     figures, years = preview.figures_of(prepared, preview.ALL_YEARS)
@@ -86,9 +92,11 @@ clientside_callback(
 )
 
 
-@ui.on_action(Output(Id.BODY, "children"), Input(ui.Frame.REFRESH, "data"))
-def redraw(_: Any) -> Any:
-    return _body()
+@ui.on_action(Output(Id.BODY, "children"), Input(ui.Frame.REFRESH, "data"), State(STOCK, "data", allow_optional=True))
+def redraw(_: Any, stock_id: str | None) -> Any:
+    """It keeps to its stock, whichever another tab has opened since."""
+    stocks = workspace().stocks
+    return _body(stocks.get(stock_id) if stock_id else stocks.current())
 
 
 @ui.on_action(Input(Id.LAUNCH, "data"), State(STOCK, "data"), running=[(Output(Id.FIT, "disabled"), True, False)])

@@ -15,6 +15,7 @@ from app.components.controls import control_panel, number_labels, outline, part,
 from app.figures import theme
 from app.figures.curves import curve_groups
 from app.figures.fits import FitPlots
+from app.figures.setting_names import setting_name
 from app.figures.theme import Figure
 from app.pages.model.mortality_rules import mortality_rules
 from app.services.session import workspace
@@ -81,7 +82,8 @@ def year_labels(years: list[int]) -> dict[str, str]:
 def notices_of(prepared: Prepared, dropped: list[str]) -> list[Any]:
     shown: list[Any] = []
     if dropped:
-        text = f"Dropped the settings of {some_of(dropped)}, which this model no longer has."
+        names = (setting_name(f"parameters.{name}") for name in dropped)
+        text = f"Dropped the settings of {some_of(names)}, which this model no longer has."
         shown.append(ui.callout("note", text))
     others = [notice for notice in prepared.warnings if notice.code != "unreviewed"]
     for notice in prepared.warnings:
@@ -99,7 +101,7 @@ def notices_of(prepared: Prepared, dropped: list[str]) -> list[Any]:
         if said_before:
             title += f" ({len(said_before)} {'warnings' if len(said_before) > 1 else 'warning'})"
         first = prepared.settings.notes.partition(". ")[0]
-        lines = [prepared.settings.notes, *(notice.message for notice in said_before)]
+        lines = [prepared.settings.notes, *(ui.said(notice.message, notice.keys) for notice in said_before)]
         summary = html.Summary(f"{title}: {first}" if first else title)
         shown.append(html.Details([summary, ui.bullets(line for line in lines if line)], className="about"))
     return shown
@@ -110,16 +112,19 @@ def predict(stock_id: str) -> Response:
     """Saves the edits, and answers in lines of JSON, so that the first plot is drawn while the rest are made."""
     asked = request.get_json()
     parts = _answer(stock_id, asked["edits"], asked["drawn"], asked["year"] or ALL_YEARS)
-    return Response(stream_with_context(_lines(parts)), mimetype="application/x-ndjson")
+    labels = asked["drawn"]["labels"]
+    titles = {key.split(".")[1]: label for key, label in labels.items() if key.startswith("parameters.")}
+    return Response(stream_with_context(_lines(parts, titles)), mimetype="application/x-ndjson")
 
 
-def _lines(parts: Iterator[dict[str, Any]]) -> Iterator[str]:
+def _lines(parts: Iterator[dict[str, Any]], titles: dict[str, str]) -> Iterator[str]:
     try:
         for answer in parts:
             yield to_json_plotly(answer) + "\n"
         return
     except InputError as error:
-        fault = ui.error(error, title="Nothing more is saved or drawn until this is corrected")
+        title = "Nothing more is saved or drawn until this is corrected"
+        fault = ui.callout("error", *ui.said(str(error), error.keys, titles=titles), title=title)
     except (OSError, sqlite3.OperationalError) as error:
         fault = ui.callout("error", f"The server could not save that ({error}). Your earlier work is intact.")
     yield to_json_plotly({"notices": [fault]}) + "\n"

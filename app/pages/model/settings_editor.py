@@ -13,7 +13,7 @@ from engine import InputError
 from engine.inputs import parse_settings
 from engine.stock import to_toml
 
-STOCK = "model-stock"  # a store on the page that holds the stock's id
+STOCK = ui.Frame.EDITED
 
 
 class Id(StrEnum):

@@ -5,17 +5,18 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, html
+from dash import ALL, Input, Output, callback, ctx, dcc, html
 
 from app import components as ui
 from app.figures import series
+from app.figures.comparison import differences_in_words
 from app.pages.runs.sharing import share_button, share_link, workspace_card
 from app.services.session import workspace
 from app.store.runs import Entry
 from engine import InputError
-from engine.messages import significant
+from engine.messages import significant, some_of
 from engine.models import SERIES
-from engine.runs import aic_differences, differences
+from engine.runs import CHECKS, aic_differences, differences
 
 PATH, NAME = "/runs", "Runs"
 _MOST_COMPARED = 6
@@ -35,26 +36,26 @@ def layout(**_: Any) -> html.Div:
     head = ui.toolbar(
         html.H1("Runs"), html.Div(className="spacer"), ui.drop_box("run", "", "Import a run", compact=True)
     )
-    body = [html.Div(_listing(None), id=Id.LIST), dcc.Store(id=Id.LISTED), html.Div(id=Id.COMPARISON)]
+    body = [html.Div(_listing(), id=Id.LIST), dcc.Store(id=Id.LISTED), html.Div(id=Id.COMPARISON)]
     return html.Div([head, *body], className="page")
 
 
-def _listing(ticked: dict[str, bool] | None) -> list[Any]:
+def _listing() -> list[Any]:
     space = workspace()
     # Jobs before runs: one that ends in between then shows twice for a moment, instead of not at all.
-    jobs, entries = space.queue.unfinished(space.name), space.runs.entries()
-    if not jobs and not entries:
+    jobs, groups = space.queue.unfinished(space.name), space.runs_by_stock()
+    if not jobs and not groups:
         text = "Set the sliders and press Fit, or import a run that was downloaded before."
         return [workspace_card(), ui.empty_state("No runs yet", text, "Go to Model", "/model")]
-    # The newest run is compared with the one before it of the same stock, until the user chooses.
-    usual = [entry.id for entry in entries if entry.stock == entries[0].stock][:2]
-    known = ticked if ticked and entries and entries[0].id in ticked else {}
-    compared = known or dict.fromkeys(usual, True)
-    rows = [_row(entry, compared.get(entry.id, False), newest=entry is entries[0]) for entry in entries]
-    return [workspace_card(), ui.job_watch(jobs), *ui.job_list(jobs), *rows]
+    compared, rows = space.compared_runs(), []
+    checking = {job.run for job in jobs if job.kind in CHECKS and job.status != "failed"}
+    for stock_name, entries in groups:
+        own = [_row(one, one.id in compared, one is groups[0][1][0], one.id in checking) for one in entries]
+        rows.append(html.Div([html.H2(stock_name), *own], className="stack"))
+    return [workspace_card(), ui.job_watch(jobs), *ui.job_list([job for job in jobs if not job.automatic]), *rows]
 
 
-def _row(entry: Entry, compared: bool, newest: bool) -> html.Div:
+def _row(entry: Entry, compared: bool, newest: bool, checking: bool) -> html.Div:
     when = time.strftime("%d %b %Y, %H:%M", time.localtime(entry.created))
     try:
         run, findings = workspace().run(entry.id), workspace().findings(entry.id)
@@ -64,7 +65,12 @@ def _row(entry: Entry, compared: bool, newest: bool) -> html.Div:
     else:
         last = run.summary.iloc[-1]
         figures = f"SSB {significant(last['ssb'])} {run.units['ssb']} and F {significant(last['fbar'], 2)}"
-        facts = [ui.badge(*ui.standing(run, findings)), html.Span(f"{figures} in {last['year']:.0f} · {when}")]
+        facts = [
+            ui.badge(*ui.standing(run, findings, checking=checking)),
+            html.Span(f"{figures} in {last['year']:.0f} · {when}"),
+        ]
+        if changes := workspace().what_changed(entry):
+            facts.append(html.Strong(some_of(changes, 3), title="What changed since the run before"))
         readable = True
         actions = [
             ui.link_button("Open results", f"/diagnostics?run={entry.id}", primary=newest),
@@ -88,14 +94,9 @@ def _row(entry: Entry, compared: bool, newest: bool) -> html.Div:
     return html.Div([tick, about, *actions, download, delete], className="card toolbar run")
 
 
-@ui.on_action(
-    Output(Id.LIST, "children"),
-    Output(Id.LISTED, "data"),
-    Input(ui.Frame.REFRESH, "data"),
-    State(_part("compare", ALL), "checked"),
-)
-def redraw(stamp: str, _: Any) -> tuple[list[Any], str]:
-    return _listing({box["id"]["run"]: bool(box.get("value")) for box in ctx.states_list[0]}), stamp
+@ui.on_action(Output(Id.LIST, "children"), Output(Id.LISTED, "data"), Input(ui.Frame.REFRESH, "data"))
+def redraw(stamp: str) -> tuple[list[Any], str]:
+    return _listing(), stamp
 
 
 @callback(
@@ -108,6 +109,8 @@ def compare(*_: Any) -> Any:
     ticks, names = (ui.values_by("run", boxes) for boxes in ctx.inputs_list[:2])
     space = workspace()
     ids = [entry.id for entry in space.runs.entries() if entry.id in ticks]
+    if len(ctx.triggered) == 1 and isinstance(box := ctx.triggered_id, dict) and box["role"] == "compare":
+        space.compare(box["run"], bool(ticks[box["run"]]))
     chosen = [(names[run_id], space.run(run_id)) for run_id in ids if ticks[run_id]]
     if not chosen:
         return html.P("Tick runs to compare them.", className="hint") if ids else None
@@ -120,7 +123,7 @@ def compare(*_: Any) -> Any:
     if len(chosen) == 1:
         return ui.section("Comparison", text, plots, *notes)
     runs = [run for _, run in chosen]
-    rows = [*differences(runs), ["AIC above the best", *aic_differences(runs)]]
+    rows = [*differences_in_words(differences(runs), runs), ["AIC above the best", *aic_differences(runs)]]
     table = ui.plain_table(["What differs", *(name for name, _ in chosen)], rows)
     return ui.section("Comparison", text, plots, table, *notes)
 

@@ -73,6 +73,10 @@ class Model(Projectable, Previewable):
         """Further values to search from, where the declared start values may lead to a local optimum."""
         return []
 
+    def rival_starts(self, estimates: Array) -> list[Array]:
+        """Further values to search from, if these estimates explain the data in one of two ways that look alike."""
+        return []
+
     def review(self, values: Values) -> list[Notice]:
         """Warnings about the fitted values."""
         fbar = self.fbar(self.stock(values)).value

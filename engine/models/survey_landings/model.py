@@ -26,7 +26,7 @@ from engine.models.survey_landings import projection, wording
 from engine.models.survey_landings.controls import controls
 from engine.models.survey_landings.curves import curves
 from engine.models.survey_landings.dynamics import Dynamics
-from engine.models.survey_landings.parameters import declare, other_starts
+from engine.models.survey_landings.parameters import declare, other_starts, rival_starts
 from engine.models.survey_landings.structure import arrange
 from engine.models.survey_landings.yearly_penalties import yearly_penalties
 from engine.stock import Data, Settings, changed
@@ -92,6 +92,9 @@ class SurveyLandings(Model):
 
     def other_starts(self) -> list[Array]:
         return other_starts(self.parameters, self.dynamics, self.sources, self.observed, self.settings)
+
+    def rival_starts(self, estimates: Array) -> list[Array]:
+        return rival_starts(self.parameters, estimates)
 
     def curves(self, values: Values) -> pd.DataFrame:
         return curves(self.dynamics, self.observed, values)

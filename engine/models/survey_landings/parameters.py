@@ -27,6 +27,9 @@ from engine.stock import ParameterSettings, Settings
 _SHAPE_SD = 0.5
 _GIVEN_GROWTH_SD = 0.1
 _LINF_CV = 0.1  # among animals: the usual value in length-based methods
+_HIDES_RECRUITS = 1.2  # the survey's L50 over the recruits' length
+# Times the usual start values, in which the two lengths are the same. The L50 then lies at half the recruits' length.
+_RECRUITS_ALL_SEEN = {"recruit_length": 1.3, "survey_l50": 0.65, "recruit_spread": 3.0}
 
 
 def declare(dynamics: Dynamics, sources: list[Source], observed: Observations, settings: Settings) -> Parameters:
@@ -75,6 +78,21 @@ def other_starts(
             own = declare(dynamics, sources, observed, settings.model_copy(update={"parameters": variant}))
             starts.append(np.where(declared.free, own.start, declared.start))
     return starts
+
+
+def rival_starts(declared: Parameters, estimates: Array) -> list[Array]:
+    """Small animals may be scarce because the survey misses them, or because they have yet to recruit.
+
+    A search rarely crosses from one explanation to the other, so a fit that took the first is tried from the second.
+    """
+    blocks = np.array([untagged(member.block) for member in declared])
+    l50s, recruit_length = estimates[blocks == "survey_l50"], estimates[blocks == "recruit_length"]
+    moved = declared.free & np.isin(blocks, ["survey_l50", "recruit_length"])
+    if not (l50s.size and moved.any() and (l50s.min() > _HIDES_RECRUITS * recruit_length).all()):
+        return []
+    start = declared.start * [_RECRUITS_ALL_SEEN.get(block, 1.0) for block in blocks]
+    within = np.clip(start, [member.lower for member in declared], [member.upper for member in declared])
+    return [np.where(declared.free, within, declared.start)]
 
 
 def _growth(structure: Structure, observed: Observations, settings: Settings) -> list[Parameter]:

@@ -7,7 +7,7 @@ import time
 import pytest
 
 from app.jobs.dispatcher import Dispatcher, Plan, is_alive
-from tests.app.steps import upload
+from tests.app.steps import fitted, upload
 
 
 @pytest.fixture
@@ -53,3 +53,22 @@ def test_a_cancelled_ensemble_frees_its_processes(space, dispatcher):
     space.cancel_jobs(launch.run)
     step_until(dispatcher, lambda: not busy(dispatcher) and not dispatcher._running)
     assert space.runs.entries() == []
+
+
+def test_an_automatic_check_gives_up_its_process_to_a_fit_and_is_done_later(space):
+    run_id = fitted(space)
+    space.queue.submit_automatic(space.name, run_id, {"jitter": "Other starts"})
+    alone = Dispatcher(space.queue, Plan(workers=1, most_checks=1))
+
+    def states():
+        return {job.kind: job.status for job in space.queue.unfinished(space.name)}
+
+    try:
+        step_until(alone, lambda: space.queue.unfinished(space.name)[0].message.startswith("Refit"))
+        space.launch(space.stocks.current().id, {"biology.k": 0.35})
+        step_until(alone, lambda: states() == {"jitter": "queued", "fit": "running"})
+        step_until(alone, lambda: states() == {"jitter": "running"})
+        assert (len(space.runs.entries()), space.findings(run_id)) == (2, {})
+    finally:
+        space.cancel_jobs(run_id)
+        alone._slots[0].close()

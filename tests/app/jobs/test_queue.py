@@ -6,6 +6,7 @@ import pytest
 from app.jobs.cluster import Cluster
 from app.jobs.work import perform
 from engine import InputError
+from engine.runs import CHECKS
 from tests.app.steps import OTHER, fitted, work
 
 
@@ -107,3 +108,22 @@ def test_a_job_is_stopped_at_its_time_limit(space, monkeypatch):
     monkeypatch.setattr("app.jobs.work.MAX_SECONDS", 0)
     fitted(space)
     assert "ran for the limit" in space.queue.unfinished("local")[0].message
+
+
+def test_thirty_users_automatic_checks_delay_nobody_and_fill_no_limit(space):
+    queue, checks = space.queue, dict.fromkeys(CHECKS, "a check")
+    for user in range(30):
+        for run in range(4):
+            queue.submit_automatic(f"user {user}", f"run {run}", checks)
+    assert {job.run for job in queue.unfinished("user 0")} == {"run 1", "run 2", "run 3"}  # 630 jobs in all
+    first, second = queue.claim(), queue.claim()
+    assert (first.run, first.kind, second.kind) == ("run 3", "convergence", "convergence")
+    assert first.workspace != second.workspace
+    assert queue.claim(most_checks=2) is None
+    assert not queue.someone_waits(2)
+
+    fit = queue.submit(first.workspace, "fit", "a fit", "run 4", "its fingerprint", {})
+    hurried = queue.submit("user 7", "scale", "a check", "run 1", "run 1 scale", {})
+    assert len(queue.unfinished("user 7")) == 21
+    assert queue.places() == {fit: 1, hurried: 2}
+    assert [queue.claim(most_checks=2).id for _ in range(2)] == [fit, hurried]

@@ -3,6 +3,7 @@
 import pytest
 
 import engine
+from benchmarks.more_data import with_catch_lengths
 from benchmarks.yardstick import agreement, load, score
 from tests.helpers import codes, with_settings
 
@@ -61,3 +62,11 @@ def test_early_catches_keep_a_lightly_fished_stock_from_looking_overfished(refer
     assert run.member_runs["survey-landings"].size_grade == "poor"
     last = engine.advise(run, {"years": 1}).kobe.iloc[-1]
     assert last["f_ratio"] < 1 < last["ssb_ratio"]
+
+
+def test_flathead_sole_leaves_its_local_optimum(reference):
+    """Scattered starts find three optima, at objectives of 229.86, 229.21 and 228.51."""
+    stock = with_catch_lengths(load("flathead-sole", reference), reference / "flathead-sole")
+    run = engine.fit(stock.data, stock.settings)
+    assert run.converged
+    assert run.objective < 228.6

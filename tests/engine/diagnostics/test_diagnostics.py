@@ -12,6 +12,7 @@ from engine.diagnostics import jitter, refits
 from engine.diagnostics.francis import francis_sizes
 from engine.diagnostics.hindcast import mase
 from engine.diagnostics.profile import profile_interval
+from engine.diagnostics.refits import Refitter
 from engine.diagnostics.residuals import runs_test
 from engine.diagnostics.retrospective import mohns_rho
 from engine.inputs.files.text import File
@@ -71,6 +72,7 @@ def test_convergence_fails_on_a_search_cut_short_and_names_a_bound():
 def test_jitter_fails_on_a_local_optimum_and_offers_the_better_one(sound, monkeypatch):
     # Taking the recruits to be a year younger than they are leads to a true local optimum.
     monkeypatch.setattr(type(true_model()), "other_starts", lambda _: [])
+    monkeypatch.setattr(type(true_model()), "rival_starts", lambda *_: [])
     stuck = fit(
         *noisy(),
         parameters__recruit_length__start=5,
@@ -81,6 +83,27 @@ def test_jitter_fails_on_a_local_optimum_and_offers_the_better_one(sound, monkey
     assert stuck.objective > sound.objective + 1
     finding = assert_fails(stuck, "jitter", "found a better fit")
     assert engine.fit(stuck.data, finding.settings).objective == pytest.approx(sound.objective, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("ends", "words"),
+    [
+        ([(-1.3, 0.3), (-0.6, 10), (0, 1), (5, 100)], "at 0.3 to 10 times this run's"),
+        ([(0.7, 30), (0, 1), (0, 1), (0, 1)], "at 1 to 30 times this run's"),
+    ],
+)
+def test_jitter_reports_every_fit_that_is_about_as_good_as_the_best(sound, monkeypatch, ends, words):
+    def refit_all(refitter, trials):
+        base = refitter.base
+        return [
+            replace(
+                base, parts={"all": base.objective + rise}, summary=base.summary.assign(ssb=base.summary["ssb"] * size)
+            )
+            for rise, size in ends * (len(trials) // len(ends))
+        ]
+
+    monkeypatch.setattr(Refitter, "refit_all", refit_all)
+    assert_fails(sound, "jitter", words)
 
 
 def test_residuals_fail_on_a_survey_that_changed_gear():
