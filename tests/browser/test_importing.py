@@ -8,7 +8,7 @@ LENGTHS = "length,2001,2002\n10,5,2\n20,9,8\n30,1,3\n"
 
 def test_files_of_every_kind_become_a_stock(page, write):
     steps.upload(page, "survey", [write(CONTROL, "fish.ctl"), write(DATA, "fish.dat")])
-    expect(page.get_by_text("The indices of Acoustic were left out.")).to_be_visible()
+    expect(page.get_by_text("The indices of Acoustic are switched off")).to_be_visible()
     expect(page.locator("#panel-catch .good")).to_contain_text("2001-2004")
     expect(page.get_by_role("link", name="Next: the model")).to_be_visible()
 

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import lru_cache
 
 import numpy as np
 
@@ -31,6 +32,7 @@ def parse_number(text: str, mark: str) -> float | None:
     return float(re.sub(rf"[ '’{_OTHER[mark]}]", "", text).replace(",", "."))
 
 
+@lru_cache(maxsize=4096)
 def is_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or any(parse_number(cell.rstrip("*% "), mark) is not None for mark in _OTHER)
 

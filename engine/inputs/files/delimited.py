@@ -25,10 +25,11 @@ def split(text: str, reading: Reading) -> tuple[list[list[str]], str]:
     if separator == " ":
         return [_words(line) for line in text.split("\n")], separator
     rows: list[list[str]] = []
+    quoted = '"' in text
     reader = csv.reader(io.StringIO(text), delimiter=separator, skipinitialspace=True)
     try:
         for row in reader:
-            if any(cell.count("\n") > 1 and cell.count(separator) > 1 and _has_rows(cell) for cell in row):
+            if quoted and any(cell.count("\n") > 1 and cell.count(separator) > 1 and _has_rows(cell) for cell in row):
                 raise csv.Error
             rows.append(row)
     except csv.Error:

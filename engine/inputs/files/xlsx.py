@@ -5,6 +5,7 @@ import posixpath
 import re
 from collections.abc import Iterator
 from functools import partial
+from typing import Any
 from xml.etree import ElementTree
 
 from engine.inputs.files import archives, limits
@@ -12,9 +13,12 @@ from engine.inputs.files.books import UNCALCULATED, Percent, Room, Rows, Tab, ce
 from engine.inputs.files.text import File
 
 _PERCENT_FORMATS = ("9", "10")  # built in
+_PLAIN = {float, str}
 _TAG = rb"<(?:\w{1,20}:)?"
 _FILLED = re.compile(_TAG + rb"c(\s[^<>]*)?(?<!/)>\s*" + _TAG + rb"(?:v|is|f)\b")
 _PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)""")
+_LETTERS = re.compile(rb"""r\s*=\s*["']([A-Za-z]+)""")
+_DIGITS = re.compile(rb"""r\s*=\s*["'][A-Za-z]+(\d+)""")
 _ERROR = re.compile(
     _TAG + rb"""c(\s[^<>]*\bt=["']e["'][^<>]*)>(?:""" + _TAG + rb"f\b[^<]*(?:</[\w:]+>)?)?<[\w:]+>([^<]*)"
 )
@@ -41,8 +45,8 @@ def tabs(file: File) -> list[Tab]:
             return []
         height, width = _extent(xml, cells)
         room.take(height, height * width)  # calamine makes the whole rectangle
-        values = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
-        rows = [[cell_of(value) for value in row] for row in values]
+        values: list[Any] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        rows: Rows = [row if _PLAIN.issuperset(map(type, row)) else list(map(cell_of, row)) for row in values]
         _mark_percentages(rows, cells, styles)
         for attributes, text in _faults(xml):
             for row, column in _places(attributes):
@@ -82,10 +86,11 @@ def _places(attributes: bytes) -> list[tuple[int, int]]:
 
 def _extent(xml: bytes, cells: list[bytes]) -> tuple[int, int]:
     """The last row and column with a value. A cell that is only formatted does not count."""
-    places = _PLACE.findall(b" ".join(cells))
-    height = max((int(row) for row in {row[:12] for _, row in places}), default=0)
-    width = max(map(_column, {letters for letters, _ in places}), default=0)
-    if len(places) < len(cells):  # some programs leave a cell's place to its order
+    attributes = b" ".join(cells)
+    letters = _LETTERS.findall(attributes)
+    height = max((int(row[:12]) for row in set(_DIGITS.findall(attributes))), default=0)
+    width = max(map(_column, set(letters)), default=0)
+    if len(letters) < len(cells):  # some programs leave a cell's place to its order
         rows = re.split(_TAG + rb"row\b", xml)[1:]
         numbered = re.findall(rb"""row\s[^<>]*?\br\s*=\s*["'](\d{1,12})""", xml)
         height = max(height, len(rows), *map(int, numbered))
@@ -104,10 +109,10 @@ def _mark_percentages(rows: Rows, cells: list[bytes], styles: list[bytes]) -> No
 
 def _faults(xml: bytes) -> Iterator[tuple[bytes, str]]:
     """An error, or a formula that was never calculated, must not pass for an empty cell."""
-    if re.search(rb"[<:]f\b", xml):
+    if b"<f" in xml or b":f" in xml:
         for attributes, formula, value in _FORMULA.findall(xml):
             if not value and b'"str"' not in attributes and not re.search(rb'""|&quot;&quot;', formula):
                 yield attributes, UNCALCULATED
-    if re.search(rb"""t=["']e["']""", xml):
+    if b't="e"' in xml or b"t='e'" in xml:
         for attributes, text in _ERROR.findall(xml):
             yield attributes, text.decode(errors="replace")

@@ -156,7 +156,7 @@ def _categories(column: Column, years: Array) -> Array | None:
 def _in_one_unit(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
     """A catch that is given in weight and in numbers is one catch, unless the header says that they add up."""
     keys = [records[key] for key in ("year", "fleet", "quantity")]
-    weighed = (~records["counted"] & records["amount"].notna()).groupby(keys).transform("any")
+    weighed = (~records["counted"] & (records["amount"] > 0)).groupby(keys).transform("any")
     twice = records["counted"] & weighed & (records["amount"] > 0)
     if not twice.any():
         return records

@@ -5,7 +5,8 @@ import unicodedata
 from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
-from itertools import islice, pairwise
+from itertools import chain, islice, pairwise
+from typing import cast
 
 import numpy as np
 
@@ -20,6 +21,7 @@ from engine.inputs.tables.merged import filled_down, one_header
 from engine.messages import some_of
 
 _HEADER_WITHIN = 100  # rows with something in them
+_ENOUGH_ROWS = 5_000  # to tell how wide a table is
 _TWO_HEADERS_WITHIN = 20
 _TIDY = re.compile(r"[!-<>-~]*")
 
@@ -31,11 +33,12 @@ class Sheet:
     separator: str  # empty for a workbook
 
     def find_header(self, suits: Callable[[list[Cell]], bool]) -> int | None:
-        return next((number for number in list(self.rows)[:_HEADER_WITHIN] if suits(self.rows[number])), None)
+        return next((number for number in islice(self.rows, _HEADER_WITHIN) if suits(self.rows[number])), None)
 
     @property
     def usual_width(self) -> int:
-        widths = Counter(_width(row) for row in self.rows.values() if any(map(is_numeric, row[:8])))
+        start = islice(self.rows.values(), _ENOUGH_ROWS)
+        widths = Counter(_width(row) for row in start if any(map(is_numeric, row[:8])))
         return widths.most_common(1)[0][0] if widths else 0
 
     def guess_header(self) -> int:
@@ -66,13 +69,15 @@ class Sheet:
             units = body.pop(first) + [""] * len(titles)
             titles = [f"{title} ({unit})" if unit else title for title, unit in zip(titles, units, strict=False)]
             self.reading.note(f"Took row {first} as the columns' units.")
-        repeated = [number for number, row in body.items() if row == self.rows.get(header)]
+        top = self.rows.get(header)
+        repeated = [number for number, row in body.items() if row == top]
         self.skip(repeated, "repeating the header")
-        body = {number: row for number, row in body.items() if row != self.rows.get(header)}
+        for number in repeated:
+            del body[number]
         if not body:
             raise self.reading.error(f"there are no rows of data below the header in row {header}.")
         titles = self._aligned(titles, body) if header else titles
-        width = max(len(titles), *map(_width, body.values()))
+        width = max([len(titles), *(_width(row) for row in body.values() if len(row) > len(titles))])
         limits.refuse_over(self.reading.name, width * len(body), limits.MAX_CELLS, "cells")
         numbers, columns = list(body), []
         for place in range(width):
@@ -83,7 +88,7 @@ class Sheet:
 
     def _aligned(self, titles: list[str], body: dict[int, list[Cell]]) -> list[str]:
         """Refuse rows of numbers that do not line up with the header, except for R's row names."""
-        if not self.separator:
+        if not self.separator or set(map(len, body.values())) == {len(titles)}:
             return titles
         data = {number: row for number, row in body.items() if len(row) > 1 and _starts_like_data(row)}
         if data and all(len(row) == len(titles) + 1 and row[-1] != "" for row in data.values()):
@@ -162,15 +167,18 @@ def open_sheet(file: File, reading: Reading, hints: tuple[str, ...]) -> Sheet:
         limits.refuse_over(file.name, len(file.content), limits.MAX_TABLE_BYTES, "bytes for a table")
         text, encoding = decode(file.content, file.name)
         cells, separator = delimited.split(text, reading)
-        rows = [list(row) for row in cells]
+        rows = cast(list[list[Cell]], cells)
         between = delimited.SEPARATORS.get(separator, f'"{separator}"')
         reading.note(f"Read as {encoding.upper()} text separated by {between}.")
+    # Each different text is tidied once, and then held once.
+    tidied = {cell: tidy(cell) for cell in set(chain.from_iterable(rows)) if isinstance(cell, str)}
     for row in rows:
-        row[:] = map(tidy, row)
+        row[:] = map(tidied.get, row, row)  # type: ignore[arg-type]
     reading.rows = rows
     _correct(rows, reading)
     # A row of dashes is a rule or a row without units, and as empty as a blank one.
-    filled = {number: row for number, row in enumerate(rows, 1) if any(str(cell).strip("-") for cell in row)}
+    blanks = {text for text in ("", "-", *tidied.values()) if not str(text).strip("-")}
+    filled = {number: row for number, row in enumerate(rows, 1) if not blanks.issuperset(row)}
     if not filled:
         raise reading.error("the file is empty. Export the table again.")
     _join_headers(filled, reading)

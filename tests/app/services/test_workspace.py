@@ -272,7 +272,7 @@ def test_stock_synthesis_files_start_a_new_stock(space, open_workspace):
     reopened = open_workspace()
     earlier, imported = reopened.stocks.all()
     assert (earlier, reopened.stocks.current(), imported.name) == (own, imported, "fish")
-    assert "The indices of Acoustic were left out." in imported.imported["Left out"]
+    assert "The indices of Acoustic are switched off" in " ".join(imported.imported["Left out"])
     assert reopened.prepare(imported.id)[1].settings.biology.linf == 50
 
 

@@ -66,24 +66,66 @@ def test_every_fleet_is_parsed_with_its_errors_and_sample_sizes():
     assert [sex.mortality.rates[0] for sex in control.sexes] == pytest.approx([0.2, 0.3])
 
 
-def test_fleets_are_added_and_numbers_become_tonnes(small):
-    catch = small.tables["catch"]
-    assert catch["year"].tolist() == [2001, 2002, 2003, 2004]
-    assert catch["landings"].tolist() == pytest.approx([100, 120, 42.875 + 300 * 0.15625, 0])
-    assert "46.9 t at a mean of 0.156 kg, from its own lengths" in small.said
+def test_each_fleet_keeps_its_catch_in_its_own_unit(small):
+    data = engine.read_data(**small.tables)
+    assert data.catch["year"].tolist() == [2001, 2002, 2003, 2004]
+    assert data.catch["landings"].tolist() == [100, 120, 42.875, 0]
+    assert data.fleet_catch.query("fleet == 'Line'")["landings_number"].tolist() == [300_000]
+    assert small.settings.fishery.fleets is None
+    assert 'fleets = "separate"' in small.said
     # Trawl landed 42.875 / 0.42875 = 100 thousand fish, and Line 300 thousand. The discarded ones do not count.
-    assert small.numbers("catch_lengths", 2003) == pytest.approx([0, 0.75, 0.25, 0])
+    caught = data.catch_lengths.query("year == 2003")
+    assert caught["number"].tolist() == pytest.approx([0, 300_000, 100_000, 0])
+    assert caught["sample_size"].tolist() == [20 + 80] * 4
 
 
 def test_the_survey_is_the_one_with_lengths(small):
-    assert small.tables["catch"]["biomass_index"].fillna(0).tolist() == [950, 900, 800, 0]
+    catch = small.tables["catch"].groupby("year").first().fillna(0)
+    assert (catch["biomass_index"].tolist(), catch["index_log_sd"].tolist()) == ([950, 900, 800, 0], [0.2, 0.3, 0.2, 0])
     assert small.settings.data.survey_timing == 0.5
     first, second = small.numbers("survey", 2001), small.numbers("survey", 2002)
     assert first / first.sum() == pytest.approx([0.5, 0.3, 0.1, 0.1])
     assert first @ KG / 1000 == pytest.approx(950)
     assert second / second.sum() == pytest.approx(np.array([15, 15, 5, 5]) / 40)  # samples of 30 and 10
-    for words in ("The survey is Bottom", "indices of Acoustic were left out", "catches of 2005", "discards of Trawl"):
+    for words in (
+        "main survey is Bottom",
+        "indices of Acoustic are switched off",
+        "catches of 2005",
+        "discards of Trawl",
+    ):
         assert words in small.said
+
+
+@pytest.mark.parametrize(
+    ("unit", "pattern", "follows", "use"),
+    [(1, 0, "fishable", False), (1, 24, "fishable", None), (30, 0, "spawning", None), (33, 0, "recruiting", None)],
+)
+def test_an_index_without_lengths_follows_what_the_files_say(unit, pattern, follows, use):
+    table = "".join(f"{code} 0 0 0\n" for code in (1, 1, pattern, 1, 10, 10, 10, 10))
+    result = Result(
+        files(swap(DATA, ("3 1 0 0\n", f"3 {unit} 0 0\n")), swap(CONTROL, (FIXED_Q + "999", FIXED_Q + table + "999")))
+    )
+    own = result.settings.indices["Acoustic"]
+    assert (own.follows, own.use, own.timing) == (follows, use, 0)
+    assert result.tables["indices"][["value", "log_sd"]].to_numpy().tolist() == [[value, 0.1] for value in (5, 6, 7, 8)]
+
+
+def test_a_second_survey_is_raised_to_its_own_index():
+    samples = "".join(f"{year} 1 3 0 0 12  900 90 1 0  0 0 0 0\n" for year in (2001, 2002, 2003))
+    result = Result(
+        files(swap(DATA, ("2001 7 4 3 0 30", samples + "2001 7 4 3 0 30"), ("3 1 1 1 0 Acoustic", "3 1 1 1 0 All")))
+    )
+    surveys = engine.read_data(**result.tables).surveys
+    assert list(surveys) == ["fleet3-All", "Bottom"]  # the more precise comes first
+    bottom = surveys["Bottom"].query("year == 2002")
+    assert (bottom["number"] @ KG / 1000, *bottom[["log_sd", "sample_size"]].iloc[0]) == pytest.approx((900, 0.3, 40))
+    own = result.settings.surveys
+    assert (own["Bottom"].swept_fraction, own["Bottom"].survey_timing, own["fleet3-All"].selectivity) == (
+        1,
+        0.5,
+        "dome",
+    )
+    result.prepare()
 
 
 def test_an_absolute_index_in_numbers_is_in_thousands():
@@ -175,8 +217,11 @@ def test_the_index_is_absolute_only_if_its_catchability_is_held_near_one(old, ne
 
 def test_both_versions_give_the_same_stock(small):
     older = Result(files(DATA_324, CONTROL_324))
-    assert older.settings.model_copy(update={"notes": small.settings.notes}) == small.settings
-    assert all(older.files[f"{name}.csv"] == small.files[f"{name}.csv"] for name in small.tables)
+    # The older files have too few years of Acoustic to use.
+    assert older.settings == small.settings.model_copy(update={"notes": older.settings.notes, "indices": {}})
+    assert all(
+        older.files[f"{name}.csv"] == small.files[f"{name}.csv"] for name in ("survey", "catch", "catch_lengths")
+    )
 
 
 @pytest.mark.parametrize(
@@ -297,11 +342,9 @@ def test_real_assessments(reference, name):
     assert list(caught.values()) == pytest.approx([tonnes, thousands], abs=0.11)
 
     result = Result(given)
-    catch = result.tables["catch"]
+    catch = engine.read_catch(result.tables["catch"]).frame
     assert catch["year"].tolist() == list(range(first, last + 1))
-    if thousands:
-        assert 0.3 < (catch["landings"].sum() - tonnes) / thousands < 0.7  # kg a fish
-    else:
-        assert catch["landings"].sum() == pytest.approx(tonnes, abs=0.1)
+    assert catch["landings"].sum() == pytest.approx(tonnes, abs=0.11)
+    assert np.sum(catch.get("landings_number", 0)) / 1000 == pytest.approx(thousands, abs=0.11)
     assert bool(result.settings.survey.swept_fraction) == (name in ("bsai-flathead-sole", "big-skate"))
     result.prepare()

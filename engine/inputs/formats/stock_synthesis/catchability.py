@@ -1,8 +1,10 @@
-"""The control file's catchabilities.
+"""The control file's catchabilities, and its kinds of selectivity.
 
-The sections before them differ from release to release, so their table is found by its shape. A fleet that is not
-returned has a relative index, which is the safe reading.
+The sections before them differ from release to release, so their tables are found by their shapes. A fleet
+without a catchability has a relative index, which is the safe reading.
 """
+
+from itertools import groupby
 
 from engine.inputs.formats.stock_synthesis.cursor import END_OF_LIST, Line, as_number
 from engine.inputs.formats.stock_synthesis.parsed import LONG_PARAMETER, SHORT_PARAMETER, Catchability, DataFile
@@ -16,6 +18,16 @@ _IS_PARAMETER, _VARIES = 2, (3, 4)  # types of Q in 3.24
 def find_catchabilities(lines: list[Line], data: DataFile) -> dict[int, Catchability]:
     rows = [[as_number(word) or 0.0 for word in line.words] for line in lines]
     return _in_330(rows, len(data.fleets)) if data.version == "3.30" else _in_324(rows, len(data.fleets))
+
+
+def find_selectivities(lines: list[Line], fleets: int) -> dict[int, int]:
+    """There is a row of four for each fleet by length, and then one for each by age."""
+    for is_row, run in groupby(lines, lambda line: len(line.words) == 4):
+        rows = list(run)
+        if is_row and len(rows) >= 2 * fleets:
+            by_length = rows[-2 * fleets : -fleets]
+            return {fleet: int(as_number(row.words[0]) or 0) for fleet, row in enumerate(by_length, 1)}
+    return {}
 
 
 def _in_330(rows: Rows, fleets: int) -> dict[int, Catchability]:

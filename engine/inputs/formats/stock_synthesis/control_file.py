@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.inputs.files.text import File
-from engine.inputs.formats.stock_synthesis.catchability import find_catchabilities
+from engine.inputs.formats.stock_synthesis.catchability import find_catchabilities, find_selectivities
 from engine.inputs.formats.stock_synthesis.cursor import Cursor
 from engine.inputs.formats.stock_synthesis.lengths import first_reaching, midpoints
 from engine.inputs.formats.stock_synthesis.parsed import (
@@ -85,6 +85,7 @@ def read_control_file(file: File, data: DataFile) -> ControlFile:
         varies_in_time=any(parameter.varies for own in given for group in own for parameter in group),
         has_weight_file=has_weight_file,
         catchabilities=find_catchabilities(cursor.later_lines(), data),
+        selectivities=find_selectivities(cursor.later_lines(), len(data.fleets)),
     )
 
 

@@ -1,4 +1,4 @@
-"""From every fishing fleet's catch and lengths to those of one fleet."""
+"""From the fishing fleets' catches and lengths to the tables of the fishery."""
 
 from collections import defaultdict
 from dataclasses import dataclass
@@ -9,10 +9,16 @@ import pandas as pd
 
 from engine.autodiff import Array
 from engine.inputs.formats.stock_synthesis.account import Account, named
-from engine.inputs.formats.stock_synthesis.biology import rounded, von_bertalanffy
-from engine.inputs.formats.stock_synthesis.lengths import first_reaching, length_frame, midpoints, yearly_shares
+from engine.inputs.formats.stock_synthesis.biology import rounded
+from engine.inputs.formats.stock_synthesis.lengths import (
+    first_reaching,
+    length_frame,
+    midpoints,
+    sample_sizes,
+    yearly_shares,
+)
 from engine.inputs.formats.stock_synthesis.parsed import DataFile, FleetType, Part
-from engine.messages import significant, year_list
+from engine.messages import year_list
 from engine.processes import tonnes_at_length
 from engine.stock import Biology, LengthTable, class_edges
 
@@ -22,93 +28,101 @@ _LEAST_SAMPLED = 0.5  # of a year's landings, for the sampled fleets to stand fo
 
 @dataclass(frozen=True)
 class Fishery:
-    landings: dict[int, float]  # tonnes, in every year of the model
-    lengths: pd.DataFrame | None  # shares
+    catch: pd.DataFrame  # by year and fleet, in every year of the model
+    lengths: pd.DataFrame | None  # by year and fleet, raised to the numbers landed
     settings: dict[str, Any]
 
+    @property
+    def has_landings(self) -> bool:
+        return bool((self.catch.filter(like="landings") > 0).any(axis=None))
 
-def pool_fishery(data: DataFile, biology: Biology, survey_fleet: int | None, account: Account) -> Fishery:
-    """The lengths of `survey_fleet` are already the survey's, and must not count twice."""
+
+def find_fishery(data: DataFile, biology: Biology, surveys: set[int], account: Account) -> Fishery:
+    """The lengths of a fishery in `surveys` are a survey's already, and must not count twice."""
     fleets = [number for number, fleet in data.fleets.items() if fleet.type == FleetType.FISHERY]
     landed = [sample for sample in data.lengths if sample.used and sample.part != Part.DISCARDED]
     shares = {fleet: yearly_shares(sample for sample in landed if sample.fleet == fleet) for fleet in fleets}
-    tonnes = _tonnes(data, biology, shares, account)
-    landings = {year: sum(own.get(year, 0.0) for own in tonnes.values()) for year in data.years}
-    account.used.append(f"The landings of {year_list(data.years)} total {sum(landings.values()):,.1f} t.")
-    if len(tonnes) > 1:
-        account.pooled.append(f"The catches of {named(data, tonnes)} were added, and will share one selectivity.")
-        account.in_short.append(f"The {len(tonnes)} fleets were added together.")
-    others = {fleet: own for fleet, own in shares.items() if own and fleet != survey_fleet}
-    pooled = _pooled_lengths(data, biology, others, tonnes, landings, account) if others else {}
-    seen = list(pooled.values()) or [one for own in shares.values() for one in own.values()]
-    settings = _selection(data, biology, seen, account) | {"complete_history": _starts_unfished(data, account)}
-    return Fishery(landings, length_frame(pooled, data.edges) if pooled else None, settings)
-
-
-def _tonnes(data: DataFile, biology: Biology, shares: ByFleet, account: Account) -> ByFleet:
     amounts: ByFleet = defaultdict(lambda: defaultdict(float))
     for catch in data.catches:
-        if catch.fleet in shares and catch.year is not None and catch.year in data.years and catch.amount:
+        if catch.fleet in fleets and catch.year is not None and catch.year in data.years and catch.amount:
             amounts[catch.fleet][catch.year] += catch.amount
+    amounts = {fleet: dict(amounts[fleet]) for fleet in sorted(amounts)}
+    others = {fleet: own for fleet, own in shares.items() if own and fleet not in surveys}
+    raised = _raised_lengths(data, biology, others, _tonnes(data, biology, shares, amounts), account) if others else {}
+    tables = []
+    for fleet, own in raised.items():
+        rows, sizes = length_frame(own, data.edges), sample_sizes(one for one in landed if one.fleet == fleet)
+        tables.append(rows.assign(fleet=data.fleets[fleet].name, sample_size=rows["year"].map(sizes)))
+    lengths = pd.concat(tables, ignore_index=True) if tables else None
+    if lengths is not None and len(amounts) == 1:
+        lengths = lengths.drop(columns="fleet")
+    together = [np.sum([own[year] for own in raised.values() if year in own], axis=0) for year in data.years]
+    seen = [one / one.sum() for one in together if one.any()] or [x for own in shares.values() for x in own.values()]
+    settings = _selection(data, biology, seen, account) | {"complete_history": _starts_unfished(data, account)}
+    return Fishery(_catch(data, amounts, account), lengths, settings)
+
+
+def _catch(data: DataFile, amounts: ByFleet, account: Account) -> pd.DataFrame:
+    """Stock Synthesis counts in thousands. A year in which no fleet fished has a row of zero."""
+    rows = []
+    for year in data.years:
+        fishing = [number for number, own in amounts.items() if year in own] or list(amounts)[:1]
+        for number in fishing:
+            fleet, amount = data.fleets[number], amounts[number].get(year, 0.0)
+            rows.append((year, fleet.name, *((0.0, 1000 * amount) if fleet.catch_in_numbers else (amount, 0.0))))
+    rows = rows or [(year, "", 0.0, 0.0) for year in data.years]
+    catch = pd.DataFrame(rows, columns=["year", "fleet", "landings", "landings_number"])
+    tonnes, counted = catch["landings"].sum(), catch["landings_number"].sum()
+    in_numbers = f" and {counted / 1000:,.1f} thousand fish" if counted else ""
+    account.used.append(f"The landings of {year_list(data.years)} total {tonnes:,.1f} t{in_numbers}.")
+    if len(amounts) > 1:
+        account.pooled.append(
+            f"The fleets {named(data, amounts)} are kept apart in the files, but the fit adds them up. To give each "
+            'its own F and selectivity, set fleets = "separate" under [fishery].'
+        )
+    return catch.drop(columns=["fleet"] * (len(amounts) < 2) + ["landings_number"] * (not counted))
+
+
+def _tonnes(data: DataFile, biology: Biology, shares: ByFleet, amounts: ByFleet) -> ByFleet:
+    """Only to weigh the fleets' lengths against one another. The fit weighs a catch in numbers for itself."""
+    kg, tonnes = 1000 * _tonnes_each(midpoints(data.edges), biology), dict(amounts)
+    usual = np.mean([one for own in shares.values() for one in own.values()], axis=0) @ kg
     for fleet, own in amounts.items():
         if data.fleets[fleet].catch_in_numbers:
-            kg, source = _mean_kg(data, biology, shares, fleet, np.array(list(own)))
-            thousands = np.array(list(own.values()))
-            own.update(zip(own, thousands * kg, strict=True))
-            account.guessed.append(
-                f"The catch of {data.fleets[fleet].name} is {thousands.sum():,.1f} thousand fish. It became "
-                f"{thousands @ kg:,.1f} t at a mean of {significant(thousands @ kg / thousands.sum())} kg, {source}."
-            )
-    if any(data.fleets[fleet].catch_in_numbers for fleet in amounts):
-        account.in_short.append("Catch in numbers became tonnes by an estimated mean weight.")
-    return dict(amounts)
+            sampled = shares[fleet]
+            each = np.interp(list(own), list(sampled), [one @ kg for one in sampled.values()]) if sampled else usual
+            tonnes[fleet] = dict(zip(own, np.array(list(own.values())) * each, strict=True))
+    return tonnes
 
 
 def _tonnes_each(lengths: Array, biology: Biology) -> Array:
     return tonnes_at_length(lengths, biology.weight_a, biology.weight_b)
 
 
-def _mean_kg(data: DataFile, biology: Biology, shares: ByFleet, fleet: int, years: Array) -> tuple[Array, str]:
-    """The mean weight of a fish that the fleet lands in each year, and where it comes from."""
-    if sampled := [one for own in shares.values() for one in own.values()]:
-        kg = 1000 * _tonnes_each(midpoints(data.edges), biology)
-        if own := shares[fleet]:
-            yearly = np.interp(years, list(own), [one @ kg for one in own.values()])
-            return yearly, "from its own lengths in each year or the nearest years"
-        return np.full(years.size, np.mean(sampled, axis=0) @ kg), "from the other fisheries' lengths"
-    step = 0.1
-    ages = np.arange(0, 3 * data.oldest_age, step)
-    lengths = np.maximum(von_bertalanffy(ages, biology.linf, biology.k, biology.t0), 0.01)
-    alive = np.exp(-step * np.cumsum(biology.mortality_at(lengths)))
-    smallest = min(_usual_l50(biology), lengths[-1])
-    mean = np.average(1000 * _tonnes_each(lengths, biology), weights=(alive + 1e-300) * (lengths >= smallest))
-    source = f"that of fish over {smallest:.3g} cm in an unfished stock, since no fishery has lengths"
-    return np.full(years.size, mean), source
-
-
-def _pooled_lengths(
-    data: DataFile, biology: Biology, shares: ByFleet, tonnes: ByFleet, landings: dict[int, float], account: Account
-) -> dict[int, Array]:
-    """Each fleet's lengths count by the number of fish that it landed."""
+def _raised_lengths(data: DataFile, biology: Biology, shares: ByFleet, tonnes: ByFleet, account: Account) -> ByFleet:
+    """Each fleet's lengths as the fish that it landed, so that the fleets can be added up."""
     each = _tonnes_each(midpoints(data.edges), biology)
-    pooled, thin = {}, []
+    raised: ByFleet = {fleet: {} for fleet in shares}
+    kept, thin = [], []
     for year in data.years:
-        sampled = [(tonnes.get(fleet, {}).get(year, 0), own[year]) for fleet, own in shares.items() if year in own]
-        if landings[year] and sum(weight for weight, _ in sampled) >= _LEAST_SAMPLED * landings[year]:
-            numbers = np.sum([weight * one / (one @ each) for weight, one in sampled], axis=0)
-            pooled[year] = numbers / numbers.sum()
-        elif sampled:
+        landed = {fleet: own[year] for fleet, own in tonnes.items() if year in own}
+        sampled = [fleet for fleet in landed if year in shares.get(fleet, {})]
+        if sampled and sum(landed[fleet] for fleet in sampled) >= _LEAST_SAMPLED * sum(landed.values()):
+            kept.append(year)
+            for fleet in sampled:
+                raised[fleet][year] = landed[fleet] * shares[fleet][year] / (shares[fleet][year] @ each)
+        elif any(year in own for own in shares.values()):
             thin.append(year)
-    if pooled:
-        account.used.append(f"The catch lengths are for {len(pooled)} years ({year_list(pooled)}).")
-    if pooled and len(shares) > 1:
-        account.pooled.append(f"The lengths of {named(data, shares)} were weighted by the numbers that each landed.")
+    if kept:
+        account.used.append(f"The catch lengths are for {len(kept)} years ({year_list(kept)}).")
+    if kept and len(shares) > 1:
+        account.pooled.append(f"The lengths of {named(data, shares)} were raised to the numbers that each landed.")
     if thin:
         account.left_out.append(
             f"The catch lengths of {year_list(thin)} were left out, because the sampled fleets took under half of "
             "the landings."
         )
-    return pooled
+    return {fleet: own for fleet, own in raised.items() if own}
 
 
 def _usual_l50(biology: Biology) -> float:

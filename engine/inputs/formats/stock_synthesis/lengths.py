@@ -31,6 +31,14 @@ def yearly_shares(samples: Iterable[LengthSample]) -> dict[int, Array]:
     return {year: sums[year] / sums[year].sum() for year in sorted(sums)}
 
 
+def sample_sizes(samples: Iterable[LengthSample]) -> dict[int, float]:
+    """By year, the sum over sexes and seasons."""
+    sizes: dict[int, float] = {}
+    for sample in samples:
+        sizes[sample.year] = sizes.get(sample.year, 0) + sample.sample_size
+    return sizes
+
+
 def length_frame(by_year: Mapping[int, Array], edges: Array) -> pd.DataFrame:
     """Empty classes are kept, so that no gap is taken for a wider class."""
     rows = [(year, *cell) for year, numbers in by_year.items() for cell in zip(edges, numbers, strict=True)]

@@ -149,3 +149,4 @@ class ControlFile:
     varies_in_time: bool
     has_weight_file: bool
     catchabilities: dict[int, Catchability]  # of the fleets whose index is a constant, stated multiple of the stock
+    selectivities: dict[int, int]  # by fleet, the code of its selectivity by length. Empty if the table was not found
