@@ -266,6 +266,9 @@ def read(
     for note in table.notes:
         say(note)
     warn(table.warnings)
+    for name, label in table.labels.items():
+        if label != "lower":  # the output's header cannot say so
+            say(f'To fit this output, set length_label = "{label}"{f" for {name}" if name else ""}.')
     shown = table.frame
     if by_fleet and table.named is not None and "fleet" in table.named:
         shown = runs.by_fleet(table.frame, table.named)

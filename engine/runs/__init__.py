@@ -2,6 +2,7 @@
 
 from engine.runs.comparison import aic_differences, differences, input_differences
 from engine.runs.covariates import annual_columns, relate, with_columns
+from engine.runs.data_tables import by_fleet, input_tables
 from engine.runs.disk import change_files, discard, move, read_file, remove_file, replace_file
 from engine.runs.file_names import (
     ADVICE,
@@ -22,7 +23,6 @@ from engine.runs.file_names import (
 )
 from engine.runs.findings import ANALYSES, CHECKS, METHODS, Finding, Status, overall
 from engine.runs.folders import add_files, check_target, write_folder
-from engine.runs.input_tables import by_fleet, input_tables
 from engine.runs.model_doubt import SIZE_IN_STATUS, ModelDoubt, SizeGrade, size_grade
 from engine.runs.reference import parse_reference, reference_file
 from engine.runs.run import Run, fingerprint, input_files, load_run, parse_run, size_sentence, size_verdict, to_csv

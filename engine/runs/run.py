@@ -16,6 +16,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from engine.inputs import parse_settings, read_bytes
 from engine.messages import InputError, Notice, inert, interval_text, significant
 from engine.models import ENSEMBLE, RELATIVE, SERIES
+from engine.runs.data_tables import NAME_COLUMNS, data_from, format_needed, input_tables
 from engine.runs.file_names import (
     COVARIATES,
     FIT_FILES,
@@ -29,7 +30,6 @@ from engine.runs.file_names import (
     member_folder,
 )
 from engine.runs.folders import check_whole, write_folder
-from engine.runs.input_tables import NAME_COLUMNS, data_from, format_needed, input_tables
 from engine.runs.model_doubt import ModelDoubt, SizeGrade
 from engine.stock import TABLES, Data, Settings, name_as_cell, name_from_cell, to_toml
 from engine.version import __version__

@@ -143,13 +143,21 @@ def _reading_options(kind: Kind, upload: Upload, attempt: Attempt) -> list[Any]:
         order = ["label", "input", "description"]
         questions.append(ui.number_box(part("answer", kind, "area"), upload.area, inputWrapperOrder=order, **wording))
     shown: list[Any] = [html.Div(questions, className="fields")] if questions else []
+    row_choices = []
+    for option, choices in reading.choices.items():
+        if number := option.partition("only.")[2]:
+            label = f"Keep the rows of {reading.titles.get(number, 'column ' + number)}"
+            row_choices.append(
+                select(option, label, choices, upload.only.get(number), placeholder="All", optional=True)
+            )
     general = [
         select("decimal", "Decimal mark", _DECIMAL_MARKS, upload.decimal, placeholder="Detect", optional=True),
         select("sum_repeats", "Duplicated rows", {"False": "Refuse", "True": "Add them up"}, upload.sum_repeats),
     ]
-    if not reading.rows:  # several files, whose cells cannot be shown together
+    if not reading.rows:  # DATRAS or several files, whose cells cannot be shown together
         asked = upload.decimal or upload.sum_repeats or "--decimal" in attempt.error or "--sum-repeats" in attempt.error
-        return [*shown, html.Div(general, className="fields")] if asked else shown
+        fields = [*row_choices, *(general if asked else [])]
+        return [*shown, html.Div(fields, className="fields")] if fields else shown
     headers = reading.choices.get("columns", {})
     answers = []
     spare = headers.keys() - {number for taken in reading.roles.values() for number in taken.split("+")}
@@ -175,11 +183,7 @@ def _reading_options(kind: Kind, upload: Upload, attempt: Attempt) -> list[Any]:
                 size="xs",
             )
         )
-    for option, choices in reading.choices.items():
-        if number := option.partition("only.")[2]:
-            label = f"Keep the rows of {reading.titles.get(number, 'column ' + number)}"
-            answers.append(select(option, label, choices, upload.only.get(number), placeholder="All", optional=True))
-    answers += general
+    answers += [*row_choices, *general]
     mapping = [html.Summary("Say which column is which"), html.Div(answers, className="fields")]
     answered = bool(upload.columns or upload.only or upload.decimal or upload.sum_repeats)
     hint = html.P(

@@ -54,11 +54,24 @@ def haul_records(
         block.where((species == code) & block.text("quarter").isin(kept))
         for block, species in zip(catch_blocks, codes, strict=True)
     ]
-    hauls = hauls[hauls["quarter"].isin(kept)]
+    hauls = _of_one_gear(hauls[hauls["quarter"].isin(kept)], reading)
     catches = _on_valid_hauls(pd.concat([_catches(block, key) for block in chosen]), hauls, key, reading)
     if not hauls["valid"].all():
         reading.note(f"Skipped {(~hauls['valid']).sum()} hauls that are invalid or have no duration.")
     return catches, hauls[hauls["valid"]], key, unit
+
+
+def _of_one_gear(hauls: pd.DataFrame, reading: Reading) -> pd.DataFrame:
+    """If the user chooses a gear, the other gears' hauls count as invalid."""
+    gears = sorted(hauls["gear"].unique()) if "gear" in hauls else []
+    if len(gears) > 1:
+        reading.choices["only.gear"], reading.titles["gear"] = {gear: gear for gear in gears}, "the gear"
+    for title, wanted in reading.options.only.items():
+        if title.lower() != "gear" or wanted.upper() not in gears:
+            raise reading.error(f"DATRAS hauls can be chosen only by gear, as in gear={(gears or ['GOV'])[0]}.")
+        reading.note(f"Kept only the hauls with gear {wanted.upper()}, and counted the others as invalid.")
+        hauls = hauls.assign(valid=hauls["valid"] & (hauls["gear"] == wanted.upper()))
+    return hauls
 
 
 def _sampling_unit(blocks: list[Records], exchange: bool, reading: Reading) -> tuple[list[str], str]:
@@ -165,7 +178,7 @@ def _by_year(catches: pd.DataFrame, hauls: pd.DataFrame, unit: str, reading: Rea
     if "gear" in hauls and hauls["gear"].nunique() > 1:
         gears = some_of(f"{gear} ({year_list(years.unique())})" for gear, years in hauls.groupby("gear")["year"])
         message = f"the gears {gears} are pooled, as if they caught alike. If they do not, keep one gear's hauls"
-        reading.warn("mixed_gears", f"{message}, or declare a break with [survey] breaks.")
+        reading.warn("mixed_gears", f"{message} (--only gear=NAME), or declare a break with [survey] breaks.")
     counts = hauls.groupby("year").size()
     if absent := sorted(set(counts.index) - set(catches["year"])):
         reading.warn(

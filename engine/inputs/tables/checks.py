@@ -107,7 +107,7 @@ def _check_classes(frame: pd.DataFrame, reading: Reading) -> None:
         kinds.append(f"{'the rest' if keys[1:] else year_list(rest['year'].unique())} has classes {width:g} wide")
     reading.warn(
         "class_width",
-        f"the length classes are not the same throughout: {some_of(kinds)}. For the fit, all are pooled into classes "
+        f"the length classes are not the same throughout: {some_of(kinds)}. For a model, all are pooled into classes "
         f"{samples['size'].max():g} wide. Check that every length names the same point of its class.",
     )
 

@@ -148,3 +148,21 @@ def test_the_old_layout(reference):
     assert set(table.frame["year"]) == {2009}
     assert table.frame["length"].between(5, 90).all()
     assert "over the 398 valid hauls" in table.notes[-1]
+
+
+def test_gears_are_named_with_their_years_and_one_can_be_kept(write):
+    path = write(
+        "RecordType,Quarter,Country,Ship,Gear,StNo,HaulNo,Year,HaulDur,HaulVal,DataType\n"
+        "HH,1,XX,AAA,TVS,1,1,2001,60,V,R\nHH,1,XX,AAA,TVL,1,1,2002,60,V,R\n"
+        "RecordType,Quarter,Country,Ship,Gear,StNo,HaulNo,Year,SpecCode,SpecVal,SubFactor,LngtCode,LngtClass,"
+        "HLNoAtLngt\n"
+        + "".join(
+            f"HL,1,XX,AAA,{gear},1,1,{year},126436,1,1,1,{length},{number}\n"
+            for gear, year, number in (("TVS", 2001, 10), ("TVL", 2002, 30))
+            for length in (20, 21)
+        )
+    )
+    (notice,) = read_survey(path).warnings
+    assert (notice.code, "TVL (2002), TVS (2001)" in notice.message) == ("mixed_gears", True)
+    table = read_survey(path, ReadOptions(only={"Gear": "tvl"}))
+    assert (table.frame["number"].tolist(), table.warnings) == ([30, 30], ())
