@@ -40,7 +40,7 @@ def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice
     sheets = {
         "about": pd.DataFrame(about, columns=["item", "value"]),
         **{name: getattr(advice, name) for name in ADVICE_TABLES},
-        **input_tables(run.data, run.settings),
+        **input_tables(run.data, run.settings),  # as they were fitted
         **{name: getattr(run, name) for name in FIT_TABLES if name not in TABLES},
         "members": run.members,
         "covariance": run.covariance.reset_index(),

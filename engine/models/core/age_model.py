@@ -45,15 +45,16 @@ class AgeModel(Model):
         self.penalised = settings.fit.penalties is not False
         self.notices += cautions.no_penalties(self.penalised) + cautions.unused(settings, _LENGTH_SETTINGS)
         shares = observed.landings / (observed.landings + observed.discards)
+        self.usual_landed_share, unlanded = filled(shares), observed.fishery.unlanded
         self.catch = PooledCatch(
             name="catch" if observed.has_discards else "landings",
             gear=FishingGear("catch", observed.fleets),
             years=self.years,
-            observed=observed.landings / filled(shares),
+            observed=np.where(unlanded, observed.discards, observed.landings / filled(shares)),
             known_zero=observed.unfished,
             weight_key="weights.landings_sd",
             errors=observed.fishery.errors,
-            landed_share=filled(shares),
+            landed_share=np.where(unlanded, 0, filled(shares)),
             discards_known=np.isfinite(observed.discards),
         )
         if observed.fishery.counted:
@@ -78,7 +79,7 @@ class AgeModel(Model):
         return super().at_length(values).assign(age=np.tile(self.span.ages, self.years.size))
 
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
-        stock, landed = self.stock(values), float(self.catch.landed_share[years].mean())
+        stock, landed = self.stock(values), float(self.usual_landed_share[years].mean())
         by_age = (self.years.size, self.span.ages.size, -1)  # the catch may have several stages to an age
         numbers = stock.caught.in_classes().value
         caught = numbers.reshape(by_age).sum(axis=2)

@@ -52,7 +52,8 @@ def removals(fleet: Fleet) -> Array:
     if np.isnan(fleet.landings).all():
         return np.where(fleet.unfished, 0, usual_parameters.filled(fleet.discards))
     landed_share = usual_parameters.filled(fleet.landings / (fleet.landings + fleet.discards))
-    return np.where(fleet.unfished, 0, usual_parameters.filled(fleet.landings) / landed_share)
+    caught = np.where(fleet.unlanded, fleet.discards, usual_parameters.filled(fleet.landings) / landed_share)
+    return np.where(fleet.unfished, 0, caught)
 
 
 class Pattern(NamedTuple):

@@ -29,7 +29,8 @@ class FishingGear:
         caught = stock.caught_by[fleet.tag]
         if stock.kept is None or self.part == "catch" or not fleet.has_discards:
             return caught
-        return caught.times(stock.kept if self.part == "landings" else 1 - stock.kept)
+        kept = stock.kept * np.where(fleet.unlanded, 0.0, 1.0)[:, None] if fleet.unlanded.any() else stock.kept
+        return caught.times(kept if self.part == "landings" else 1 - kept)
 
 
 @dataclass(frozen=True, eq=False)

@@ -74,7 +74,7 @@ def _named(rows: pd.DataFrame | None, column: str, who: Named) -> pd.DataFrame |
 def _catch_table(simulated: Simulated, fleet: Fleet) -> pd.DataFrame:
     columns = {name: simulated[name + fleet.tag] for name in (*PARTS, *COUNTED) if name + fleet.tag in simulated}
     catch = pd.DataFrame({"year": fleet.breaks.years, "landings": np.nan, **columns})
-    catch.loc[fleet.unfished, "landings"] = 0.0
+    catch.loc[fleet.unfished | fleet.unlanded, "landings"] = 0.0
     return catch if fleet.errors.sampling is None else catch.assign(log_sd=fleet.errors.sampling)
 
 

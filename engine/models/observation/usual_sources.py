@@ -44,7 +44,11 @@ def usual_sources(
 def _catch(fleet: Fleet, part: Literal["landings", "discards"], errors: Errors, key: str) -> AnnualTotal:
     tonnes = getattr(fleet, part)
     shared: dict[str, Any] = {"gear": FishingGear(part, (fleet,)), "years": fleet.breaks.years}
-    shared |= {"errors": errors, "weight_key": key, "known_zero": fleet.unfished}
+    shared |= {
+        "errors": errors,
+        "weight_key": key,
+        "known_zero": fleet.unfished | (fleet.unlanded & (part == "landings")),
+    }
     if fleet.only_counted(part):
         counted = np.where(np.isfinite(tonnes), fleet.counted[part], np.nan)
         return AnnualTotal(name=f"{part}_number{fleet.tag}", observed=counted, in_tonnes=False, **shared)

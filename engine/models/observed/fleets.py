@@ -27,6 +27,7 @@ class Fleet(Named):
     counted: dict[str, Array]  # the individuals in each of PARTS that was given in numbers
     guessed_weight: float  # of one of those, in tonnes
     unfished: Array  # True in years with no catch
+    unlanded: Array  # True in years with discards and no landings, as under a ban
     errors: Errors  # of the landings
     sample: Sample | None
     l50: float
@@ -124,8 +125,10 @@ def fleet_of(
 
     unfished = _closed_years(amount("landings", 1), amount("discards", 1), years, who, notices)
     size, label = own.catch_sample_size or weights.catch_sample_size, settings.data.label_of("catch_lengths")
+    unlanded = (amount("landings", 1) == 0) & ~unfished
+    unmeasured = unfished | (unlanded & (settings.data.catch_lengths_of == "landings"))
     sample, l50 = (
-        _sample(lengths, size, years, unfished, who, label, notices),
+        _sample(lengths, size, years, unmeasured, who, label, notices),
         own.selectivity_l50 or fishery.selectivity_l50,
     )
     counted = {part: np.nan_to_num(given[f"{part}_number"]) for part in PARTS if (given[f"{part}_number"] > 0).any()}
@@ -139,9 +142,15 @@ def fleet_of(
             " are unknown in {years}. Fishing mortality there follows the neighbouring years. "
             "Enter 0 if there was no fishing.",
         )
-    for name, values in (("Landings", landings), ("Discards", discards)):
-        notices.zeros(who.titled(name), years[(values == 0) & ~unfished & (values > 0).any()])
-        values[values == 0] = np.nan
+    notices.about(
+        "nothing_landed",
+        years[unlanded & (landings > 0).any()],
+        who.titled("Landings"),
+        " are 0 beside discards in {years}, so the whole catch is taken as discarded then. ",
+        "The advice keeps the usual retention, so its landings are those of a fishery that may land again.",
+    )
+    notices.zeros(who.titled("Discards"), years[(discards == 0) & ~unfished & (discards > 0).any()])
+    landings[landings == 0], discards[discards == 0] = np.nan, np.nan
     declared = fishery.breaks if own.breaks is None else own.breaks
     breaks = usable_breaks(who.key("fishery.breaks"), declared, years[~unfished] if who.tag else years, notices)
     return Fleet(
@@ -151,6 +160,7 @@ def fleet_of(
         counted=counted,
         guessed_weight=weight,
         unfished=unfished,
+        unlanded=unlanded,
         errors=Errors.of(own.landings_sd or weights.landings_sd, by_year(catch, "log_sd", years)),
         sample=sample,
         l50=l50,
@@ -163,7 +173,7 @@ def separate_fleets(data: Data, whole: Fleet, settings: Settings, years: Array, 
     """Those that caught anything in the fitted years, with the largest first."""
     catches, fleets = by_name(data.fleet_catch, "fleet"), []
     lengths = {tag_of(name): rows for name, rows in by_name(data.fleet_lengths, "fleet").items()}
-    known = years[np.isfinite(whole.landings) | whole.unfished]
+    known = years[np.isfinite(whole.landings) | whole.unfished | whole.unlanded]
     for (name, rows), tag in zip(catches.items(), distinct_tags(catches), strict=True):
         absent = pd.DataFrame({"year": np.setdiff1d(known, rows["year"]), "landings": 0.0})
         who, own = Named(name=name, tag=tag, section=f"fleets.{key_part(name)}"), Notices()

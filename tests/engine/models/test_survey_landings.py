@@ -190,6 +190,17 @@ def test_an_absent_catch_is_unknown_and_not_zero():
     assert run.summary["fbar"][3] == pytest.approx(truth()["fbar"][3], rel=0.15)
 
 
+def test_a_landing_ban_is_fitted_as_nothing_landed():
+    survey, catch = tables()
+    banned = catch["year"] >= catch["year"].max() - 1
+    catch.loc[banned, "discards"] += catch["landings"]  # the same deaths
+    catch.loc[banned, "landings"] = 0
+    run = fit(survey, catch)
+    assert_recovers(run)
+    assert run.fitted.query("source == 'landings'")["fitted"].tolist()[-2:] == [0, 0]
+    assert "nothing_landed" in codes(run)
+
+
 def test_zero_discards_beside_landings_are_reported():
     survey, catch = tables()
     catch.loc[2, "discards"] = 0
