@@ -15,6 +15,8 @@ from engine.runs import CHECKS, size_verdict
 
 # Warnings that report what was done with the data, and cast no doubt on the fit.
 _ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label", "data_unused", "try_ensemble"}
+_ROUTINE |= {"first_survey", "index_meaning"}
+_MOST_SHOWN = 4  # warnings, so that the results stay on the first screen
 TONES = {"pass": "good", "warn": "warning", "fail": "error", "skipped": "plain", "done": "note"}
 
 
@@ -57,7 +59,9 @@ def verdict(run: Run, findings: Mapping[str, Finding], run_id: str = "", *, chec
         return [said(notice.message, notice.keys, run_id, titles) for notice in chosen]
 
     doubts, routine = worded(routine=False), worded(routine=True)
-    body: list[Any] = [bullets(doubts)] if doubts else []
+    body: list[Any] = [bullets(doubts[:_MOST_SHOWN])] if doubts else []
+    if others := doubts[_MOST_SHOWN:]:
+        body.append(html.Details([html.Summary(f"More warnings ({len(others)})"), bullets(others)]))
     graded = run.converged and "scale" not in {notice.code for notice in run.warnings}
     assumed = [in_words(line).text for line in run.assumptions]
     body.append(html.P(" ".join([size_verdict(run) if graded else "", *assumed[:1]]).strip()))

@@ -19,7 +19,7 @@ def data_grid(frame: pd.DataFrame, *, most: int = 10, digits: int = 6) -> dag.Ag
     """A scrolling, sortable table. Columns are keyed by place, so that any text can be a header."""
     definitions = []
     for place, name in enumerate(frame.columns):
-        column: dict[str, Any] = {"field": f"c{place}", "headerName": str(name), "flex": 1, "minWidth": 84}
+        column: dict[str, Any] = {"field": f"c{place}", "headerName": str(name), "flex": 1, "minWidth": 96}
         if not pd.api.types.is_numeric_dtype(frame[name]):
             column |= {"minWidth": 30 + 7 * min(int(frame[name].str.len().max()), 40)}
         elif str(name).lower() not in ("year", "level"):

@@ -57,7 +57,7 @@ def _jitter(run: Run, table: pd.DataFrame) -> Plots:
         return theme.figure(traces, theme.axis("Start"), y)
 
     # On a log scale, since other valleys may hold stocks ten times as large.
-    size = theme.axis(theme.titled("Mean SSB", run.units["ssb"]), type="log", minorloglabels="complete")
+    size = theme.axis(theme.titled("Mean SSB", run.units["ssb"]), type="log", dtick="D2", minorloglabels="complete")
     sizes = np.array([run.summary["ssb"].mean(), *table["mean_ssb"][table["mean_ssb"] > 0]])
     size["range"] = np.log10([sizes.min() / 2, sizes.max() * 2]).tolist()
     return {

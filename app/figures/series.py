@@ -70,7 +70,7 @@ def members(run: Run) -> Figure:
         colour, dash = theme.PALETTE[place % 6], theme.DASHES[place % 4]
         traces.append(theme.line(rows["year"], rows["ssb"], name, colour, dash, 1.5))
     traces.append(theme.line(summary["year"], summary["ssb"], "Ensemble", theme.INK, width=3))
-    y = theme.axis(theme.titled(run.labels["ssb"], run.units["ssb"]), type="log", minorloglabels="complete")
+    y = theme.axis(theme.titled(run.labels["ssb"], run.units["ssb"]), type="log", dtick="D2", minorloglabels="complete")
     return theme.figure(traces, theme.year_axis(run.members["year"]), y, showlegend=True, meta={"height": 340})
 
 

@@ -18,6 +18,7 @@ from engine.models import ENSEMBLE
 from engine.runs import CHECKS, METHODS, finding_files
 
 MAX_SECONDS = 30 * 60
+_FITS_IN_A_CHECK = 20  # in the longest. Checks that could not end in time are not started unasked
 _REPORT_EVERY = 0.2  # seconds
 
 Report = Callable[[Progress], None]
@@ -80,7 +81,7 @@ def _fit(queue: Queue, job: Job, payload: dict[str, Any], report: Report, fitter
     entry = Entry(id=job.run, name=title, created=time.time(), fingerprint=job.fingerprint, stock=payload["stock"])
     files = run.files({name: text.encode() for name, text in payload["files"].items()})
     Runs(queue.database, job.workspace).add(entry, files)
-    if payload.get("then_check"):
+    if payload.get("then_check") and run.seconds * _FITS_IN_A_CHECK < MAX_SECONDS:
         queue.submit_automatic(job.workspace, job.run, {name: check_title(title, name) for name in CHECKS})
 
 

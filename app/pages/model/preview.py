@@ -93,7 +93,7 @@ def notices_of(prepared: Prepared, dropped: list[str]) -> list[Any]:
             text = notice.message.replace(" on the Model page", "")
             shown.append(ui.callout("warning", text, " ", estimate, " · ", accept))
     # What the Data page has said already is folded away, to leave room for the plots.
-    routine = ("years_left_out", "data_unused")
+    routine = ("years_left_out", "data_unused", "first_survey", "index_meaning", "shape_only")
     said_before = [notice for notice in others if notice in prepared.data.warnings or notice.code in routine]
     shown += ui.warnings(notice for notice in others if notice not in said_before)
     if prepared.settings.notes or said_before:
