@@ -11,7 +11,7 @@ from app.figures.fits import FitPlots
 from app.figures.series import estimate_with_band
 from app.figures.theme import Figure
 from engine import Finding, Run
-from engine.diagnostics import GAIN, OF_THE_WHOLE, RISE
+from engine.diagnostics import OF_THE_WHOLE, RISE, least_gain
 from engine.fitting import CONVERGED_GRADIENT
 
 Plots = dict[str, Figure]
@@ -105,18 +105,19 @@ def _refits(run: Run, table: pd.DataFrame) -> Plots:
 
 
 def _hindcast(run: Run, table: pd.DataFrame) -> Plots:
-    def one(source: str, rows: pd.DataFrame) -> Figure:
+    plots, sources = {}, table.groupby("source", sort=False)
+    for source, rows in sources:
         recent = run.fitted[(run.fitted["source"] == source) & (run.fitted["year"] >= rows["year"].min() - 4)]
-        marked: theme.Trace = {"mode": "lines+markers"}  # a survey may have only one prediction
         traces = [
             theme.points(recent["year"], recent["observed"], "Observed", size=8),
-            theme.line(rows["year"], rows["predicted"], "Predicted a year ahead", **marked),
-            theme.line(rows["year"], rows["naive"], "Same as the last", theme.VERMILION, "dash", **marked),
+            theme.line(rows["year"], rows["predicted"], "Predicted a year ahead"),
+            theme.line(rows["year"], rows["naive"], "Same as the last", theme.VERMILION, "dash"),
         ]
-        return theme.figure(traces, theme.year_axis(recent["year"]), _axis(run, source))
-
-    sources = table.groupby("source", sort=False)
-    return {f"{run.labels[str(source)]}: predictions": one(str(source), rows) for source, rows in sources}
+        what = in_sentence(run.labels[str(source)]) if sources.ngroups > 1 else "survey"
+        plots[f"Predictions of the {what}"] = theme.figure(
+            traces, theme.year_axis(recent["year"]), _axis(run, str(source))
+        )
+    return plots
 
 
 def _profile(run: Run, table: pd.DataFrame) -> Plots:
@@ -155,13 +156,10 @@ def _alternatives(run: Run, table: pd.DataFrame) -> Plots:
 
 
 def _breaks(run: Run, table: pd.DataFrame) -> Plots:
-    traces = [_limit(table["year"], GAIN, "Limit")]
-    by_source = table.groupby("source", sort=False) if "source" in table else [("", table)]
-    for place, (source, rows) in enumerate(by_source):
-        name = run.labels.get(str(source), "Approximate gain")
-        traces.append(
-            theme.line(rows["year"], rows["gain"], name, theme.PALETTE[place % 6], theme.DASHES[place // 6 % 4])
-        )
+    sources, traces = table.groupby("source", sort=False), []
+    for place, (source, rows) in enumerate(sources):
+        traces.append(theme.line(rows["year"], rows["gain"], run.labels[str(source)], theme.PALETTE[place % 6]))
+    traces.append(_limit(table["year"].sort_values(), least_gain(sources.ngroups), "Limit"))
     y = theme.zero_axis("Fall in the objective")
     return {"How much a break in each year would help": theme.figure(traces, theme.year_axis(table["year"]), y)}
 

@@ -11,8 +11,13 @@ from engine.stock import changed
 _NAME = "survey_break"
 _EACH_SIDE = 2  # years of the index
 _REFITTED = 3  # of the likeliest years
-GAIN = 6.0  # in the objective. By chance, the best of 25 years reaches it about once in 75 surveys
+_GAIN = 6.0  # in the objective. By chance, the best of 25 years reaches it about once in 75 surveys
 _LEAST_STEP = 1.5  # that matters
+
+
+def least_gain(indices: int) -> float:
+    """The fall in the objective that counts as a break. More indices give chance more tries."""
+    return _GAIN + float(np.log(indices))
 
 
 def _candidates(refitter: Refitter) -> pd.DataFrame:
@@ -66,7 +71,7 @@ def survey_break(refitter: Refitter) -> Finding:
     (source, year), result = min(done.items(), key=lambda pair: pair[1].objective)
     survey = surveys[source]
     gain, step = _gain(refitter, result, source), result.estimates[f"catchability_break{survey.tag}_{year}"]
-    if gain < GAIN + np.log(len(surveys)) or max(step, 1 / step) < _LEAST_STEP:
+    if gain < least_gain(candidates["source"].nunique()) or max(step, 1 / step) < _LEAST_STEP:
         message = f"No year shows a clear step in the survey's catchability.{note}"
         return Finding(_NAME, "pass", gain, message, tables=tables)
     who = survey.titled("the index" if survey.is_index else "the survey")

@@ -30,7 +30,7 @@ FINDING_TABLES = {
     "retrospective": {"retrospective": ["peel", "year", *SERIES]},
     "hindcast": {"hindcast": ["year", "observed", "predicted", "naive", "source"]},
     "scale": {"scale_profile": ["value", "total"], "scale_alternatives": ["label", "ratio", "counted"]},
-    "survey_break": {"breaks": ["year", "gain"]},
+    "survey_break": {"breaks": ["year", "gain", "source"]},
     "profile": {"profile": ["value", "total", "name"]},
     "francis": {"francis": ["label", "year", *SERIES]},
     "conflict": {"conflict": ["label", "final_ssb", "mean_recruits"]},
