@@ -13,6 +13,7 @@ from app.figures.theme import Figure
 from engine import Finding, Run
 from engine.diagnostics import OF_THE_WHOLE, RISE, least_gain
 from engine.fitting import CONVERGED_GRADIENT
+from engine.messages import in_sentence
 
 Plots = dict[str, Figure]
 _COMPARED = ("ssb", "fbar")
