@@ -1,9 +1,10 @@
 """Pieces of page that more than one page uses. The pages import this package as `ui`."""
 
-from app.components.events import Frame, clicked, go_to, on_action, refresh, values_by
+from app.components.events import Frame, clicked, go_to, on_action, refresh, refresh_header, values_by
 from app.components.fields import aria, button, confirm_button, drop_box, menu, number_box, option_list, typed_number
 from app.components.jobs import job_list, job_status, job_watch
 from app.components.layout import columns, plot, plots, section, toolbar, with_contents
+from app.components.left_over import left_over
 from app.components.messages import (
     bullets,
     callout,

@@ -18,6 +18,7 @@ class Frame(StrEnum):
     GO = "go"
     REFRESH = "refresh"  # assets/uploads.js uses this and the next by name
     TOASTS = "toasts"
+    RENAMED = "renamed"  # redraws the header alone
     STEPS = "steps"
     CONTEXT = "context"
     HELP = "help"
@@ -38,6 +39,10 @@ def values_by(key: str, fields: list[dict[str, Any]]) -> dict[str, Any]:
 def refresh() -> None:
     """Redraw whatever shows the stocks and runs."""
     set_props(Frame.REFRESH, {"data": new_id()})
+
+
+def refresh_header() -> None:
+    set_props(Frame.RENAMED, {"data": new_id()})
 
 
 def go_to(path: str) -> None:

@@ -39,6 +39,7 @@ def layout() -> dmc.MantineProvider:
         dcc.Location(id=Frame.URL),
         dcc.Location(id=Frame.GO, refresh="callback-nav"),
         dcc.Store(id=Frame.REFRESH),
+        dcc.Store(id=Frame.RENAMED),
         dmc.NotificationContainer(id=Frame.TOASTS, position="bottom-right"),
         html.Header(header),
         html.Main(dash.page_container),
@@ -61,10 +62,11 @@ def not_found(**_: Any) -> html.Div:
     Input(Frame.URL, "pathname"),
     Input(Frame.URL, "search"),
     Input(Frame.REFRESH, "data"),
+    Input(Frame.RENAMED, "data"),
     State(Frame.EDITED, "data", allow_optional=True),
 )
 def show_place(
-    pathname: str, search: str | None, _: Any, edited: str | None
+    pathname: str, search: str | None, _: Any, __: Any, edited: str | None
 ) -> tuple[list[dcc.Link], list[html.Div], str]:
     space = workspace()
     asked = parse_qs((search or "").lstrip("?")).get("run", [""])[0]

@@ -29,12 +29,13 @@ from engine.inputs import (
     parse_settings,
     read_table,
 )
-from engine.models import ENSEMBLE, M_FORM, MODELS, lacking
+from engine.models import ENSEMBLE, M_AS_GIVEN, M_FORM, MODELS, lacking
 from engine.runs import SETTINGS
-from engine.stock import TO_REVIEW, changed, check_together, flatten, propose, reconcile, unreviewed, usual_m
+from engine.stock import TO_REVIEW, changed, check_together, flatten, propose, reconcile, to_dict, unreviewed, usual_m
 
 T = TypeVar("T")
 KINDS: tuple[Kind, ...] = ("survey", "catch", "catch_lengths", "indices")
+_OPTIONAL = ("catch_lengths", "indices")
 ROWS_SHOWN = 2_000
 _M = "biology.natural_mortality"
 
@@ -139,6 +140,7 @@ class StockEditor:
         with self.stocks.editing(stock_id) as stock:
             if table is None or stock.pending.get(kind) != upload:
                 return stock
+            _note_left_over(stock, kind, upload)
             stock.uploads[kind] = stock.pending.pop(kind)
             # The proposals come from the best lengths that there are.
             if kind == "survey" or not stock.settings or (kind == "catch_lengths" and "survey" not in stock.uploads):
@@ -167,6 +169,11 @@ class StockEditor:
         with self.stocks.editing(stock_id) as stock:
             stock.uploads.pop(kind, None)
             stock.pending.pop(kind, None)
+            stock.left_over = [other for other in stock.left_over if other != kind]
+
+    def keep_left_over(self, stock_id: str) -> None:
+        with self.stocks.editing(stock_id) as stock:
+            stock.left_over = []
 
     def discard_pending(self, stock_id: str, kind: Kind) -> None:
         with self.stocks.editing(stock_id) as stock:
@@ -222,6 +229,11 @@ class StockEditor:
         constant_m = m_before if isinstance(m_before, float) and _M not in stock.proposed else stock.constant_m
         if edits.get(M_FORM) == "constant" and constant_m:
             edits = {_M: constant_m, **edits}
+        m_by_length = stock.m_by_length
+        if not isinstance(m_before, float | str):
+            m_by_length = to_dict(stock.settings)["biology"]["natural_mortality"]
+        if edits.get(M_FORM) == M_AS_GIVEN and m_by_length:
+            edits = {**edits, _M: m_by_length}
         data, proposed = self.data(stock), [key for key in stock.proposed if key not in edits]
         settings = edited(stock.settings, {**edits, "name": stock.name})
         if settings.biology.natural_mortality != m_before and _M not in edits:
@@ -234,6 +246,7 @@ class StockEditor:
         if (settings, proposed) != (stock.settings, stock.proposed):
             with self.stocks.editing(stock_id) as stock:
                 stock.settings, stock.proposed, stock.constant_m = settings, proposed, constant_m
+                stock.m_by_length = m_by_length
         return stock, prepared, dropped
 
     def use_settings(self, stock_id: str, settings: Settings) -> None:
@@ -284,6 +297,17 @@ class StockEditor:
                 fresh = propose(data, earlier.data.length_unit, earlier.data.length_label)
                 stock.settings = changed(fresh, {"notes": earlier.notes, "model": earlier.model})
                 stock.proposed = _proposed_keys(stock.settings)
+
+
+def _note_left_over(stock: Stock, kind: Kind, upload: Upload) -> None:
+    """New files may be another stock's, and the optional tables are then easily forgotten."""
+    earlier = stock.uploads.get(kind)
+    if earlier is None or earlier.files == upload.files:
+        return
+    if kind in _OPTIONAL:
+        stock.left_over = [other for other in stock.left_over if other != kind]
+    else:
+        stock.left_over = [other for other in _OPTIONAL if other in stock.uploads]
 
 
 def _proposed_keys(settings: Settings) -> list[str]:

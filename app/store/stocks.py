@@ -61,6 +61,8 @@ class Stock(BaseModel):
     proposed: list[str] = []  # the keys that still hold a rule of thumb
     set_aside: dict[str, Settings] = {}  # by model: the settings when the user last left it
     constant_m: float | None = None  # the user's own, while M takes another form
+    m_by_length: Any = None  # the user's own table or curve, likewise
+    left_over: list[str] = []  # the optional tables that were here before the survey or the landings were replaced
     imported: dict[str, list[str]] | None = None  # what an import used, pooled, guessed and left out
 
     @property

@@ -2,7 +2,7 @@
 
 from engine.models.core.catchability import KnownCatchability
 from engine.models.core.contract import RATIOS, RELATIVE, SERIES, Previewable, Projectable
-from engine.models.core.controls import AUTOMATIC, M_FORM, Choice, Control, Slider, Span, Switch
+from engine.models.core.controls import AUTOMATIC, M_AS_GIVEN, M_FORM, Choice, Control, Slider, Span, Switch
 from engine.models.core.gear_controls import NO_BREAK, answers_to
 from engine.models.core.model import Model
 from engine.models.core.population import Population

@@ -14,9 +14,13 @@ from tests.helpers import tables
 
 
 def test_from_two_files_to_a_downloaded_run(page, write):
+    steps.type_value(page, "Name", "Bay cod")
+    expect(page.locator(".context")).to_contain_text("Bay cod")
     for kind, table in zip(("survey", "catch"), tables(), strict=True):
         steps.upload(page, kind, write(to_csv(table), f"my {kind}.csv"))
         expect(page.locator(f"#panel-{kind} .good")).to_contain_text("2001-2012")
+    expect(page.locator(".context")).to_contain_text("Bay cod")
+    expect(page.locator("#panel-survey .notes")).to_be_hidden()
     steps.upload(page, "catch", write("year,landings\n2001,1O\n", "typo.csv"))
     expect(page.get_by_role("alert")).to_contain_text('typo.csv, row 2, column "landings": "1O" is not a number')
     expect(page.locator("#panel-catch .good")).to_contain_text("my catch.csv")
@@ -94,7 +98,7 @@ def test_datras_and_templates(page, write):
     for place, read in enumerate((engine.read_survey, engine.read_catch)):
         assert len(read(steps.download(page, page.get_by_role("link", name="Template").nth(place)).path()).frame) > 2
     steps.upload(page, "survey", [write(HH, "hh.csv"), write(HL + COD, "hl.csv")])
-    steps.choose(page, box(page, "Species"), "126437 (haddock)")
+    steps.choose(page, box(page, "Species"), "Haddock (126437)")
     expect(page.locator("#panel-survey .good")).to_contain_text("mean number per hour over the 3 valid hauls")
     steps.type_value(page, "Stock area, km² (optional)", 1000)
     expect(page.get_by_text("1 of 3 hauls lack their wing spread")).to_be_visible()

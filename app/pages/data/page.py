@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, ctx, dcc, html
+from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
 
 from app import components as ui
 from app.pages.data.methods import allowed_methods
@@ -13,7 +13,7 @@ from app.pages.data.table_panel import table_panel
 from app.services.session import workspace
 from app.services.stocks import KINDS
 from app.services.tools import allows_a_model
-from app.store.stocks import Stock
+from app.store.stocks import UNNAMED, Stock
 from engine import Data, InputError
 from engine.examples import EXAMPLES
 from engine.inputs import File
@@ -52,7 +52,7 @@ def _body() -> list[Any]:
     space = workspace()
     stock = space.stocks.current()
     if stock is None:
-        return [dcc.Store(id=Id.STOCK), *_panels(None)]
+        return [dcc.Store(id=Id.STOCK), html.Div(_name_box(UNNAMED), className="card toolbar"), *_panels(None)]
     try:
         data, findings = space.data(stock), []
     except InputError as error:
@@ -70,11 +70,14 @@ def _body() -> list[Any]:
         dcc.Store(id=Id.STOCK, data=stock.id),
         _stock_bar(stock, space.stocks.all(), stated),
         ui.callout("note", settings.notes) if settings and settings.notes else None,
-        _import_account(stock.imported) if stock.imported else None,
-        *([*panels, methods] if allows_a_model(data) else [methods, *panels]),
+        None if allows_a_model(data) else methods,
+        *panels,
+        ui.left_over(stock),
         *findings,
         *ui.warnings(data.warnings),
         *overview(data, settings),
+        _import_account(stock.imported) if stock.imported else None,
+        methods if allows_a_model(data) else None,
     ]
 
 
@@ -86,6 +89,11 @@ def _panels(stock: Stock | None, *, in_doubt: bool = False) -> list[Any]:
     summary = html.Summary("Indices without lengths, such as CPUE (optional)")
     folded = html.Details([summary, html.Div(indices, className="panels")], open=has_indices)
     return [html.Div(usual, className="panels"), folded]
+
+
+def _name_box(name: str) -> dmc.TextInput:
+    wording = {"label": "Name", "placeholder": "Name your stock", "value": "" if name == UNNAMED else name}
+    return dmc.TextInput(id=Id.NAME, debounce=True, size="xs", w=190, className="stock-name", **wording)
 
 
 def _stock_bar(stock: Stock, stocks: list[Stock], data: Data) -> html.Div:
@@ -101,7 +109,7 @@ def _stock_bar(stock: Stock, stocks: list[Stock], data: Data) -> html.Div:
         onwards = html.Span("For a model, add years of a survey or an index.", className="hint")
     fields = [
         ui.menu(Id.SWITCH, {other.id: other.name for other in stocks}, stock.id, label="Stock", w=190),
-        dmc.TextInput(id=Id.NAME, label="Name", value=stock.name, debounce=True, size="xs", w=190),
+        _name_box(stock.name),
         ui.menu(Id.UNIT, {"cm": "cm", "mm": "mm"}, unit, label="Lengths are in", w=100, disabled=unit_is_fixed),
         ui.menu(Id.LABEL, _LABELS, label, label="Each length is the", w=190, disabled=label_is_fixed),
         ui.button("New stock", Id.NEW),
@@ -145,13 +153,23 @@ def change_stock(chosen: str, new: int | None, delete: int | None, stock_id: str
     ui.refresh()
 
 
-@ui.on_action(Input(Id.NAME, "value"), Input(Id.UNIT, "value"), Input(Id.LABEL, "value"), State(Id.STOCK, "data"))
-def describe(name: str, unit: str | None, label: str | None, stock_id: str) -> None:
-    changed: dict[Id, dict[str, Any]] = {
-        Id.NAME: {"name": name or ""},
-        Id.UNIT: {"unit": unit},
-        Id.LABEL: {"label": label},
-    }
+@ui.on_action(Input(Id.NAME, "value"), State(Id.STOCK, "data"))
+def name_stock(name: str | None, stock_id: str | None) -> None:
+    """The page is not drawn again: the click that left the box may have opened a file chooser, which would be lost."""
+    space = workspace()
+    if not (stock_id or name):
+        return
+    # The page has no stock until the first upload, which goes to the current one.
+    named = stock_id or (space.stocks.current() or space.stocks.add(Stock())).id
+    if space.describe(named, name=name or ""):
+        ui.refresh_header()
+        if stock_id:
+            set_props(Id.SWITCH, {"data": ui.option_list({stock.id: stock.name for stock in space.stocks.all()})})
+
+
+@ui.on_action(Input(Id.UNIT, "value"), Input(Id.LABEL, "value"), State(Id.STOCK, "data"))
+def describe(unit: str | None, label: str | None, stock_id: str) -> None:
+    changed: dict[Id, dict[str, Any]] = {Id.UNIT: {"unit": unit}, Id.LABEL: {"label": label}}
     if len(ctx.triggered) == 1 and workspace().describe(stock_id, **changed[Id(str(ctx.triggered_id))]):
         if ctx.triggered_id == Id.UNIT:
             ui.toast(f"Nothing was converted. Check that your lengths and weight a, on the Model page, are for {unit}.")

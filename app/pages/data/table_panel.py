@@ -1,5 +1,6 @@
 """One table's panel on the Data page: its files, how they were read, and the means to put that right."""
 
+import re
 from typing import Any
 
 import dash_ag_grid as dag
@@ -7,6 +8,7 @@ import dash_mantine_components as dmc
 from dash import html
 
 from app import components as ui
+from app.figures.wording import in_words
 from app.services.stocks import Attempt, StockEditor
 from app.store.stocks import Stock, Upload
 from engine.inputs import NO_COLUMN, ROLES, Kind, Table, text_of
@@ -71,14 +73,14 @@ def table_panel(space: StockEditor, stock: Stock | None, kind: Kind, *, in_doubt
         head.append(ui.confirm_button("Remove", part("remove", kind), question, "quiet"))
     children: list[Any] = [
         html.Div(head, className="row"),
-        ui.drop_box(kind, stock.id if stock else "", html.Strong(prompt), html.Span(_NEEDS[kind])),
+        ui.drop_box(kind, stock.id if stock else "", html.Strong(prompt), None if in_use else html.Span(_NEEDS[kind])),
     ]
     if waiting and stock:
         children += _failure(kind, space.attempt(kind, waiting), stock)
     if in_use:
         attempt = space.attempt(kind, in_use)
         tone = "warning" if in_doubt else "good"
-        children.append(_success(attempt, attempt.table, tone) if attempt.table else ui.callout("error", attempt.error))
+        children.append(_success(attempt, attempt.table, tone) if attempt.table else ui.error(attempt.error))
     latest = waiting or in_use
     if latest and stock and not stock.example:
         children += _reading_options(kind, latest, space.attempt(kind, latest))
@@ -102,7 +104,7 @@ def _failure(kind: Kind, attempt: Attempt, stock: Stock) -> list[Any]:
             else f"Use it as the {'landings' if other == 'catch' else other}"
         )
         swap = dmc.Button(words, id=part("swap", kind, other), size="compact-xs", mr="xs")
-    return [ui.callout("error", html.Div(attempt.error + still), swap, discard, title="Not read yet")]
+    return [ui.callout("error", html.Div(in_words(attempt.error).text + still), swap, discard, title="Not read yet")]
 
 
 def _success(attempt: Attempt, table: Table, tone: str) -> html.Div:
@@ -116,8 +118,18 @@ def _success(attempt: Attempt, table: Table, tone: str) -> html.Div:
         if column in frame:
             names = list(frame[column].unique())
             holds = f"the {word if names[1:] else column} {some_of(names)}"
-    notes = ui.bullets(table.notes, className="notes")
+    lines = ui.bullets((in_words(note).text for note in table.notes), className="notes")
+    notes = html.Details([html.Summary(f"How it was read ({len(table.notes)})"), lines]) if table.notes else None
     return ui.callout(tone, html.Div(f"{year_list(frame['year'])}: {holds}."), notes, title=attempt.reading.name)
+
+
+def _by_name(species: dict[str, str]) -> dict[str, str]:
+    """From "126437 (haddock)" to "Haddock (126437)", in alphabetical order. Bare codes come last."""
+    labels = {
+        code: re.sub(r"^(\d+) \((.)(.*)\)$", lambda found: f"{found[2].upper()}{found[3]} ({found[1]})", label)
+        for code, label in species.items()
+    }
+    return dict(sorted(labels.items(), key=lambda pair: (pair[1][:1].isdigit(), pair[1].casefold())))
 
 
 def _reading_options(kind: Kind, upload: Upload, attempt: Attempt) -> list[Any]:
@@ -131,6 +143,7 @@ def _reading_options(kind: Kind, upload: Upload, attempt: Attempt) -> list[Any]:
     for option in ("sheet", "species", "quarter"):
         choices, chosen = reading.choices.get(option, {}), getattr(upload, option)
         if len(choices) > 1:
+            choices = _by_name(choices) if option == "species" else choices
             many = len(choices) > 8
             questions.append(
                 select(option, option.capitalize(), choices, chosen, searchable=many, placeholder="Choose")

@@ -67,6 +67,7 @@ def _body(stock: Stock | None) -> Any:
     lead = "Lines show what the sliders predict. A rough match is enough: Fit estimates all that is not fixed."
     main = [
         html.P(lead, className="lead"),
+        ui.left_over(stock),
         html.Div(preview.notices_of(prepared, dropped), id=preview.Id.NOTICES),
         html.Div(plots, className="previews"),
     ]

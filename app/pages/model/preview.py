@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from collections.abc import Iterator
+from dataclasses import replace
 from enum import StrEnum
 from typing import Any
 
@@ -24,7 +25,7 @@ from app.store.stocks import Stock
 from engine import InputError
 from engine.assessment import Prepared, Preview, start_keys
 from engine.messages import some_of
-from engine.models import Choice, Control
+from engine.models import M_AS_GIVEN, M_FORM, Choice, Control
 from engine.stock import TO_REVIEW
 
 ALL_YEARS = "all"
@@ -45,8 +46,15 @@ def _as_attribute(drawn: dict[str, Any]) -> dict[str, Any]:
     return {"data-drawn": json.dumps(drawn)}
 
 
+def _with_m_set_aside(control: Control, stock: Stock) -> Control:
+    """The user's M by length stays on offer while another form is tried."""
+    if not (isinstance(control, Choice) and control.key == M_FORM and stock.m_by_length):
+        return control
+    return replace(control, options={M_AS_GIVEN: "By length, as you gave it", **control.options})
+
+
 def controls_of(stock: Stock, prepared: Prepared, *, unfolded: bool = False) -> list[Any]:
-    controls = prepared.model.controls()
+    controls = [_with_m_set_aside(control, stock) for control in prepared.model.controls()]
     drawn = {
         "stamp": new_id(),
         "url": get_relative_path(f"{_ROUTE}/{stock.id}"),

@@ -132,6 +132,7 @@ def compare(*_: Any) -> Any:
 def rename(_: Any) -> None:
     if (box := ui.clicked()) and workspace().runs.entry(box["run"]).name != ctx.triggered[0]["value"]:
         workspace().runs.rename(box["run"], ctx.triggered[0]["value"])
+        ui.refresh_header()
 
 
 @ui.on_action(Input(_part("copy", ALL), "n_clicks"))

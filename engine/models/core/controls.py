@@ -15,6 +15,7 @@ from engine.models.observed.surveys import Survey
 from engine.stock import ParameterSettings, Settings, flatten
 
 M_FORM = "mortality_form"  # the key of a choice that sets the form of biology.natural_mortality
+M_AS_GIVEN = "given"  # its answer for a table or a curve in the settings file
 AUTOMATIC = "automatic"  # a choice that leaves its setting to the model
 
 
@@ -173,9 +174,9 @@ def parameter_sliders(
 def mortality(settings: Settings) -> Iterator[Control]:
     m, sd = settings.biology.natural_mortality, settings.biology.natural_mortality_sd
     forms = {"constant": "The same at every length", "lorenzen": "Lorenzen: falls with weight"}
-    form = "constant" if isinstance(m, float) else m if isinstance(m, str) else "given"
-    if form == "given":
-        forms["given"] = "By length, as in the settings file"
+    form = "constant" if isinstance(m, float) else m if isinstance(m, str) else M_AS_GIVEN
+    if form == M_AS_GIVEN:
+        forms[M_AS_GIVEN] = "By length, as in the settings file"
     yield Choice(M_FORM, "Form of M", "Stock size depends on the M that you give.", form, forms, DEATHS)
     if isinstance(m, float):
         text = "M: the rate of death from all causes but fishing."

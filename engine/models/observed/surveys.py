@@ -200,7 +200,7 @@ class _Finder:
                 f'The index "{who.name}" is taken to follow the {unit or "weight"} of the stock that is open to the '
                 "fishery. If it is of spawners, recruits or the whole stock, say so."
             )
-            self._notices.append(Notice("index_meaning", message))
+            self._notices.append(Notice("index_meaning", message, (who.key("indices.follows"),)))
         breaks = usable_breaks(who.key("survey.breaks"), own.breaks or (), years[np.isfinite(totals)], self._notices)
         return Survey(
             **vars(who),

@@ -2,11 +2,17 @@
 
 from dataclasses import replace
 
+import pytest
+
 from app.figures.curves import curve_groups
 from app.figures.series import result_plots
 from app.jobs.work import perform
-from engine.runs import CHECKS, size_sentence
+from engine.inputs import File
+from engine.models import M_AS_GIVEN, M_FORM
+from engine.runs import CHECKS, size_sentence, to_csv
+from engine.stock import changed
 from tests.app.steps import fitted, upload
+from tests.helpers import tables
 
 
 def test_runs_follow_their_stock_and_say_what_changed(space):
@@ -58,3 +64,23 @@ def test_the_only_range_in_words_is_the_last_years(shrimp_run):
 def test_the_growth_curve_is_of_length(shrimp_run):
     growth = curve_groups(shrimp_run.curves, shrimp_run.labels, shrimp_run.units)["Growth"]
     assert growth["layout"]["yaxis"]["title"]["text"] == f"Length ({shrimp_run.units['length']})"
+
+
+def test_catch_lengths_are_queried_once_other_files_replace_their_survey(space):
+    stock = upload(space)
+    lengths = to_csv(tables()[0]).encode()
+    assert space.receive(stock.id, "catch_lengths", [File("port.csv", lengths)]).left_over == []
+    space.answer(stock.id, "survey", {"decimal": "."})
+    assert space.stocks.get(stock.id).left_over == []
+    assert space.receive(stock.id, "survey", [File("hake.csv", lengths)]).left_over == ["catch_lengths"]
+    assert space.receive(stock.id, "catch_lengths", [File("hake port.csv", lengths)]).left_over == []
+
+
+@pytest.mark.parametrize("given", [[[10, 0.6], [40, 0.2]], {"m": 0.2, "length": 30, "power": -0.5}])
+def test_m_by_length_comes_back_after_other_forms(space, given):
+    stock = upload(space)
+    own = changed(stock.settings, {"biology.natural_mortality": given})
+    space.use_settings(stock.id, own)
+    for form in ("lorenzen", "constant"):
+        assert space.prepare(stock.id, {M_FORM: form})[0].settings.biology != own.biology
+    assert space.prepare(stock.id, {M_FORM: M_AS_GIVEN})[0].settings.biology == own.biology
