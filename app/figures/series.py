@@ -38,10 +38,13 @@ def with_band(
             values, source = values * both.iloc[1] / both.iloc[2], f"{source}, rescaled"
         traces.append(theme.line(other["year"], values, source, theme.VERMILION, "dash"))
         top = max(top, values.max())
-    figure = _over_years(traces, run, name)
-    # A very wide interval would flatten the estimate, so it is left to run off the top.
-    if summary[f"{name}_hi"].max() > _HEADROOM * top > 0:
-        figure["layout"]["yaxis"]["range"] = [0, _HEADROOM * top]
+    return _within_headroom(_over_years(traces, run, name), top, summary[f"{name}_hi"].max())
+
+
+def _within_headroom(figure: Figure, top_line: float, top_band: float) -> Figure:
+    """A very wide interval would flatten the estimate, so it is left to run off the top."""
+    if top_band > _HEADROOM * top_line > 0:
+        figure["layout"]["yaxis"]["range"] = [0, _HEADROOM * top_line]
     return figure
 
 
@@ -87,16 +90,17 @@ def twin(experiment: Twin, run: Run | None, name: str) -> Figure:
 
 def compared(runs: Sequence[tuple[str, Run]], name: str) -> Figure:
     """Relative and absolute runs can share an axis only if each is divided by its own mean."""
-    traces = []
+    traces, top_line, top_band = [], 0.0, 0.0
     mixed = len({run.units[name] for _, run in runs}) > 1
     for place, (label, run) in enumerate(runs):
         colour, summary = theme.PALETTE[place % len(theme.PALETTE)], run.summary
         summary = (summary / summary[name].mean()).assign(year=summary["year"]) if mixed else summary
         low, high = summary[f"{name}_lo"], summary[f"{name}_hi"]
         traces += theme.band(summary["year"], low, high, label, colour, 0.1, legend=False)
+        top_line, top_band = max(top_line, summary[name].max()), max(top_band, high.max())
         dash = theme.DASHES[place % len(theme.DASHES)]
         traces.append(theme.line(summary["year"], summary[name], label, colour, dash, legendgroup=label))
-    return _over_years(traces, runs[0][1], name, "× its mean" if mixed else "")
+    return _within_headroom(_over_years(traces, runs[0][1], name, "× its mean" if mixed else ""), top_line, top_band)
 
 
 def against(run: Run, pairs: pd.DataFrame, name: str) -> Figure:
