@@ -13,8 +13,12 @@ from engine.inputs.files.text import File, read_bytes
 from engine.inputs.formats.datras import datras_table
 from engine.inputs.formats.datras_records import is_datras
 from engine.inputs.several_surveys import joined
-from engine.inputs.tables import catch, catch_layouts, indices, length_layouts, survey
+from engine.inputs.tables import indices
+from engine.inputs.tables.catches import layouts as catch_layouts
+from engine.inputs.tables.catches import table as catch
 from engine.inputs.tables.checks import check_table
+from engine.inputs.tables.lengths import layouts as length_layouts
+from engine.inputs.tables.lengths import table as survey
 from engine.inputs.tables.sheet import Sheet, open_sheet
 from engine.messages import InputError
 

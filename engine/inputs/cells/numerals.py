@@ -5,6 +5,7 @@ from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import lru_cache
+from itertools import islice
 
 import numpy as np
 
@@ -12,6 +13,7 @@ from engine.autodiff import Array
 from engine.inputs.cells.columns import Cell, Column, is_missing
 from engine.inputs.files.books import UNCALCULATED, Percent
 
+_ENOUGH_CELLS = 500
 _LARGEST = 1e25
 _OTHER = {".": ",", ",": "."}
 _NAMES = {".": "point", ",": "comma"}
@@ -35,6 +37,17 @@ def parse_number(text: str, mark: str) -> float | None:
 @lru_cache(maxsize=4096)
 def is_numeric(cell: Cell) -> bool:
     return not isinstance(cell, str) or any(parse_number(cell.rstrip("*% "), mark) is not None for mark in _OTHER)
+
+
+def holds_numbers(column: Column) -> bool:
+    """Mostly, so that a mistyped cell is reported as such, and does not hide its column."""
+    cells = list(islice((cell for cell in column.cells if not is_missing(cell)), _ENOUGH_CELLS))
+    return sum(map(is_numeric, cells)) > len(cells) / 2
+
+
+def converted(values: Array, factors: Array | float) -> Array:
+    """In another unit, without the stray last digit that multiplying leaves."""
+    return values if np.all(factors == 1) else np.array([float(f"{value:.15g}") for value in values * factors])
 
 
 def _evidence(columns: Sequence[Column]) -> Counter[str]:

@@ -16,6 +16,8 @@ _PERCENT_FORMATS = ("9", "10")  # built in
 _PLAIN = {float, str}
 _TAG = rb"<(?:\w{1,20}:)?"
 _FILLED = re.compile(_TAG + rb"c(\s[^<>]*)?(?<!/)>\s*" + _TAG + rb"(?:v|is|f)\b")
+# Any cell but a plain one in the first eight columns and million rows, which together are within the limits.
+_FAR = re.compile(rb"""[<:]c[\s>/](?!r="[A-H]\d{1,6}"(?: [st]="\w+")* ?/?>)""")
 _PLACE = re.compile(rb"""\br\s*=\s*["']([A-Za-z]+)(\d+)""")
 _LETTERS = re.compile(rb"""r\s*=\s*["']([A-Za-z]+)""")
 _DIGITS = re.compile(rb"""r\s*=\s*["'][A-Za-z]+(\d+)""")
@@ -40,14 +42,15 @@ def tabs(file: File) -> list[Tab]:
     styles = _percent_styles(parts.get("xl/styles.xml", b"<none/>"))
 
     def read(name: str, xml: bytes) -> Rows:
-        cells = _FILLED.findall(xml)
-        if not cells:
-            return []
-        height, width = _extent(xml, cells)
-        room.take(height, height * width)  # calamine makes the whole rectangle
+        is_small = not _FAR.search(xml)
+        if not is_small:
+            height, width = _extent(xml, _FILLED.findall(xml))
+            room.take(height, height * width)  # before calamine makes the whole rectangle
         values: list[Any] = book.get_sheet_by_name(name).to_python(skip_empty_area=False)
+        if is_small:
+            room.take(len(values), sum(map(len, values)))
         rows: Rows = [row if _PLAIN.issuperset(map(type, row)) else list(map(cell_of, row)) for row in values]
-        _mark_percentages(rows, cells, styles)
+        _mark_percentages(rows, xml, styles)
         for attributes, text in _faults(xml):
             for row, column in _places(attributes):
                 rows += [[] for _ in range(row + 1 - len(rows))]
@@ -60,7 +63,8 @@ def tabs(file: File) -> list[Tab]:
         link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
         path = posixpath.normpath(posixpath.join("/xl", links[link])).lstrip("/").lower()
         name, hidden = sheet.attrib["name"], sheet.get("state", "visible") != "visible"
-        sheets.append(Tab(name, partial(read, name, parts[path]), hidden))
+        if b"sheetData" in parts[path]:  # and not a chart
+            sheets.append(Tab(name, partial(read, name, parts[path]), hidden))
     return sheets
 
 
@@ -98,11 +102,11 @@ def _extent(xml: bytes, cells: list[bytes]) -> tuple[int, int]:
     return height, width
 
 
-def _mark_percentages(rows: Rows, cells: list[bytes], styles: list[bytes]) -> None:
+def _mark_percentages(rows: Rows, xml: bytes, styles: list[bytes]) -> None:
     if not styles:
         return
     styled = re.compile(rb"""\bs=["'](?:%s)["']""" % b"|".join(styles))
-    for row, column in _places(b" ".join(filter(styled.search, cells))):
+    for row, column in _places(b" ".join(filter(styled.search, _FILLED.findall(xml)))):
         if row < len(rows) and column < len(rows[row]) and isinstance(value := rows[row][column], float):
             rows[row][column] = Percent(value)
 

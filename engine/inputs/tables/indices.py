@@ -10,7 +10,7 @@ from engine.inputs.cells import column_roles
 from engine.inputs.cells.columns import Column, is_missing, roles_in, text_of
 from engine.inputs.cells.headers import is_total, words_of
 from engine.inputs.cells.names import read_names
-from engine.inputs.cells.numerals import Numerals, is_numeric
+from engine.inputs.cells.numerals import Numerals, converted, holds_numbers
 from engine.inputs.cells.precision import precision_of, read_log_sd
 from engine.inputs.cells.units import Measure, measure_of
 from engine.inputs.cells.years import is_year_or_step, read_years
@@ -60,25 +60,18 @@ def index_table(sheet: Sheet) -> Table:
         factors, units = _units(column, found.get("unit"))
         if "unit" in found:
             _refuse_changes_of_unit(found["unit"], np.broadcast_to(names, years.shape))
-        figures = numerals.read([column], signed=True)[0]
-        if (factors != 1).any():
-            figures = np.array([float(f"{value:.15g}") for value in figures * factors])
+        figures = converted(numerals.read([column], signed=True)[0], factors)
         block = pd.DataFrame({"year": years, "index": names, "value": figures, "log_sd": np.nan, "unit": units})
         if precision := _precision_for(column, values, spare, found):
             block["log_sd"] = read_log_sd(*precision, numerals)
             used.append(precision[0])
         blocks.append(block.assign(place=range(len(block))))
     others = column_roles.leftovers(columns, used)
-    if unused := [column.label for column in others if _holds_numbers(column) and column.header.role != "detail"]:
+    if unused := [column.label for column in others if holds_numbers(column) and column.header.role != "detail"]:
         message = f'column {some_of(unused)} is not used. For an index\'s precision, give a "cv" or a "log_sd".'
         reading.warn("unused_column", message)
     row_rules.warn_of_changes(years, others, 'If they are different indices, name that column "index".')
     return Table(_checked(pd.concat(blocks, ignore_index=True), found["year"], reading))
-
-
-def _holds_numbers(column: Column) -> bool:
-    cells = [cell for cell in column.cells[:500] if not is_missing(cell)]
-    return bool(cells) and sum(map(is_numeric, cells)) > len(cells) / 2
 
 
 def _core(column: Column) -> str:
@@ -92,9 +85,7 @@ def _long_columns(columns: list[Column], found: dict[str, Column]) -> dict[str, 
     value = found.get("value") or next((c for c in spare if _core(c) in _VALUES), None)
     named = [c for word in _NAMES for c in spare if _core(c) == word and "index" not in mapped]
     # "index" heads the names beside a column of values, and otherwise the values themselves.
-    names = found.get("index") or next(
-        (c for c in named if value or _core(c) != "index" or not _holds_numbers(c)), None
-    )
+    names = found.get("index") or next((c for c in named if value or _core(c) != "index" or not holds_numbers(c)), None)
     if names and names.header.role == "remark" and not pd.Series(found["year"].cells).duplicated().any():
         names = None
     if names and not value:
@@ -107,7 +98,7 @@ def _is_index(column: Column) -> bool:
     aside = column.header.role in ("sample_size", "quarter", "remark", "landings", "discards") or is_total(column.title)
     described = precision_of(column.title) or _NOT_INDICES.intersection(words_of(column.title))
     return (
-        bool(column.title) and _holds_numbers(column) and not (aside or described or column_roles.numbers_rows(column))
+        bool(column.title) and holds_numbers(column) and not (aside or described or column_roles.numbers_rows(column))
     )
 
 

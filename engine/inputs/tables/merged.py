@@ -42,7 +42,7 @@ def one_header(top: Sequence[Cell], bottom: Sequence[Cell]) -> list[Cell] | None
     if len(set(spread)) == len(spread) or len(set(filter(None, titles))) < sum(map(bool, titles)):
         return None
     of_amounts = all(is_year(group) or interpret(group).role in ("landings", "discards") for group in spread)
-    if len(set(named)) < len(named) or keyed_above or (of_amounts and not above[0]):
+    if len(set(named)) < len(named) or (keyed_above and not keyed_below) or (of_amounts and not above[0]):
         return list(titles) if keyed_above or keyed_below or of_amounts else None
     return None
 

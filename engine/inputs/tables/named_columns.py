@@ -11,8 +11,9 @@ from engine.inputs.cells import column_roles
 from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text_of
 from engine.inputs.cells.headers import interpret, plain
 from engine.inputs.cells.lengths import is_length, read_lengths
-from engine.inputs.cells.numerals import Numerals, is_numeric
+from engine.inputs.cells.numerals import Numerals, holds_numbers, is_numeric
 from engine.inputs.cells.open_classes import with_signs
+from engine.inputs.cells.units import length_units_in, measures_in
 from engine.inputs.cells.years import is_year_or_step, read_distinct_years, read_years
 from engine.inputs.files.reading import Reading, Table
 from engine.inputs.tables.sheet import Sheet
@@ -60,7 +61,7 @@ def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
 
     columns = sheet.columns(sheet.find_header(is_header) or sheet.guess_header())
     found = _assigned(columns, fields, reading)
-    column_roles.leftovers(columns, list(found.values()))
+    others = column_roles.leftovers(columns, list(found.values()))
     key = next(field for field in wanted if not field.text)
     places = sheet.data_rows(columns, [found[key.name]], lambda cell: is_length(cell) or _is_value(cell))
     needed = [found[field.name] for field in fields if field.name in found and not field.gaps]
@@ -73,6 +74,7 @@ def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
         rows = some_of(str(found[key.name].rows[place]) for place in gaps)
         reading.warn("missing_numbers", f"row {rows} lacks a value, and is left out.")
     found = {name: column.only(whole) for name, column in found.items()}
+    hints = _unit_hints([column.only(whole) for column in others], found, reading)
     if "age" in found:  # a plus group is named by its youngest age
         ages = [_youngest(cell) for cell in found["age"].cells]
         found["age"] = replace(found["age"], cells=ages)
@@ -89,7 +91,9 @@ def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
             endless = np.array([text_of(cell).lower() in _ENDLESS for cell in column.cells])
             if endless.all():
                 raise column.error(0, "is not a length. Write a number.")
-            lengths = read_lengths(column.only(np.flatnonzero(~endless).tolist()), numerals, column.header.units)
+            lengths = read_lengths(
+                column.only(np.flatnonzero(~endless).tolist()), numerals, column.header.units or hints
+            )
             values[field.name] = np.full(endless.size, np.inf)
             values[field.name][~endless] = lengths.values
             table = replace(table, length_unit=lengths.unit, lower_edges=lengths.lower_edges)
@@ -101,6 +105,23 @@ def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
                 numerals.read_shares([column], factor)[0] if is_share else numerals.read([column])[0] * factor
             )
     return replace(table, frame=pd.DataFrame(values), notes=tuple(reading.notes), warnings=tuple(reading.warnings))
+
+
+def _unit_hints(others: list[Column], found: Mapping[str, Column], reading: Reading) -> tuple[str, ...]:
+    """The unit of length that a title or a column states. Whatever else they say of units or species is a warning."""
+    stated = length_units_in(" | ".join(reading.prose))
+    for column in others:
+        labels = sorted({text_of(cell) for cell in set(column.cells) if not is_missing(cell)})
+        if "length" in found and labels and set(labels) <= {"cm", "mm"}:
+            stated = set(labels)
+        elif column.header.role == "unit" or (column.header.role == "species" and len(labels) > 1):
+            message = f"column {column.label} ({some_of(labels)}) is not used, and all the rows are taken alike."
+            reading.warn("unused_column", f"{message} Keep one species, and give any unit in its column's header.")
+    in_headers = any(column.header.units for name, column in found.items() if name != "length")
+    said = [text for line in reading.prose for text, measure in measures_in(line).items() if measure.factor != 1]
+    if said and not in_headers:
+        reading.warn("title_unit", f'a title or note says "{said[0]}", which was not applied. Give it in the header.')
+    return tuple(stated)
 
 
 def _youngest(age: Cell) -> Cell:
@@ -154,7 +175,7 @@ def annual_series(sheet: Sheet) -> Table:
     places = sheet.data_rows(columns, [key], is_year_or_step)
     table = {"year": read_distinct_years(key.only(places))}
     others = [column.only(places) for column in columns if column is not key]
-    numeric = [column for column in others if column.title and _is_mostly_numbers(column)]
+    numeric = [column for column in others if column.title and holds_numbers(column)]
     if not numeric:
         raise reading.error("no column of numbers stands beside the year. Add one, with a header.")
     column_roles.leftovers(others, numeric)
@@ -164,7 +185,3 @@ def annual_series(sheet: Sheet) -> Table:
         title = column.title[:60] if is_distinct else f"{column.title[:50]} (column {column.number})"
         table[title] = numerals.read([column], signed=True)[0]
     return reading.table(pd.DataFrame(table).sort_values("year"))
-
-
-def _is_mostly_numbers(column: Column) -> bool:
-    return sum(map(is_numeric, column.cells)) > sum(not is_missing(cell) for cell in column.cells) / 2

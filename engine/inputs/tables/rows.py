@@ -1,4 +1,4 @@
-"""Which rows count: those of one stock, without the totals of others, and with nothing given twice."""
+"""The labels beside the data: choosing the rows of one stock, and noticing a label that changes."""
 
 import re
 from collections.abc import Mapping, Sequence
@@ -11,14 +11,11 @@ from engine.inputs.cells import vocabulary
 from engine.inputs.cells.column_roles import find_column
 from engine.inputs.cells.columns import Column, is_missing, text_of
 from engine.inputs.cells.headers import is_total, words_of
-from engine.inputs.cells.lengths import is_length
 from engine.inputs.cells.numerals import is_numeric
-from engine.inputs.files.reading import NO_COLUMN, CellError, Reading
-from engine.inputs.tables.sheet import sums_up
+from engine.inputs.files.reading import NO_COLUMN, Reading
 from engine.messages import some_of, year_list
 
-_MOST_CHOICES = 200
-_MOST_PARTS = 60  # a column with more labels than this names hauls or animals, and none of them is a total
+MOST_LABELS = 200
 _SPECIES = set(vocabulary.SPECIES.split())
 _LABEL_ROLES = ("detail", "fleet", "survey", "quarter", "category", "species")
 
@@ -37,7 +34,7 @@ def chosen_rows(columns: list[Column], found: Mapping[str, Column], places: list
     options = reading.options
     for column in filter(is_label, columns):
         labels = {column.cells[place] for place in places}
-        if 1 < len(labels) <= _MOST_CHOICES and column.header.role not in ("species", "year", "length"):
+        if 1 < len(labels) <= MOST_LABELS and column.header.role not in ("species", "year", "length"):
             texts = sorted(map(text_of, labels))
             reading.titles[str(column.number)] = column.label
             reading.choices[f"only.{column.number}"] = {text: text for text in texts if text}
@@ -75,7 +72,7 @@ def _names_species(column: Column) -> bool:
     if column.header.role not in (None, "detail") or is_numeric(column.cells[0]):
         return False
     labels = set(column.cells)
-    named = {frozenset(_SPECIES.intersection(words_of(text_of(label)))) for label in list(labels)[:_MOST_CHOICES]}
+    named = {frozenset(_SPECIES.intersection(words_of(text_of(label)))) for label in list(labels)[:MOST_LABELS]}
     return len(named - {frozenset()}) > 1
 
 
@@ -112,163 +109,6 @@ def one_quarter(column: Column | None, places: list[int], reading: Reading, *, i
     if len(available) > 1:
         reading.note(f"Kept only the rows of quarter {choice}.")
     return [place for place in places if texts[place] == choice]
-
-
-def without_subtotals(lengths: Column, numbers: list[Column], labels: list[Column], places: list[int]) -> list[int]:
-    """Leave out each row that has no length, under whatever name, and adds up the rows of its year above it."""
-    strange = {cell for cell in set(lengths.cells) if not is_length(cell)}
-    if not any(lengths.cells[place] in strange for place in places):
-        return places
-    years = next((column.cells for column in labels if column.header.role == "year" and column is not lengths), None)
-    kept: list[int] = []
-    start, skipped = 0, []
-    for place in places:
-        if years and kept and years[place] != years[kept[-1]]:
-            start = len(kept)
-        if lengths.cells[place] in strange and len(kept) > start + 1 and sums_up(numbers, kept[start:], place):
-            skipped.append(str(lengths.rows[place]))
-            start = len(kept)
-        else:
-            kept.append(place)
-            if lengths.cells[place] in strange:  # reading it will fail, and say why
-                return kept
-    lengths.reading.note(f"Skipped row {some_of(skipped)}, which adds up the rows above it.")
-    return kept
-
-
-def rows_to_sum(
-    keys: pd.DataFrame, others: Sequence[Column], first: Column, amounts: Array, fleets: Column | None = None
-) -> Array:
-    """Which rows count, where several share their keys. Rows that nothing tells apart are refused.
-
-    `others` may tell rows apart, as sex, haul or date do. `amounts` holds each row's size, by which a total is
-    known under any name. The caller reports a sum over `fleets`.
-    """
-    reading, keep = first.reading, np.ones(len(keys), bool)
-    groups = keys.groupby(list(keys.columns), sort=False, dropna=False).ngroup().to_numpy()
-    if groups.max() + 1 == len(keys):
-        return keep
-    columns = [*others, *([fleets] if fleets else [])]
-    codes = [pd.factorize(np.array(column.cells, dtype=object))[0] for column in columns]
-    _refuse_copies(keys, _combined([groups, *codes]), first)
-    telling = [(c, code) for c, code in zip(columns, codes, strict=True) if _tells_apart(groups, code)]
-    labels = [(column, code) for column, code in telling if is_label(column)]
-    keep = _without_named_totals(groups, labels)
-    if not keep.all():
-        reading.note(f"Skipped {(~keep).sum()} rows that are totals of others.")
-        _warn_unless_sums(groups, np.nan_to_num(amounts), keep, first)
-    for column, code in labels:
-        within = _combined([groups, *(other for c, other in labels if c is not column)])
-        for grouping in (within, groups):
-            keep = _without_sums(column, code, grouping, np.nan_to_num(amounts), keep)
-        _refuse_nested(column, within, keep)
-    what = " and ".join(key for key in keys.columns if key in ("year", "length"))
-    if fleets:
-        groups = _combined([groups, codes[-1]])
-    if over := [c.label for c, code in telling if c is not fleets and _tells_apart(groups[keep], code[keep])]:
-        message = f"rows with the same {what} were summed over column {some_of(over)}. Check that they should be."
-        reading.warn("summed", message)
-    elif not telling:
-        reading.note(f"Summed the rows with the same {what}, as you chose.")
-    return keep
-
-
-def _combined(codes: list[Array]) -> Array:
-    """One number for each combination."""
-    combined = codes[0]
-    for code in codes[1:]:
-        combined = pd.factorize(combined * (code.max() + 1) + code)[0]
-    return combined
-
-
-def _tells_apart(groups: Array, code: Array) -> bool:
-    return len(pd.unique(_combined([groups, code]))) > len(pd.unique(groups))
-
-
-def _refuse_copies(keys: pd.DataFrame, rows: Array, first: Column) -> None:
-    same, reading = pd.Series(rows).duplicated().to_numpy(), first.reading
-    if not same.any() or reading.options.sum_repeats:
-        return
-    place = int(np.argmax(same))
-    earlier, line = first.rows[int(np.argmax(rows == rows[place]))], "column" if first.across else "row"
-    shown = ", ".join(f"{key} {keys[key].iloc[place]:g}" for key in keys.columns if key in ("year", "length"))
-    raise CellError(
-        f"{reading.name}, {line} {first.rows[place]}: {shown} is duplicated from {line} {earlier} "
-        f"({same.sum()} in all). Delete the copies. If they are separate samples, choose to sum repeats "
-        "(--sum-repeats on the command line).",
-        *first.position(place),
-    )
-
-
-def _without_named_totals(groups: Array, labels: list[tuple[Column, Array]]) -> Array:
-    """A total stays only where its parts are not given."""
-    depth, vague = np.zeros(groups.size, int), []
-    for column, code in labels:
-        texts = [text_of(cell) for cell in dict.fromkeys(column.cells)]
-        totals = np.array([is_total(text) for text in texts])[code]
-        vague.append(totals | np.array([not text for text in texts])[code])
-        depth += totals
-    finest = depth == pd.Series(depth).groupby(groups).transform("min").to_numpy()
-    keep = finest.copy()
-    for (_, code), unnamed in zip(labels, vague, strict=True):
-        # Such as the total of a country that has no rows by gear.
-        own = _combined([groups, code])
-        alone = ~unnamed & ~np.isin(own, own[finest])
-        keep |= alone & (depth == pd.Series(depth).groupby(own).transform("min").to_numpy())
-    return keep
-
-
-def _warn_unless_sums(groups: Array, amounts: Array, keep: Array, first: Column) -> None:
-    """A row that is only named like a total, such as a fleet called "Combined", must not go unnoticed."""
-    totals = pd.Series(amounts[~keep]).groupby(groups[~keep])
-    parts = np.bincount(groups, amounts * keep)[totals.max().index]
-    agree = np.isclose(totals.max(), parts, rtol=0.02, atol=1) | np.isclose(totals.sum(), parts, rtol=0.02, atol=1)
-    if not agree.all():
-        places = np.flatnonzero(~keep & np.isin(groups, totals.max().index[~agree]))
-        message = (
-            f"row {some_of(dict.fromkeys(str(first.rows[place]) for place in places[:100]))} is named as a total, and "
-            "was left out, but is not the sum of the other rows. If it should count, rename it."
-        )
-        first.reading.warn("total_rows", message)
-
-
-def _without_sums(column: Column, code: Array, groups: Array, amounts: Array, keep: Array) -> Array:
-    """Leave out a label whose rows equal the sum of the rows beside them, time after time."""
-    if not 2 <= code.max() < _MOST_PARTS or not is_label(column):
-        return keep
-    counted = np.where(keep, amounts, 0)
-    totals, parts = np.bincount(groups, counted)[groups], np.bincount(groups, counted > 0)[groups]
-    is_sum = np.isclose(2 * counted, totals, rtol=2e-3, atol=0)
-    for label in range(code.max() + 1):
-        own = keep & (code == label) & (totals > counted)
-        telling = own & (parts > 2)
-        # Among small counts, 3 = 1 + 2 is often chance.
-        if is_sum[own].all() and np.log10(1 + counted[telling]).sum() >= (2 if telling.sum() > 1 else 3):
-            name = text_of(column.cells[int(np.argmax(code == label))])
-            message = (
-                f'the rows with "{name}" in column {column.label} equal the sum of the others, so they were left out '
-                "as totals. If that is chance, add them to another row."
-            )
-            column.reading.warn("total_rows", message)
-            return keep & ~own
-    return keep
-
-
-def _refuse_nested(column: Column, groups: Array, keep: Array) -> None:
-    """Official catches list an area such as 27.4 beside its divisions, 27.4.a and 27.4.b."""
-    texts = {cell: text_of(cell) for cell in set(column.cells)}
-    if column.title.casefold() not in ("area", "fao area", "ices area", "division") or len(texts) > _MOST_CHOICES:
-        return
-    rows = pd.DataFrame({"group": groups, "area": [texts[cell] for cell in column.cells]})[keep]
-    held = rows.groupby("area")["group"].agg(set)
-    for whole in held.index:
-        for part in held.index:
-            if part.startswith((f"{whole}.", f"{whole}_")) and not part.endswith("_NK") and held[whole] & held[part]:
-                raise column.reading.error(
-                    f'column {column.label} has both "{whole}" and "{part}", which is part of it, so their sum would '
-                    f'count some catch twice. Keep the rows of one area (--only "{column.title}={whole}" on the '
-                    "command line), or delete the others."
-                )
 
 
 def warn_of_changes(years: Array, others: Sequence[Column], advice: str) -> None:

@@ -123,6 +123,16 @@ class Sheet:
     def skip_remarks(self, numbers: Sequence[int]) -> None:
         self.skip(numbers, "as remarks")
         self._keep_as_prose(numbers)
+        for number in numbers:
+            first, *rest = (text_of(cell) for cell in self.rows[number] if cell != "")
+            if (
+                self.separator != " "
+                and re.fullmatch(r"[^:*#]*\d[^:*#]*", first)
+                and rest
+                and all(map(is_numeric, rest))
+            ):
+                message = f'row {number} ("{first[:40]}") was skipped as a remark, but has numbers. If they are data,'
+                self.reading.warn("skipped_row", f"{message} write its year or class in the usual way.")
 
     def data_rows(self, columns: list[Column], keys: list[Column], is_key: Callable[[Cell], bool]) -> list[int]:
         """The places of the rows that are neither totals nor remarks. `is_key` tests the first key's cells.

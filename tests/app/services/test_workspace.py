@@ -10,10 +10,11 @@ from app.store.runs import rebuild_index
 from engine import InputError
 from engine.inputs.files.text import File
 from engine.runs.comparison import differences
+from engine.stock import changed
 from engine.toolbox.registry import TOOLS
 from tests import stock_synthesis
 from tests.app.steps import OTHER, fitted, upload, work
-from tests.helpers import SETTINGS, codes, with_settings
+from tests.helpers import SETTINGS, codes, tables, with_settings
 
 
 def test_a_bad_file_is_explained_and_the_earlier_work_stays(space):
@@ -166,6 +167,25 @@ def test_download_and_import(space, open_workspace):
     assert other.prepare(stock.id)[1].model.parameters[0].start == pytest.approx(
         other.run(entry.id).parameters["estimate"][0], rel=1e-5
     )
+
+
+def test_named_sources_survive_a_job_a_zip_and_a_new_stock(space, open_workspace):
+    survey, catch = tables()
+    surveys = [File(f"{name}.csv", survey.to_csv(index=False).encode()) for name in ("=A1", "NA")]
+    stock = space.receive(None, "survey", surveys)
+    fleets = catch.assign(trawl=catch["landings"] * 0.75, net=catch["landings"] * 0.25)[["year", "trawl", "net"]]
+    space.receive(stock.id, "catch", [File("catch.csv", fleets.to_csv(index=False).encode())])
+    space.receive(stock.id, "indices", [File("cpue.csv", b"year,Q1.5\n2002,5\n2003,6\n2004,4\n")])
+    space.use_settings(stock.id, changed(SETTINGS, {"fishery.fleets": "separate", "fit.max_iterations": 2}))
+    assert space.stocks.get(stock.id).format_version == 2
+    run_id = space.launch(stock.id).run
+    work(space)
+    other = open_workspace(OTHER)
+    entry, strangers = other.runs.import_archive(File("run.zip", space.runs.archive(run_id)))
+    data = other.data(other.copy_to_sliders(entry.id))
+    assert (strangers, list(data.surveys), set(data.indices["index"])) == ([], ["=A1", "NA"], {"Q1.5"})
+    assert data.fleet_catch.equals(space.data(space.stocks.get(stock.id)).fleet_catch)
+    assert space.copy_to_sliders(run_id).id == stock.id
 
 
 def test_an_import_keeps_only_a_runs_files_and_only_in_its_folder(space, tmp_path):

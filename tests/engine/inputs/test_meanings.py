@@ -114,6 +114,7 @@ def test_catches(text, expected, warned):
         ("2010,2011|41,44|35,44|41,", "2010,35,1|2010,41,2|2011,44,2", []),
         ("Fish,2010,2011|1,41,44|2,35,44|3,41,", "2010,35,1|2010,41,2|2011,44,2", []),
         ("No.,year,length|1,2010,41|2,2010,35|3,2010,41|4,2011,44|5,2011,44", "2010,35,1|2010,41,2|2011,44,2", []),
+        ("length,2015,2016|10,3,1|12,5,1|yli 12 cm,1,1", "2015,10,3|2015,12,5|2016,10,1|2016,12,1", ["skipped_row"]),
         ("Length,2015|10,3|12,5", "2015,10,3|2015,12,5", []),
         ("length,2001|under 10,1|10-14,2|15-19,3|>19,4", "2001,5,1|2001,10,2|2001,15,3|2001,20,4", []),
     ],
@@ -322,3 +323,11 @@ def test_a_column_that_parts_the_rows_is_never_passed_over_in_silence(word, labe
             assert not table.frame.equals(read(kind, "|".join([header, *(row for row, _ in cells)])).frame)
         elif not table.warnings and table.named is None:
             assert {"survey", "index"} & set(table.frame) or labels == ("kg", "t")
+
+
+def test_a_tools_table_heeds_its_title_and_other_columns():
+    text = "Lengths in mm and numbers in thousands\nspecies,length,number\ncod,100,1\ndab,120,2\n"
+    table = read_fields(
+        one_sheet([File("t.csv", text.encode())], Reading("", ReadOptions())), [Field("length"), Field("number")]
+    )
+    assert (table.length_unit, codes(table)) == ("mm", ["unused_column", "title_unit"])

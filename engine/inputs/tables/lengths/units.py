@@ -14,7 +14,7 @@ from engine.inputs.cells.headers import UNIT_OF, interpret, words_of
 from engine.inputs.cells.lengths import read_lengths
 from engine.inputs.cells.numerals import Numerals
 from engine.inputs.cells.units import length_label_in, length_units_in, measure_of, measures_in
-from engine.inputs.tables.length_layouts import Layout
+from engine.inputs.tables.lengths.layouts import Layout
 from engine.stock import Label
 
 _COUNTS = re.compile(r"number|abundance|count|frequenc", re.IGNORECASE)

@@ -16,10 +16,11 @@ from engine.inputs.cells.years import read_years
 from engine.inputs.files import limits
 from engine.inputs.files.reading import NO_COLUMN, Reading, Table
 from engine.inputs.tables import rows as row_rules
-from engine.inputs.tables.length_layouts import Layout, find_layout, is_fleet
-from engine.inputs.tables.length_units import Classes, number_factors, read_classes, unit_columns
+from engine.inputs.tables.lengths.layouts import Layout, find_layout, is_fleet
+from engine.inputs.tables.lengths.units import Classes, number_factors, read_classes, unit_columns
+from engine.inputs.tables.lengths.yearly import yearly_columns
 from engine.inputs.tables.sheet import Sheet
-from engine.inputs.tables.yearly import yearly_columns
+from engine.inputs.tables.sums import rows_to_sum, without_subtotals
 from engine.messages import some_of, year_list
 from engine.stock import KEEP_FLEETS_APART, in_name_order, summed_lengths
 
@@ -108,7 +109,7 @@ def _chosen(layout: Layout, source: str) -> Layout:
             found["kind"] = column
     places = row_rules.one_quarter(found.get("quarter"), places, reading, insist=source == "survey")
     if layout.numbers and "length" in found:
-        places = row_rules.without_subtotals(found["length"], layout.numbers, labels, places)
+        places = without_subtotals(found["length"], layout.numbers, labels, places)
     if not layout.numbers:
         measured = [place for place in places if not is_missing(found["length"].cells[place])]
         if measured and len(measured) < len(places):
@@ -144,14 +145,14 @@ def _rows_that_count(
     if layout.across:
         (titles,) = layout.across.values()
         dates = [replace(titles, title="dates")] if "year" in across else []
-        row_rules.rows_to_sum(across, dates, titles, np.zeros(len(across)))
+        rows_to_sum(across, dates, titles, np.zeros(len(across)))
     # A column of numbers beside a grid, such as a mean or a sample size, does not tell rows apart.
     telling = [column for column in others if not layout.across or row_rules.is_label(column)]
     first = found.get("year") or found["length"]
     telling += [found["year"]] if "year" in found else []
     if source == "survey":
-        return row_rules.rows_to_sum(rows, telling, first, np.nansum(amounts, axis=0))
-    return row_rules.rows_to_sum(rows.drop(columns="name"), telling, first, np.nansum(amounts, 0), found.get("fleet"))
+        return rows_to_sum(rows, telling, first, np.nansum(amounts, axis=0))
+    return rows_to_sum(rows.drop(columns="name"), telling, first, np.nansum(amounts, 0), found.get("fleet"))
 
 
 def _one_row_each(

@@ -11,21 +11,23 @@ from engine.inputs.cells import column_roles
 from engine.inputs.cells.columns import Column, is_missing, text_of
 from engine.inputs.cells.headers import is_total, plain, role_of, words_of
 from engine.inputs.cells.names import read_names
-from engine.inputs.cells.numerals import Numerals
+from engine.inputs.cells.numerals import Numerals, converted
 from engine.inputs.cells.precision import precision_of, read_log_sd
 from engine.inputs.cells.years import read_years
 from engine.inputs.files.reading import Reading, Table
 from engine.inputs.tables import rows as row_rules
-from engine.inputs.tables.catch_layouts import AMOUNTS, Layout, find_layout, is_category, is_season, quantity_of
-from engine.inputs.tables.catch_units import row_measures, unit_column
+from engine.inputs.tables.catches.amounts import is_category, is_season, quantity_of
+from engine.inputs.tables.catches.fleets import fleet_table
+from engine.inputs.tables.catches.layouts import Layout, find_layout
+from engine.inputs.tables.catches.units import row_measures, unit_column
+from engine.inputs.tables.lengths.yearly import read_swept
 from engine.inputs.tables.sheet import Sheet
-from engine.inputs.tables.yearly import read_swept
+from engine.inputs.tables.sums import rows_to_sum
 from engine.messages import InputError, some_of
-from engine.stock import KEEP_FLEETS_APART, in_name_order, summed_catch
+from engine.stock import summed_catch
 
 SHEET_HINTS = ("catch", "landing")
 _MOST_SPARE = 30
-_UNNAMED_FLEET = "other"
 _LETTERS = {"l": "landings", "lan": "landings", "b": "landings", "bms": "landings", "d": "discards", "dis": "discards"}
 
 
@@ -43,7 +45,7 @@ def catch_table(sheet: Sheet) -> Table:
     numerals, years = Numerals(figures, sheet.separator), read_years(found["year"])
 
     records = _records(replace(layout, found=found), years, others, numerals)
-    by_fleet = _by_fleet(records, reading)
+    by_fleet = fleet_table(records, reading)
     yearly = _yearly(found, years, numerals)
     _warn_of_doubts(layout, others)
     advice = 'If they are different stocks, keep the rows of one (--only "COLUMN=LABEL" on the command line).'
@@ -108,9 +110,7 @@ def _records(layout: Layout, years: Array, others: list[Column], numerals: Numer
     blocks = []
     for amount in layout.amounts:
         factors, counted = row_measures(amount, found.get("unit"))
-        figures = numerals.read([amount.column])[0]
-        if (factors != 1).any():
-            figures = np.array([float(f"{value:.15g}") for value in figures * factors])
+        figures = converted(numerals.read([amount.column])[0], factors)
         fleet = amount.part if amount.part and not is_season(amount.part) and "fleet" not in found else fleets
         quantity = amount.quantity if categories is None or amount.quantity == "discards" else categories
         columns = {"year": years, "fleet": fleet, "quantity": quantity, "counted": counted, "amount": figures}
@@ -118,13 +118,13 @@ def _records(layout: Layout, years: Array, others: list[Column], numerals: Numer
     keys = blocks[0][["year", "quantity", "counted"]]
     telling = [*others, found["year"], *([found["category"]] if categories is not None else [])]
     sizes = np.nansum([block["amount"] for block in blocks], axis=0)
-    keep = row_rules.rows_to_sum(keys, telling, found["year"], sizes, found.get("fleet"))
+    keep = rows_to_sum(keys, telling, found["year"], sizes, found.get("fleet"))
     records = pd.concat([block[keep] for block in blocks], ignore_index=True)
     if seasons := [a.part for a in layout.amounts if a.part and (is_season(a.part) or "fleet" in found)][1:]:
         reading.warn("summed", f"the {len(seasons) + 1} columns of a row were summed. Check that they should be.")
     if "fleet" in found:  # a row that names no fleet and no catch only carries its year's other columns
         records = records[(records["fleet"] != "") | records["amount"].notna() | (not fleets.any())]
-    return _in_one_unit(records[records["quantity"] != "total"], reading)
+    return records[records["quantity"] != "total"]
 
 
 def _categories(column: Column, years: Array) -> Array | None:
@@ -153,77 +153,6 @@ def _categories(column: Column, years: Array) -> Array | None:
     return np.where(alone, "landings", categories)
 
 
-def _in_one_unit(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """A catch that is given in weight and in numbers is one catch, unless the header says that they add up."""
-    keys = [records[key] for key in ("year", "fleet", "quantity")]
-    weighed = (~records["counted"] & (records["amount"] > 0)).groupby(keys).transform("any")
-    twice = records["counted"] & weighed & (records["amount"] > 0)
-    if not twice.any():
-        return records
-    years = some_of(map(str, sorted(set(records["year"][twice]))))
-    if records["title"][twice].isin(AMOUNTS).all():
-        message = f"the catches in weight and in numbers of {years} are added. If they are the same fish, keep one."
-        reading.warn("both_units", message)
-        return records
-    message = (
-        f"the catch of {years} is given both in weight and in numbers, and only the weight is used. If they are "
-        "different fish, give each a fleet of its own."
-    )
-    reading.warn("both_units", message)
-    return records[~(records["counted"] & weighed)]
-
-
-def _with_discards_by_fleet(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """Where only one of the landings and the discards is given by fleet, make them alike."""
-    landed, discarded = (records[records["quantity"] == quantity] for quantity in ("landings", "discards"))
-    if discarded.empty or (landed["fleet"] == "").all():
-        return records if discarded.empty else records.assign(fleet="")
-    if (discarded["fleet"] != "").any():
-        return records
-    reading.note("Shared each year's discards among the fleets in proportion to their landings.")
-    weights = landed["amount"].fillna(0)
-    total = weights.groupby(landed["year"]).transform("sum")
-    shares = (weights / total).where(total > 0, 1 / weights.groupby(landed["year"]).transform("size"))
-    shared = discarded.drop(columns="fleet").merge(landed[["year", "fleet"]].assign(share=shares), how="left")
-    shared = shared.assign(amount=shared["amount"] * shared["share"].fillna(1), fleet=shared["fleet"].fillna(""))
-    return pd.concat([landed, shared.drop(columns="share")], ignore_index=True)
-
-
-def _by_fleet(records: pd.DataFrame, reading: Reading) -> pd.DataFrame:
-    """Year, fleet, and whichever of AMOUNTS and log_sd there are."""
-    records = _with_discards_by_fleet(records, reading)
-    if records["fleet"].nunique() > 1:
-        records = records.assign(fleet=records["fleet"].replace("", _UNNAMED_FLEET))
-    # Where a row has a column for each unit, a figure in either makes its catch known.
-    known = records["amount"].notna().groupby([records[key] for key in ("year", "fleet", "quantity", "counted")])
-    in_part = known.transform("any") & ~known.transform("all")
-    by_fleet = (
-        records["amount"].notna().groupby([records[key] for key in ("year", "fleet", "quantity")]).transform("any")
-    )
-    in_part |= ~by_fleet & by_fleet.groupby([records["year"], records["quantity"]]).transform("any")
-    for quantity, years in records["year"][in_part].groupby(records["quantity"], sort=False):
-        listed = some_of(map(str, sorted(set(years))))
-        reading.warn("partial_sum", f"some {quantity} of {listed} are missing, so their sum is too low.")
-    roles = records["quantity"] + np.where(records["counted"], "_number", "")
-    table = records[["year", "fleet"]].assign(landings=np.nan)
-    for role in (role for role in AMOUNTS if (roles == role).any()):
-        table[role] = records["amount"].where(roles == role)
-    if records["log_sd"].notna().any():
-        table["log_sd"] = records["log_sd"].where(records["quantity"] == "landings")
-    # A fleet with rows only of discards landed nothing, provided that the year's landings are given.
-    is_landed = records["quantity"] == "landings"
-    only_discards = ~is_landed.groupby([records["year"], records["fleet"]]).transform("any")
-    given = (is_landed & ~records["counted"] & records["amount"].notna()).groupby(records["year"]).transform("any")
-    table.loc[only_discards & given, "landings"] = 0.0
-    table = in_name_order(summed_catch(table, ["fleet", "year"]), "fleet")
-    landed = table[table.filter(["landings", "landings_number"]).notna().any(axis="columns")]
-    if landed["year"].duplicated().any():
-        reading.warn("summed", f"the fleets {some_of(table['fleet'].unique())} were summed. {KEEP_FLEETS_APART}")
-    elif landed["fleet"].nunique() > 1:
-        reading.warn("summed", f"the fleets {some_of(table['fleet'].unique())} were taken as one. {KEEP_FLEETS_APART}")
-    return table[["year", *table.columns.drop("year")]]
-
-
 def _yearly(found: dict[str, Column], years: Array, numerals: Numerals) -> pd.DataFrame:
     """The columns that belong to a year, and not to a fleet."""
     table, reading = pd.DataFrame({"year": years}), found["year"].reading
@@ -234,8 +163,7 @@ def _yearly(found: dict[str, Column], years: Array, numerals: Numerals) -> pd.Da
         header = index.header
         weighed = header.units and not header.remark and set(header.units) <= column_roles.TONNES.keys()
         factor = column_roles.unit_factor(index, column_roles.TONNES, "tonnes") if weighed else 1.0
-        figures = numerals.read([index])[0]
-        table["biomass_index"] = figures if factor == 1 else [float(f"{value * factor:.15g}") for value in figures]
+        table["biomass_index"] = converted(numerals.read([index])[0], factor)
     if "index_log_sd" in found:
         table["index_log_sd"] = _log_sd(found["index_log_sd"], numerals)
     for role in table.columns[1:]:

@@ -9,7 +9,7 @@ from engine.inputs.cells.columns import Column, is_missing, text_of
 from engine.inputs.cells.headers import words_of
 from engine.inputs.cells.units import Measure, measure_of, measures_in
 from engine.inputs.files.reading import Reading
-from engine.inputs.tables.catch_layouts import Amount
+from engine.inputs.tables.catches.amounts import Amount
 
 _HOW_TO_SAY = "say which it is (on the Data page, or with --landings-unit)"
 

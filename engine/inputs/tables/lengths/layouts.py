@@ -9,9 +9,9 @@ from engine.inputs.cells import column_roles, vocabulary
 from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text_of
 from engine.inputs.cells.headers import UNIT_OF, interpret, is_total, plain, role_of, words_of
 from engine.inputs.cells.lengths import is_length
-from engine.inputs.cells.numerals import is_numeric
+from engine.inputs.cells.numerals import holds_numbers, is_numeric
 from engine.inputs.cells.years import is_year, is_year_or_step
-from engine.inputs.tables.headings import with_years_from_headings
+from engine.inputs.tables.lengths.headings import with_years_from_headings
 from engine.inputs.tables.sheet import Sheet
 from engine.messages import some_of
 
@@ -123,7 +123,7 @@ def _long(sheet: Sheet, header: int) -> Layout:
     reading, columns = sheet.reading, sheet.columns(header)
     numbers = column_roles.mapped_columns(columns, "number", reading)
     if numbers is None:
-        parts = [column for column in columns if _is_part(column.title) and _holds_numbers(column)]
+        parts = [column for column in columns if _is_part(column.title) and holds_numbers(column)]
         named = [c for c in columns if c.header.role == "number" and not _is_part(c.title) and not c.header.tier]
         numbers = parts if len(parts) > 1 and not named else None
     found = column_roles.assign(columns, ROLES, reading, left=() if numbers is None else ["number"])
@@ -134,7 +134,7 @@ def _long(sheet: Sheet, header: int) -> Layout:
             hint = " If the other headers are dates or months, write each with its year, as 2016-01-15 or Jan 2016."
             raise type(error)(f"{error}{hint if dated else ''}", role)
     if numbers is None:
-        totals = [column for column in columns if plain(column.title) in ("total", "sum") and _holds_numbers(column)]
+        totals = [column for column in columns if plain(column.title) in ("total", "sum") and holds_numbers(column)]
         numbers = [found.pop("number")] if "number" in found else totals[:1]
     elif numbers:
         reading.roles["number"] = "+".join(str(column.number) for column in numbers)
@@ -142,10 +142,6 @@ def _long(sheet: Sheet, header: int) -> Layout:
     if numbers:
         reading.note("Read as a long table: one row for each year and length.")
     return Layout(columns, places, found, numbers, parts=[c.title if len(numbers) > 1 else "" for c in numbers])
-
-
-def _holds_numbers(column: Column) -> bool:
-    return all(is_numeric(cell) or is_missing(cell) for cell in column.cells[:50])
 
 
 def _grid(sheet: Sheet, header: int) -> Layout:
@@ -171,7 +167,7 @@ def _grid(sheet: Sheet, header: int) -> Layout:
     for column in spare:
         stray = re.search(r"\d", column.title) or not (column.title or column_roles.is_row_names(column.only(places)))
         known = column in found.values() or column.header.role or is_total(column.title)
-        if stray and not known and _holds_numbers(column) and not all(map(is_missing, column.cells)):
+        if stray and not known and holds_numbers(column) and not all(map(is_missing, column.cells)):
             title = Column(reading, "", header, [column.title], [column.number], across=True)
             raise title.error(0, f"is not a {along}. Correct it, or delete the column.")
     titles = Column(reading, "", header, [key for key, _ in keys.values()], [c.number for c in numbers], across=True)
