@@ -3,7 +3,7 @@
 import pandas as pd
 
 from app.figures.rules import RULES_LEAD, factor_table, remarks, trial_table
-from app.figures.text_tables import TextTable, option_table
+from app.figures.text_tables import TextTable, headline_cards, option_table
 from engine import Advice, Run
 from engine.advice import rules_lead
 
@@ -13,7 +13,7 @@ def _text(table: TextTable) -> str:
 
 
 def advice_text(run: Run, advice: Advice) -> str:
-    rules, trial, leading = advice.rules, advice.trial, rules_lead(run, advice)
+    rules, trial, leading = advice.rules, advice.trial, rules_lead(run, advice.rules)
     options = [advice.status, _text(option_table(run, advice, advice.forecast["year"].iloc[0])), *advice.notes]
     ices = [
         f"ICES rules. {RULES_LEAD[leading]}",
@@ -22,7 +22,8 @@ def advice_text(run: Run, advice: Advice) -> str:
         *([_text(factor_table(rules))] if rules.found else []),
         *remarks(rules),
     ]
-    parts = [ices, options] if leading else [options, ices]
+    brief = [f"{card.title}: {card.answer}. {card.detail}".strip() for card in headline_cards(run, advice)]
+    parts = [brief, ices, options] if leading else [brief, options, ices]
     if advice.options.trial:
         table = [] if trial.table.empty else [_text(trial_table(trial))]
         parts.append([f"Trial of the rules. {trial.sentence}", *table, *trial.notes])

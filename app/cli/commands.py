@@ -15,7 +15,7 @@ from app.cli.console import progress_printer, say, warn
 from app.cli.workers import executor
 from app.store.failures import remedy
 from engine import InputError, ReadOptions, runs
-from engine.advice import SCENARIOS, advice_files, cautions, saved_options
+from engine.advice import SCENARIOS, advice_files, cautions, files_after_check, saved_options
 from engine.diagnostics import DRAWS
 from engine.examples import EXAMPLES, example_files
 from engine.inputs import MEGABYTE, name_of
@@ -177,7 +177,7 @@ def check(
     with executor(workers, scheduler) as pool:
         for name in names:
             finding = engine.check(run, name, *arguments.get(name, ()), executor=pool, progress=progress_printer())
-            runs.add_files(folder, runs.finding_files(finding, read))
+            runs.add_files(folder, files_after_check(run, finding, read))
             print(f"{finding.status.upper():8}{name}: {finding.message} {finding.next_step}".strip(), flush=True)
     if set(names) & set(CHECKS):
         print(runs.overall(runs.read_findings(read).values())[1])
@@ -188,6 +188,8 @@ def advise(
     folder: RunFolder,
     f: Annotated[float | None, typer.Option("--f", help="Add an option with this mean F.")] = None,
     quota: Annotated[float | None, typer.Option(help="Add an option with these landings, in tonnes.")] = None,
+    target_f: Annotated[float | None, typer.Option(help="The F to aim at. Default: Fmsy, or else F40%.")] = None,
+    trigger: Annotated[float | None, typer.Option(help="The SSB in tonnes below which that F is reduced.")] = None,
     limit: Annotated[float | None, typer.Option(help="The SSB to stay above. Default: the lowest fitted.")] = None,
     recruitment: Annotated[float | None, typer.Option(help="Future median recruitment, in individuals.")] = None,
     lag: Annotated[int | None, typer.Option(help="Years from spawning to recruitment. Default: by growth.")] = None,
@@ -201,7 +203,7 @@ def advise(
     half_ssb: Annotated[float | None, typer.Option(help="The SSB for half that curve's most recruits.")] = None,
     seed: int = 1,
     previous_advice: Annotated[float | None, typer.Option(help="For the ICES rules. Default: recent catches.")] = None,
-    trigger: Annotated[float | None, typer.Option(help="Their index trigger. Default: 1.4 times the lowest.")] = None,
+    index_trigger: Annotated[float | None, typer.Option(help="Theirs. Default: 1.4 times the lowest index.")] = None,
     lc: Annotated[float | None, typer.Option(help="Their length at first capture.")] = None,
     harvest_rate: Annotated[float | None, typer.Option(help="The chr rule's target, as catch over index.")] = None,
     trial: Annotated[bool, typer.Option("--trial", help="Try each catch rule on the stock, over 30 years.")] = False,
@@ -210,13 +212,15 @@ def advise(
     options = {"f": f, "quota": quota, "limit": limit, "recruitment": recruitment, "lag": lag, "scenario": scenario}
     errors = {"f_sd": f_sd, "recruitment_sd": recruitment_sd, "start_sd": start_sd, "seed": seed}
     projection = {"years": years, "start": start, "fcrash": fcrash, "half_ssb": half_ssb}
-    rules = {"previous_advice": previous_advice, "trigger": trigger, "lc": lc, "harvest_rate": harvest_rate}
+    rules = {"previous_advice": previous_advice, "index_trigger": index_trigger, "lc": lc}
+    targets = {"target_f": target_f, "trigger": trigger, "harvest_rate": harvest_rate}
     run = engine.load_run(folder)
-    advice = engine.advise(run, options | errors | projection | rules | {"trial": trial})
-    reasons = cautions(run, runs.read_findings(partial(runs.read_file, folder)))
-    runs.add_files(folder, advice_files(advice, reasons))
-    for reason in reasons:
-        print(f"Caution: {reason}")
+    advice = engine.advise(run, options | errors | projection | rules | targets | {"trial": trial})
+    findings = runs.read_findings(partial(runs.read_file, folder))
+    runs.add_files(folder, advice_files(run, findings, advice))
+    for reason in cautions(run, findings, advice.warnings):
+        print(f"Caution: {reason.message}")
+    print(f"Verdict on the fit: {runs.standing(run, findings)[1]}.")
     print(run.settings.notes, advice_text(run, advice), sep="\n")
 
 

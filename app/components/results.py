@@ -9,41 +9,20 @@ from app.components.messages import bullets, callout, said
 from app.figures.series import trend_comes_first
 from app.figures.setting_names import parameter_titles
 from app.figures.wording import in_words
-from engine import Finding, Run
-from engine.messages import interval_text, significant
+from engine import Finding, Run, runs
+from engine.messages import Notice, interval_text, significant
 from engine.runs import CHECKS, size_verdict
 
-# Warnings that report what was done with the data, and cast no doubt on the fit.
-_ROUTINE = {"years_left_out", "shape_only", "setting_unused", "length_label", "data_unused", "try_ensemble"}
-_ROUTINE |= {"first_survey", "index_meaning"}
 _MOST_SHOWN = 4  # warnings, so that the results stay on the first screen
 TONES = {"pass": "good", "warn": "warning", "fail": "error", "skipped": "plain", "done": "note"}
 
 
 def standing(run: Run, findings: Mapping[str, Finding], *, checking: bool = False) -> tuple[str, str]:
     """A tone and a few words."""
-    tone, words = _standing(run, findings)
+    tone, words = runs.standing(run, findings)
     if not checking:
         return tone, words
     return ("note", "Converged; being checked") if tone in ("note", "good") else (tone, f"{words}; being checked")
-
-
-def _standing(run: Run, findings: Mapping[str, Finding]) -> tuple[str, str]:
-    doubts = {notice.code for notice in run.warnings} - _ROUTINE
-    if not run.converged:
-        return "error", "Did not converge"
-    statuses = [finding.status for name, finding in findings.items() if name in CHECKS]
-    if failures := statuses.count("fail"):
-        return "error", f"Converged, but failed {failures} of {len(CHECKS)} checks"
-    if run.relative:
-        return "warning", "Converged; the results are relative, not tonnes"
-    if "scale" in doubts:
-        return "warning", "Converged, but the stock's size is uncertain"
-    if doubts or "warn" in statuses:
-        return "warning", "Converged, with warnings"
-    if statuses.count("pass") == len(CHECKS):
-        return "good", "Converged, and passed every check"
-    return "note", "Converged; not fully checked" if statuses else "Converged; not checked yet"
 
 
 def badge(tone: str, text: str) -> html.Span:
@@ -54,20 +33,18 @@ def verdict(run: Run, findings: Mapping[str, Finding], run_id: str = "", *, chec
     """The warnings that cast doubt on the fit. The routine ones are folded away with the assumptions."""
     (tone, title), titles = standing(run, findings, checking=checking), parameter_titles(run)
 
-    def worded(routine: bool) -> list[Any]:
-        chosen = [notice for notice in run.warnings if (notice.code in _ROUTINE) == routine]
-        return [said(notice.message, notice.keys, run_id, titles) for notice in chosen]
+    def worded(notices: list[Notice]) -> list[Any]:
+        return [said(notice.message, notice.keys, run_id, titles) for notice in notices]
 
-    doubts, routine = worded(routine=False), worded(routine=True)
+    bearing = runs.doubts(run)
+    doubts, routine = worded(bearing), worded([notice for notice in run.warnings if notice not in bearing])
     body: list[Any] = [bullets(doubts[:_MOST_SHOWN])] if doubts else []
     if others := doubts[_MOST_SHOWN:]:
         body.append(html.Details([html.Summary(f"More warnings ({len(others)})"), bullets(others)]))
     graded = run.converged and "scale" not in {notice.code for notice in run.warnings}
     assumed = [in_words(line).text for line in run.assumptions]
     body.append(html.P(" ".join([size_verdict(run) if graded else "", *assumed[:1]]).strip()))
-    if failed := [
-        CHECKS[name].title.lower() for name in CHECKS if name in findings and findings[name].status == "fail"
-    ]:
+    if failed := [CHECKS[one.name].title.lower() for one in runs.failed_checks(findings)]:
         body.append(
             html.P([f"Failed: {', '.join(failed)}. ", html.A("See the checks", href="#part-checks", className="quiet")])
         )

@@ -37,7 +37,13 @@ def data_grid(frame: pd.DataFrame, *, most: int = 10, digits: int = 6) -> dag.Ag
     )
 
 
-def plain_table(headers: Sequence[str], rows: Iterable[Sequence[Any]]) -> html.Div:
+def plain_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], marked: int | None = None) -> html.Div:
+    """`marked` is the place of a row to highlight."""
     head = html.Thead(html.Tr([html.Th(header) for header in headers]))
-    body = html.Tbody([html.Tr([html.Td(cell) for cell in row]) for row in rows])
+    body = html.Tbody(
+        [
+            html.Tr([html.Td(cell) for cell in row], className="chosen" if place == marked else None)
+            for place, row in enumerate(rows)
+        ]
+    )
     return html.Div(html.Table([head, body], className="plain"), className="card scrolls")

@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from app.figures import theme
+from app.figures import series, theme
 from app.figures.theme import Figure
 from engine import Advice, Run
 from engine.advice import NAMES
@@ -30,11 +30,11 @@ def kobe(advice: Advice) -> Figure:
         _quadrant(0, 1, 0, 1, theme.ORANGE, "Low stock"),
         _quadrant(1, right, 0, 1, theme.GREEN, "Within both"),
     ]
-    names = ("Bmsy", "Fmsy") if advice.basis == "fmsy" else ("B40%, a proxy", "F40%, a proxy")
+    names = advice.targets
     x = theme.axis(f"SSB / {names[0]}", range=[0, right], showgrid=False)
     y = theme.axis(f"F / {names[1]}", range=[0, top], showgrid=False)
     legend = theme.LEGEND_ABOVE | {"traceorder": "reversed"}
-    return theme.figure(traces, x, y, shapes=quadrants, legend=legend, meta={"height": 340, "value": "Year"})
+    return theme.figure(traces, x, y, shapes=quadrants, legend=legend, meta={"value": "Year"})
 
 
 def _quadrant(x0: float, x1: float, y0: float, y1: float, colour: str, text: str) -> dict[str, object]:
@@ -42,6 +42,13 @@ def _quadrant(x0: float, x1: float, y0: float, y1: float, colour: str, text: str
     label = {"text": text, "textposition": corner, "font": {"size": 10}}
     look = {"fillcolor": theme.translucent(colour, 0.14), "line": {"width": 1, "color": "white"}, "layer": "below"}
     return {"type": "rect", "x0": x0, "x1": x1, "y0": y0, "y1": y1, "label": label, **look}
+
+
+def status_plots(run: Run, advice: Advice) -> dict[str, Figure]:
+    """The trend, in tonnes only where those are known well enough, and the stock against its targets."""
+    name = "ssb_relative" if series.trend_comes_first(run) else "ssb"
+    plots = {run.labels[name]: series.with_band(run, name)}
+    return plots | ({"Stock and fishing against their targets": kobe(advice)} if len(advice.kobe) else {})
 
 
 def against_f(run: Run, advice: Advice, column: str, title: str) -> Figure:

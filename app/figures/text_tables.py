@@ -4,9 +4,10 @@ from typing import NamedTuple
 
 import pandas as pd
 
+from app.figures.series import trend_comes_first
 from engine import Advice, Finding, Run
-from engine.advice import NAMES, SCENARIOS, chance
-from engine.messages import significant
+from engine.advice import NAMES, SCENARIOS, CatchRecord, chance
+from engine.messages import interval_text, significant
 from engine.models import MEMBERS
 
 _DEFINITIONS = {
@@ -32,13 +33,34 @@ _HEADINGS = {
 class TextTable(NamedTuple):
     headers: list[str]
     rows: list[list[str]]
+    marked: int | None = None  # the row to highlight
+
+
+class Card(NamedTuple):
+    title: str
+    answer: str
+    detail: str
+    flag: str = ""
+
+
+def headline_cards(run: Run, advice: Advice) -> list[Card]:
+    """The status, the trend and the catch. Where the size is poorly known, the trend is the surest and comes first."""
+    said = advice.headline
+    beyond = any(notice.code == "extrapolation" for notice in advice.warnings)
+    against = "Against {} and {}.".format(*advice.targets) if all(advice.targets) and run.converged else ""
+    status = Card("Status", said.status, against, "It rests on an extrapolation" if beyond and against else "")
+    trend = Card("Trend", said.trend, said.level)
+    change = f"That is {said.change}. " if said.change else ""
+    title = f"Advised landings in {said.year}" if said.year else "Advised landings"
+    catch = Card(title, said.catch, f"{said.reason} {change}".strip(), said.flag)
+    return [trend, status, catch] if run.relative or trend_comes_first(run) else [status, trend, catch]
 
 
 def with_interval(row: pd.Series, name: str) -> str:
     value = significant(row[name])
-    low = significant(row[f"{name}_lo"], 2)
-    high = significant(row[f"{name}_hi"], 2)
-    return f"{value} ({low} to {high or 'undefined'})" if low and low != high else value
+    low, high = (significant(row[f"{name}_{end}"], 2) for end in ("lo", "hi"))
+    limits = interval_text(row[name], row[f"{name}_lo"], row[f"{name}_hi"]) or f"{low} to undefined"
+    return f"{value} ({limits})" if low and low != high else value
 
 
 def whose_details(run: Run) -> str:
@@ -72,15 +94,22 @@ def reference_table(run: Run, advice: Advice) -> TextTable:
 def option_table(run: Run, advice: Advice, year: int) -> TextTable:
     unit = run.units["ssb"]
     catches = {"landings": f"Landings ({unit})", "discards": f"Discards ({unit})"}
+    if not (advice.forecast["discards"] > 0).any():
+        del catches["discards"]
     if run.relative:
         catches = {"landings_ratio": f"Landings (× those of {run.summary['year'].iloc[-1]})"}
     shown = {"fbar": "Mean F", **catches, "ssb_next": f"SSB at the start of {year + 1} ({unit})"}
-    rows = [
-        [SCENARIOS[row["scenario"]], *(with_interval(row, name) for name in shown), chance(row["risk"])]
-        for _, row in advice.forecast[advice.forecast["year"] == year].iterrows()
-    ]
+    options = advice.forecast[advice.forecast["year"] == year].sort_values("fbar", kind="stable")
+    record, rows = CatchRecord.of(run), []
+    for _, row in options.iterrows():
+        name = SCENARIOS[row["scenario"]] + (" (advised)" if row["scenario"] == advice.headline.source else "")
+        rows.append([name, *(with_interval(row, column) for column in shown), chance(row["risk"])])
     limit = "the lowest so far" if advice.options.limit is None else significant(advice.limit)
-    return TextTable([f"Option for {year}", *shown.values(), f"Chance below {limit}"], rows)
+    headers, names = [f"Option for {year}", *shown.values(), f"Chance below {limit}"], options["scenario"].tolist()
+    if options["beyond_record"].notna().any():
+        headers.append("Far outside the record")
+        rows = [[*row, record.flag(multiple)] for row, multiple in zip(rows, options["beyond_record"], strict=True)]
+    return TextTable(headers, rows, names.index(advice.headline.source) if advice.headline.source in names else None)
 
 
 def projection_sentence(advice: Advice) -> str:

@@ -14,8 +14,9 @@ from app.jobs.queue import Job, Queue
 from app.store.failures import remedy
 from app.store.runs import Entry, Runs
 from engine import Data, InputError, Progress, Run, check, fit, load_run
+from engine.advice import files_after_check
 from engine.models import ENSEMBLE
-from engine.runs import CHECKS, METHODS, finding_files
+from engine.runs import CHECKS, METHODS
 
 MAX_SECONDS = 30 * 60
 _FITS_IN_A_CHECK = 20  # in the longest. Checks that could not end in time are not started unasked
@@ -89,4 +90,4 @@ def _check(job: Job, payload: dict[str, Any], runs: Runs, report: Report, execut
     run = load_run(runs.folder(job.run))
     finding = check(run, job.kind, *payload["arguments"], executor=executor, progress=report)
     report(Progress(1.0, "Saving"))
-    runs.attach(job.run, lambda: finding_files(finding, partial(runs.read, job.run)))
+    runs.attach(job.run, lambda: files_after_check(run, finding, partial(runs.read, job.run)))

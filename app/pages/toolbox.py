@@ -140,7 +140,9 @@ def show(source: str, _: Any, name: str, stock_id: str) -> list[Any]:
         _traffic_lights(result.table, result.lights) if result.lights else None,
         ui.columns(2, plots) if len(plots) > 1 else html.Div(plots),
         ui.toolbar(*actions),
-        ui.bullets([*result.notes, *reading], className="remarks"),
+        ui.bullets(
+            [without_flags(note) for note in (*result.notes, *reading) if note != result.headline], className="remarks"
+        ),
         ui.data_grid(result.table, most=14, digits=4),
     ]
 

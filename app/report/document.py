@@ -13,16 +13,19 @@ from app.figures import advice as advice_figures
 from app.figures import curves, rules, series, text_tables
 from app.figures.findings import finding_plots
 from app.figures.fits import FitPlots
+from app.figures.setting_names import parameter_titles
 from app.figures.text_tables import TextTable, finding_tables, with_interval
-from app.figures.theme import FONT
+from app.figures.theme import FONT, Figure
+from app.figures.wording import in_words
 from engine import Advice, Finding, Run, __version__
 from engine.advice import cautions, rules_lead
 from engine.messages import significant
 from engine.models import SERIES
-from engine.runs import METHODS, overall, size_sentence
+from engine.runs import METHODS, doubts, overall, size_sentence, standing
 from engine.stock import TABLES, by_name, to_toml
 
 _YEARS_ACROSS = 11
+_MOST_IN_FULL = 2  # sources of lengths
 
 
 def commands(run: Run, advice: Advice) -> list[str]:
@@ -49,22 +52,26 @@ def render(
     reference: tuple[str, pd.DataFrame] | None,
     download: str,
 ) -> bytes:
-    fits = FitPlots(run.fitted, run.labels, run.units)
-    wide = {f"{run.labels[s]} by year": fits.lengths_by_year(s) for s in fits.by_length}
-    wide |= {f"{run.labels[s]}: residuals": fits.residual_bubbles(s) for s in fits.by_length}
+    fits, titles = FitPlots(run.fitted, run.labels, run.units), parameter_titles(run)
+    tone, verdict = standing(run, findings)
+    reasons = cautions(run, findings, advice.warnings)
     shown: dict[str, Any] = {
         "title": title,
         "run": run,
         "download": download,
         "advice": advice,
         "written": f"{time.strftime('%d %B %Y')} by Lengthwise {__version__}",
-        "cautions": cautions(run, findings),
+        "cards": text_tables.headline_cards(run, advice),
+        "verdict": verdict,
+        "tone": "warning" if reasons and tone != "error" else tone,
+        "cautions": reasons,
+        "routine": [notice for notice in run.warnings if notice not in doubts(run)],
         "checklist": overall(findings.values())[1] if findings else "The checks have not been run on this fit.",
         "findings": [
             (METHODS[name].title, found, finding_plots(run, found), finding_tables(run, found))
             for name, found in findings.items()
         ],
-        "kobe": {"Status": advice_figures.kobe(advice)} if advice.basis else {},
+        "status_plots": advice_figures.status_plots(run, advice),
         "options": [text_tables.option_table(run, advice, year) for year in advice.forecast["year"].unique()],
         "rules": _rules(run, advice),
         "points": text_tables.reference_table(run, advice),
@@ -78,9 +85,10 @@ def render(
         else {},
         "whose_details": text_tables.whose_details(run),
         "summary": _summary(run),
-        "fits": {run.labels[s]: fits.over_years(s) for s in fits.annual}
-        | curves.curve_groups(run.curves, run.labels, run.units),
-        "wide": wide,
+        "totals": {run.labels[source]: fits.over_years(source) for source in fits.annual},
+        "lengths": _length_fits(fits),
+        "many_samples": len(fits.by_length) > _MOST_IN_FULL,
+        "curves": curves.curve_groups(run.curves, run.labels, run.units),
         "parameters": _parameters(run),
         "data": _data(run),
         "settings": to_toml(run.settings),
@@ -88,12 +96,27 @@ def render(
         "font": Markup(FONT),
         "plotly": Markup(get_plotlyjs()),
     }
-    template = Environment(loader=PackageLoader("app.report", "."), autoescape=True).get_template("report.html")
-    return template.render(shown).encode()
+    environment = Environment(loader=PackageLoader("app.report", "."), autoescape=True)
+    environment.filters["in_words"] = lambda message: in_words(message, (), titles).text
+    return environment.get_template("report.html").render(shown).encode()
+
+
+def _length_fits(fits: FitPlots) -> dict[str, Figure]:
+    """Each year's fit takes a page for each source, so where they are many, their means stand in."""
+    plots = {}
+    for source in fits.by_length:
+        label, residuals = fits.labels[source], fits.residual_bubbles(source)
+        if len(fits.by_length) > _MOST_IN_FULL:
+            plots[f"{label}, mean of all years"] = fits.lengths(source)
+            del residuals["layout"]["meta"]["height"]
+        else:
+            plots[f"{label} by year"] = fits.lengths_by_year(source)
+        plots[f"{label}: residuals"] = residuals
+    return plots
 
 
 def _rules(run: Run, advice: Advice) -> dict[str, Any]:
-    leading, tried = rules_lead(run, advice), not advice.trial.table.empty
+    leading, tried = rules_lead(run, advice.rules), not advice.trial.table.empty
     return {
         "leading": leading,
         "lead": rules.RULES_LEAD[leading],

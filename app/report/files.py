@@ -4,7 +4,7 @@ from collections.abc import Callable
 
 from app.report import document, workbook
 from engine import Advice, Run
-from engine.advice import advice_files, cautions
+from engine.advice import advice_files
 from engine.runs import REFERENCE, REPORT, WORKBOOK, parse_reference, read_findings
 
 
@@ -17,7 +17,7 @@ def report_page(run: Run, title: str, advice: Advice, read: Callable[[str], byte
 def report_files(run: Run, title: str, advice: Advice, read: Callable[[str], bytes | None]) -> dict[str, bytes]:
     """With the advice's own files, so that the folder never holds a report that disagrees with them."""
     findings = read_findings(read)
-    return advice_files(advice, cautions(run, findings)) | {
+    return advice_files(run, findings, advice) | {
         REPORT: report_page(run, title, advice, read),
         WORKBOOK: workbook.render(run, title, findings, advice),
     }

@@ -10,16 +10,19 @@ from openpyxl.cell import WriteOnlyCell
 from openpyxl.cell.cell import ILLEGAL_CHARACTERS_RE
 
 from app.figures.rules import remarks
+from app.figures.text_tables import headline_cards
 from engine import Advice, Finding, Run
 from engine.advice import cautions
-from engine.runs import ADVICE_TABLES, FIT_TABLES, input_tables, size_sentence
+from engine.runs import ADVICE_TABLES, FIT_TABLES, input_tables, size_sentence, standing
 from engine.stock import TABLES, flatten
 
 
 def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice) -> bytes:
     about = [
         ("Title", title),
-        *(("Caution", text) for text in cautions(run, findings)),
+        ("Verdict", standing(run, findings)[1]),
+        *(("Caution", notice.message) for notice in cautions(run, findings, advice.warnings)),
+        *((card.title, f"{card.answer}. {card.detail}".strip()) for card in headline_cards(run, advice)),
         ("Notes", run.settings.notes),
         ("Status", advice.status),
         ("Stock size", f"{size_sentence(run)} {run.members_note}".strip()),

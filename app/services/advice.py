@@ -7,7 +7,7 @@ from typing import Any
 
 from app.services.workspace import Workspace
 from engine import Advice, AdviceOptions, InputError, load_run
-from engine.advice import Adviser, StockRules, advice_files, cautions, read_options, saved_options, stock_rules
+from engine.advice import Adviser, StockRules, advice_files, read_options, saved_options, stock_rules
 from engine.runs import ADVICE
 from engine.stock import check_together, reconcile, unreviewed
 
@@ -33,7 +33,7 @@ def advice_for(space: Workspace, run_id: str, options: AdviceOptions) -> Advice:
 def choose(space: Workspace, run_id: str, changes: dict[str, Any]) -> Advice:
     """Give the advice with some options changed, and save it with the run."""
     advice = advice_for(space, run_id, read_options(options_of(space, run_id).model_dump() | changes))
-    files = advice_files(advice, cautions(space.run(run_id), space.findings(run_id)))
+    files = advice_files(space.run(run_id), space.findings(run_id), advice)
     if files[ADVICE] != space.runs.read(run_id, ADVICE):
         space.runs.attach(run_id, lambda: files)
     return advice

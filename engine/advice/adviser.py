@@ -8,25 +8,28 @@ import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
+from engine.advice.catch_record import CatchRecord
 from engine.advice.draws import RECENT_YEARS, collapsed
 from engine.advice.equilibrium import pairs
 from engine.advice.forecast import Forecaster, limits
+from engine.advice.headline import Headline, far_catch, headline
 from engine.advice.ices_rules import StockRules, stock_rules
 from engine.advice.mixture import Mixture, Part, best_mixture, drawn_mixture, members_of
 from engine.advice.options import AdviceOptions, read_options
 from engine.advice.per_recruit import F_GRID, HIGHEST_F, per_recruit
 from engine.advice.reference_points import point_table, reference_f
 from engine.advice.scenarios import scenarios
-from engine.advice.status import against_unfished, status
+from engine.advice.status import against_unfished, basis_of, status
 from engine.advice.stock_recruit import doubt, fit_curve
 from engine.advice.trial.results import Trial, summarise
 from engine.advice.trial.setup import Outcome, Setup
 from engine.autodiff import Array
-from engine.messages import InputError, significant, suggest
+from engine.messages import InputError, Notice, significant, suggest
 from engine.runs import ModelDoubt, Run
 
+_PROJECTED = ("own_quota", "own_f", "target", "status_quo")  # by default, the first of these that is on offer
 _BEAR_ON_TRIAL = {
-    *("previous_advice", "trigger", "lc", "harvest_rate"),
+    *("previous_advice", "index_trigger", "lc", "harvest_rate", "target_f", "trigger"),
     *("recruitment", "recruitment_sd", "fcrash", "half_ssb", "seed"),
 }
 
@@ -53,6 +56,9 @@ class Advice:
     projection: pd.DataFrame
     rules: StockRules = field(default_factory=lambda: StockRules(""))
     trial: Trial = field(default_factory=Trial)
+    headline: Headline = field(default_factory=Headline)
+    targets: tuple[str, str] = ("", "")  # the names of the SSB and the F that the status is against
+    warnings: tuple[Notice, ...] = ()  # the advice's own, beyond those of the run
 
     @property
     def ices_rules(self) -> pd.DataFrame:
@@ -82,7 +88,6 @@ class Adviser:
             self._drawn = drawn_mixture(members, run.model_doubt, seed, with_curve=not self._doubt)
         first = int(self._years[-1]) + 1
         self._forecaster = Forecaster(self._best, self._drawn, first, seed, self._recruit_sd(), run.relative)
-        self._status = status(self._years, self._best, self._drawn)
         self._points = point_table(self._best, self._drawn)
         if run.relative:
             self._points["landings"] = np.nan
@@ -110,8 +115,10 @@ class Adviser:
             raise InputError(
                 "This run's results are relative, so it cannot judge a quota in tonnes. Give an F instead."
             )
+        if options.trigger is not None and self._run.relative:
+            raise InputError("This run's results are relative, so it cannot use a trigger in tonnes. Leave it out.")
         rules = scenarios(self._best, options)
-        scenario = options.scenario or next(name for name in ("own_quota", "own_f", "status_quo") if name in rules)
+        scenario = options.scenario or next(name for name in _PROJECTED if name in rules)
         if scenario not in rules:
             raise InputError(
                 f'There is no scenario "{scenario}" for this run and these options. {suggest(scenario, rules)}'
@@ -119,14 +126,17 @@ class Adviser:
         forecast = pd.concat(
             [self._forecaster.option(name, rule, options, limit) for name, rule in rules.items()], ignore_index=True
         )
+        forecast["beyond_record"] = CatchRecord.of(self._run).beyond(forecast["landings"].to_numpy())
+        standing = status(self._years, self._best, self._drawn, options)
         fcrash = reference_f(self._best, "fcrash")[0]
         ssb, recruits = self._pairs
         fitted = fit_curve(ssb, recruits).recruits(ssb) if ssb.size else ssb
         catch_rules = stock_rules(self._run.data, self._run.settings, options, self._run.warnings)
+        brief = headline(self._run, standing, forecast, catch_rules, options)
         return Advice(
             options=options,
-            status=self._status.sentence + against_unfished(self._run.summary),
-            basis=self._status.basis,
+            status=standing.sentence + against_unfished(self._run.summary),
+            basis=standing.basis,
             limit=limit,
             scenario=scenario,
             fcrash=float(fcrash) if np.isfinite(fcrash) else None,
@@ -138,12 +148,15 @@ class Adviser:
             stock_recruit=pd.DataFrame(
                 {"year": self._years[self._lag :], "ssb": ssb, "recruits": recruits, "fitted": fitted}
             ),
-            kobe=self._status.history,
-            kobe_draws=self._status.cloud,
+            kobe=standing.history,
+            kobe_draws=standing.cloud,
             forecast=forecast,
             projection=self._forecaster.projection(rules[scenario], options, limit),
             rules=catch_rules,
             trial=self._trial(catch_rules, options, limit) if options.trial else Trial(),
+            headline=brief,
+            targets=standing.targets,
+            warnings=(*standing.warnings, *far_catch(brief)),
         )
 
     def trial_setup(self, rules: StockRules, options: AdviceOptions) -> Setup:
@@ -156,7 +169,7 @@ class Adviser:
             years=self._years,
             best=self._best,
             truth=self._drawn,
-            basis=self._status.basis,
+            basis=basis_of(self._best),
             rules=rules,
             options=options,
             recruit_sd=self._forecaster.recruit_sd_for(options),

@@ -48,7 +48,8 @@ def stock_rules(data: Data, settings: Settings, options: AdviceOptions, known: I
     except InputError as error:
         return StockRules(str(error))
     biology = settings.biology
-    given = options.model_dump(include={"previous_advice", "trigger", "lc", "harvest_rate"})
+    given = options.model_dump(include={"previous_advice", "lc", "harvest_rate"})
+    given["trigger"] = options.index_trigger
     found, refused = {}, {}
     for rule in RULES:
         try:

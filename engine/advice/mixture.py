@@ -4,12 +4,13 @@ Each part keeps its own parameters, population and reference points, and only th
 """
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from engine.advice.draws import DRAWS, Stocks, best_stock, drawn_stocks, with_doubt
 from engine.advice.equilibrium import Equilibria, curves_of, equilibria
+from engine.advice.projection import f_for_quota
 from engine.assessment import rebuild
 from engine.autodiff import Array
 from engine.runs import ModelDoubt, Run
@@ -68,7 +69,11 @@ class Member:
         self.years = np.intersect1d(self.model.years[self.model.informed_years], whole.summary["year"])
         self._size = self._typical(whole, "ssb") / self._typical(own, "ssb")
         self.recruit_count = self._typical(whole, "recruits") / self._typical(own, "recruits") / self._size
-        self.best = self._in_common(best_stock(self.model, self.values))
+        fitted = best_stock(self.model, self.values)
+        self.best = self._in_common(fitted)
+        totals = own.fitted["source"][(own.fitted["year"] == self.years[-1]) & own.fitted["length"].isna()]
+        is_recorded = totals.str.startswith(("landings", "catch")).any()
+        self._landed = fitted.last_year.catch(fitted.numbers, fitted.fbar[:, -1:])[0] if is_recorded else None
         fbar = own.summary.set_index("year")["fbar"]
         self.status_quo = float(fbar[fbar > 0].iloc[-1]) / self._size
 
@@ -81,6 +86,13 @@ class Member:
 
     def drawn(self, seed: list[int], count: int) -> Stocks:
         return self._in_common(drawn_stocks(self.model, self.values, self._covariance, seed, count))
+
+    def with_known_catch(self, stocks: Stocks) -> Stocks:
+        """Whatever its size, each stock gave the last year's recorded landings, and that sets its last F."""
+        if self._landed is None:
+            return stocks
+        last = f_for_quota(stocks.last_year, stocks.numbers, self._landed)
+        return replace(stocks, fbar=np.hstack([stocks.fbar[:, :-1], last]))
 
     def balance(self, stocks: Stocks, with_curve: bool, random: np.random.Generator | None = None) -> Equilibria:
         return equilibria(stocks, curves_of(stocks, self.lag, random) if with_curve else None)
@@ -103,7 +115,7 @@ def drawn_mixture(members: list[Member], doubt: ModelDoubt, seed: int, *, with_c
         if not count:
             continue
         stocks = member.drawn([seed, _MEMBERS, place] if place else [seed], count)
-        stocks = with_doubt(stocks, doubt, [seed, _DOUBT, place])
+        stocks = member.with_known_catch(with_doubt(stocks, doubt, [seed, _DOUBT, place]))
         # A run that takes its model to be right also takes its estimates of past F and SSB at face value.
         size = np.exp(np.log(stocks.ssb / member.best.ssb).mean(axis=1, keepdims=True)) if doubt.size else 1.0
         parts.append(Part(stocks, member.balance(stocks, with_curve, random), member, size))

@@ -30,10 +30,12 @@ class AdviceOptions(BaseModel):
     half_ssb: Annotated[float, Field(gt=0, le=1e15)] | None = None
     seed: Annotated[int, Field(ge=0)] = 1
     previous_advice: Annotated[float, Field(gt=0, le=1e15)] | None = None
-    trigger: Positive | None = None
+    index_trigger: Positive | None = None
     lc: Positive | None = None
     harvest_rate: Positive | None = None
     trial: bool = False
+    target_f: Annotated[float, Field(gt=0, le=HIGHEST_F)] | None = None
+    trigger: Annotated[float, Field(gt=0, le=1e15)] | None = None  # an SSB in tonnes, below which F is reduced
 
 
 def read_options(given: dict[str, Any]) -> AdviceOptions:

@@ -17,6 +17,13 @@ class Rule:
 
     fbar: Array | float = 0.0  # or one for each draw, as (draw, 1)
     quota: float | None = None
+    trigger: float | None = None  # the SSB below which F falls in proportion
+
+    def intended_f(self, population: Population, numbers: Array) -> Array | float:
+        """For a year that starts with these numbers."""
+        if self.quota is not None:
+            return f_for_quota(population, numbers, self.quota)
+        return self.fbar * np.minimum(population.ssb(numbers) / self.trigger, 1) if self.trigger else self.fbar
 
 
 @dataclass(frozen=True)
@@ -67,7 +74,6 @@ def project(
         numbers = numbers if year else numbers * start_errors
         spawners.append(population.ssb(numbers))
         if year < len(missed):
-            intended = rule.fbar if rule.quota is None else f_for_quota(population, numbers, rule.quota)
-            fbar = np.minimum(intended * missed[year], HIGHEST_F)
+            fbar = np.minimum(rule.intended_f(population, numbers) * missed[year], HIGHEST_F)
             years.append((fbar, *population.catch(numbers, fbar), recruits))
     return Paths(np.array(spawners[-len(recruit_errors) :]), *np.moveaxis(np.array(years), 1, 0))

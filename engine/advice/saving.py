@@ -1,54 +1,57 @@
 """Advice as files in a run's folder, and the cautions that must go with it."""
 
 import json
-from collections.abc import Mapping
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import asdict
 
 from engine.advice.adviser import Advice
 from engine.advice.options import AdviceOptions, read_options
 from engine.assessment import outdated
-from engine.messages import InputError
-from engine.runs import ADVICE, ADVICE_TABLES, CHECKS, Finding, Run, to_csv
-
-_GRAVE = (
-    "scale",
-    "member_failed",
-    "recruits_collapse",
-    "poor_fit",
-    "no_index",
-    "fast_growth",
-    "weak_f",
-    "counted_catch",
-    "unreviewed",
-    "landings_unit",
-    "weight_at_length",
-    "not_abundance",
+from engine.messages import InputError, Notice, all_of
+from engine.runs import (
+    ADVICE,
+    ADVICE_TABLES,
+    CHECKS,
+    Finding,
+    Run,
+    doubts,
+    failed_checks,
+    finding_files,
+    read_findings,
+    standing,
+    to_csv,
 )
 
 
-def cautions(run: Run, findings: Mapping[str, Finding]) -> list[str]:
-    """The reasons not to rely on advice from this run, gravest first."""
-    said, reasons = {notice.code: notice.message for notice in run.warnings}, []
-    if not run.converged:
-        reasons.append("The fit did not converge, so none of these numbers can be trusted.")
+def cautions(run: Run, findings: Mapping[str, Finding], of_advice: Iterable[Notice] = ()) -> list[Notice]:
+    """Every reason not to rely on advice from this run. `of_advice` are the advice's own warnings."""
+    reasons = []
+    if not run.converged and all(notice.code != "not_converged" for notice in run.warnings):
+        reasons.append(Notice("not_converged", "The fit did not converge, so none of these numbers can be trusted."))
     if caution := outdated(run):
-        reasons.append(caution)
-    for name, method in CHECKS.items():
-        if name in findings and findings[name].status == "fail":
-            reasons.append(f'The fit failed the check "{method.title}" ({name}). {findings[name].message}')
-    return reasons + [said[code] for code in _GRAVE if code in said]
+        reasons.append(Notice("outdated", caution))
+    failures = [
+        Notice("failed_check", f'The fit failed the check "{CHECKS[one.name].title}". {one.message}', one.keys)
+        for one in failed_checks(findings)
+    ]
+    if unsure := [f'"{CHECKS[name].title}"' for name in CHECKS if name in findings and findings[name].status == "warn"]:
+        failures.append(Notice("doubtful_check", f"These checks ended with a warning: {all_of(unsure)}."))
+    return [*reasons, *doubts(run), *of_advice, *failures]
 
 
-def rules_lead(run: Run, advice: Advice) -> bool:
-    """Whether the ICES rules come before the catch options, which rest on the stock's size in tonnes."""
-    return bool(advice.rules.found) and (run.size_grade == "poor" or run.relative)
+def _verdict(run: Run, findings: Mapping[str, Finding], of_advice: Iterable[Notice]) -> dict[str, object]:
+    reasons = cautions(run, findings, of_advice)
+    return {"verdict": standing(run, findings)[1], "cautions": [notice.message for notice in reasons]}
 
 
-def advice_files(advice: Advice, reasons: list[str]) -> dict[str, bytes]:
-    record = {"cautions": reasons, "options": advice.options.model_dump()}
+def advice_files(run: Run, findings: Mapping[str, Finding], advice: Advice) -> dict[str, bytes]:
+    record = _verdict(run, findings, advice.warnings)
+    record |= {"headline": asdict(advice.headline), "options": advice.options.model_dump()}
     record |= {
         key: getattr(advice, key)
         for key in ("status", "basis", "limit", "scenario", "fcrash", "recruitment_note", "notes")
     }
+    record["warnings"] = [{"code": notice.code, "message": notice.message} for notice in advice.warnings]
     rules, trial = advice.rules, advice.trial
     said = [rules.reason, *(notice.message for notice in rules.warnings), *rules.notes, *rules.refused.values()]
     record["ices_rules"] = {
@@ -58,6 +61,18 @@ def advice_files(advice: Advice, reasons: list[str]) -> dict[str, bytes]:
     }
     record["trial"] = {"sentence": trial.sentence, "notes": trial.notes}
     files = {f"{name}.csv": to_csv(getattr(advice, name)).encode() for name in ADVICE_TABLES}
+    return files | {ADVICE: json.dumps(record, indent=2).encode()}
+
+
+def files_after_check(run: Run, finding: Finding, read: Callable[[str], bytes | None]) -> dict[str, bytes]:
+    """A finding's files. Advice that was saved before it gets the new verdict."""
+    files = finding_files(finding, read)
+    try:
+        record = json.loads(read(ADVICE) or b"")
+        own = [Notice(one["code"], one["message"]) for one in record.get("warnings", [])]
+        record |= _verdict(run, read_findings(lambda name: files.get(name) or read(name)), own)
+    except (AttributeError, KeyError, TypeError, ValueError):  # there is none, or whoever opens it is told of damage
+        return files
     return files | {ADVICE: json.dumps(record, indent=2).encode()}
 
 

@@ -50,7 +50,7 @@ def test_a_run_from_a_model_that_has_changed_says_so_wherever_its_estimates_are_
     space = open_workspace()
     old = space.run(space.runs.entries()[0].id)
     caution = "fitted by Lengthwise 0.1.0, and the model has changed"
-    assert caution in cautions(old, {})[0]
+    assert caution in cautions(old, {})[0].message
     assert caution.encode() in advice_service.report(space, space.runs.entries()[0].id, "report.html")
     finding = engine.check(old, "retrospective")
     assert finding.status != "pass"
@@ -58,7 +58,8 @@ def test_a_run_from_a_model_that_has_changed_says_so_wherever_its_estimates_are_
     assert caution not in engine.check(old, "residuals").message
 
     unchanged = replace(engine.fit(old.data, old.settings), version="0.1.0")
-    assert caution not in " ".join([*cautions(unchanged, {}), engine.check(unchanged, "retrospective").message])
+    assert caution not in " ".join(one.message for one in cautions(unchanged, {}))
+    assert caution not in engine.check(unchanged, "retrospective").message
 
 
 def test_newer_formats_are_refused_and_left_alone(stored, open_workspace):

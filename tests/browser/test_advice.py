@@ -12,8 +12,12 @@ def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):
     steps.to_model(page)
     steps.fit(page)
     page.get_by_role("link", name="5 Advice").click()
-    expect(page.get_by_role("alert").first).to_contain_text("absolute size is poorly determined")
+    expect(page.locator("#advice-verdict")).to_contain_text("absolute size is poorly determined")
     expect(page.locator(".headline")).to_contain_text("In 1999, spawning biomass was")
+
+    expect(page.locator(".brief .card").first).to_contain_text("Trend")
+    expect(page.locator(".advised")).to_contain_text("By the ICES rb rule")
+    expect(page.locator(".advised")).to_be_in_viewport()
 
     expect(page.locator("#advice-body h2").first).to_have_text("ICES rules")
     steps.button(page, "Run the trial").click()
@@ -21,6 +25,10 @@ def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):
 
     page.get_by_role("slider", name="Your F").press("ArrowRight")
     expect(page.get_by_role("row", name="Your F")).to_be_visible()
+    expect(page.get_by_role("columnheader", name="Chance below")).to_have_text("Chance below the lowest so far")
+    steps.type_value(page, "Trigger biomass (tonnes)", 900000)
+    expect(page.locator(".advised")).to_contain_text("reduced because the stock is below your trigger")
+    expect(page.locator("#advice-verdict")).to_contain_text("Your trigger is an extrapolation")
     steps.type_value(page, "Your quota", 900000)
     expect(page.get_by_text("cannot be taken in 2000")).to_be_visible()
     steps.type_value(page, "Your quota", 750)
@@ -41,5 +49,6 @@ def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):
     expect(report.locator(".js-plotly-plot")).to_have_count(report.locator("figure").count())
     expect(report.get_by_role("row", name="Your quota").first).to_contain_text("850")
     expect(report.get_by_role("row", name="Constant catch")).to_be_visible()
+    assert report.locator("#summary").bounding_box()["height"] < 1016  # an A4 page within its margins
     offline.close()
     assert faults == []

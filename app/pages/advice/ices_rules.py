@@ -7,7 +7,7 @@ from dash import ALL, Input, Output, State, ctx, dcc, html
 
 from app import components as ui
 from app.figures import rules as figures
-from app.pages.advice import trial
+from app.pages.advice import summary, trial
 from app.services import advice as advice_service
 from app.services.session import workspace
 from engine import AdviceOptions, InputError
@@ -15,7 +15,7 @@ from engine.advice import StockRules
 
 _FIELDS = {
     "previous_advice": ("Previous advice", "Recent catches"),
-    "trigger": ("Index trigger", "1.4 × the lowest"),
+    "index_trigger": ("Index trigger", "1.4 × the lowest"),
     "lc": ("Length at first capture", "From the lengths"),
     "harvest_rate": ("Harvest rate, for chr", "From the lengths"),
 }
@@ -60,5 +60,6 @@ def change(_: Any, owner: dict[str, str]) -> list[Any]:
         advice = advice_service.choose(space, owner["run"], given)
     except InputError as error:
         return [ui.error(error)]
+    summary.redraw(owner["run"], advice)
     trial.redraw(advice)
     return _result(advice.rules)

@@ -5,25 +5,26 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, callback, ctx, dcc, get_relative_path, html, no_update
+from dash import ALL, Input, Output, State, callback, ctx, html, no_update
 
 from app import components as ui
 from app.components.controls import lone_slider
 from app.figures import advice as figures
 from app.figures import text_tables
 from app.figures.rules import RULES_LEAD
-from app.pages.advice import ices_rules, trial
+from app.pages.advice import ices_rules, summary, trial
 from app.services import advice as advice_service
 from app.services.session import workspace
 from engine import Advice, AdviceOptions, InputError, Run
-from engine.advice import HIGHEST_F, SCENARIOS, cautions, rules_lead
-from engine.runs import CHECKS
+from engine.advice import HIGHEST_F, NAMES, SCENARIOS, rules_lead
 
 PATH, NAME = "/advice", "Advice"
 _LABELS = {
     "f": "Your F",
     "quota": "Your quota",
     "limit": "SSB limit",
+    "target_f": "Target F",
+    "trigger": "Trigger biomass (tonnes)",
     "years": "Years, up to 50",
     "f_sd": "Error in F (log SD)",
     "recruitment": "Recruitment (individuals)",
@@ -53,20 +54,12 @@ def layout(run: Any = "", **_: Any) -> html.Div:
     ]
     head = ui.run_header(NAME, PATH, entry, *downloads)
     try:
-        result, findings = space.run(entry.id), space.findings(entry.id)
+        space.run(entry.id)
+        space.findings(entry.id)
     except InputError as error:
         return html.Div([head, ui.error(error)], className="page")
-    top = []
-    if reasons := cautions(result, findings):
-        title = "Do not rely on this advice without weighing the following"
-        top.append(ui.callout("error", ui.bullets(reasons), title=title))
-    if not all(name in findings for name in CHECKS):
-        link = dcc.Link("Run the checks first.", href=get_relative_path(f"/diagnostics?run={entry.id}"))
-        top.append(ui.callout("warning", "This fit has not been through the whole checklist. ", link))
-    if result.settings.notes:
-        top.append(ui.callout("note", result.settings.notes))
     waiting = ui.toolbar(dmc.Loader(size="sm"), "Working out the advice")
-    return html.Div([head, *top, html.Div(waiting, id=Id.BODY)], className="page")
+    return html.Div([head, html.Div(waiting, id=Id.BODY)], className="page")
 
 
 def _without_run() -> html.Div:
@@ -89,9 +82,6 @@ def show(_: str, run_id: str) -> list[Any]:
     except InputError as error:
         return [ui.error(error)]
     years = [str(year) for year in advice.forecast["year"].unique()]
-    status = [html.P(advice.status, className="headline"), html.P(advice.recruitment_note, className="lead")]
-    sentence = html.Div([html.H2("Status"), *status], className="card stack")
-    kobe = ui.plot("Kobe plot", figures.kobe(advice)) if advice.basis else None
     year = dmc.SegmentedControl(id=Id.YEAR, data=years, value=years[0], size="xs")
     sliders = html.Div(_sliders(run, advice), className="card columns-3")
     options = html.Div(_options(run, advice, years[0]), id=Id.OPTIONS, className="stack")
@@ -99,23 +89,35 @@ def show(_: str, run_id: str) -> list[Any]:
     projection = html.Div(_projection(run, advice), id=Id.PROJECTION, className="stack")
     points = ui.plain_table(*text_tables.reference_table(run, advice))
     equilibria = ui.columns(2, ui.plots(figures.equilibrium_plots(run, advice)))
-    leading = rules_lead(run, advice)
-    rules = ices_rules.section(advice.rules, advice.options, RULES_LEAD[leading], run=run_id)
-    sections = [
-        ui.columns(2, [sentence, kobe]),
-        ui.section("Catch options", held, sliders, html.Div(year), options),
-        ui.section("Projection", "", _projection_fields(run, advice), projection),
-        ui.section("Reference points", "Discards count as deaths, but not as yield.", points, equilibria),
+    leading = rules_lead(run, advice.rules)
+    rules = {"ICES rules": ices_rules.section(advice.rules, advice.options, RULES_LEAD[leading], run=run_id)}
+    catches = {"Catch options": ui.section("Catch options", held, html.Div(year), options, sliders)}
+    basis = f"{advice.recruitment_note} Discards count as deaths, but not as yield."
+    parts = {
+        "Summary": summary.section(run_id, advice, _target_fields(run, advice)),
+        **(rules | catches if leading else catches | rules),
+        "Trial of the rules": trial.section(advice),
+        "Projection": ui.section("Projection", "", _projection_fields(run, advice), projection),
+        "Reference points": ui.section("Reference points", basis, points, equilibria),
+    }
+    return [ui.with_contents(parts)]
+
+
+def _target_fields(run: Run, advice: Advice) -> html.Div:
+    boxes = {"target_f": NAMES.get(advice.basis or "", "")} | ({} if run.relative else {"trigger": "None"})
+    fields = [
+        ui.number_box({"advice": key}, getattr(advice.options, key), label=_LABELS[key], placeholder=empty, w=170)
+        for key, empty in boxes.items()
     ]
-    sections.insert(0 if leading else 2, rules)
-    sections.insert(3, trial.section(advice))
-    return sections
+    hint = "If the fishery has an agreed target, enter it. The status and the advised landings then follow it."
+    hint += "" if run.relative else " Below the trigger, F is reduced in proportion to spawning biomass."
+    return html.Div([*fields, html.P(hint, className="hint spacer")], className="card toolbar")
 
 
 def _sliders(run: Run, advice: Advice) -> list[html.Div]:
     options, unit = advice.options, run.units["ssb"]
     first = advice.forecast.groupby("scenario").first()
-    usual = first.drop(["own_f", "own_quota"], errors="ignore")
+    usual = first.drop(["own_f", "own_quota", "target"], errors="ignore")
     described = [
         ("f", "per year", options.f, min(2 * usual["fbar"].max(), HIGHEST_F), "Adds an option with this mean F."),
         ("quota", unit, options.quota, 2 * usual["landings"].max(), "Adds an option with these landings."),
@@ -130,10 +132,10 @@ def _sliders(run: Run, advice: Advice) -> list[html.Div]:
 
 def _projection_fields(run: Run, advice: Advice) -> html.Div:
     options = advice.options
-    defined = {*advice.forecast["scenario"], "own_f"}
+    defined = {*advice.forecast["scenario"], "own_f", "target"}
     if not run.relative:
         defined.add("own_quota")
-    scenarios = {"auto": "Your quota, else your F, else status quo"}
+    scenarios = {"auto": "Your quota, F or target, else status quo"}
     scenarios |= {key: text for key, text in SCENARIOS.items() if key in defined}
 
     def box(key: str, **more: Any) -> dmc.TextInput:
@@ -192,12 +194,16 @@ def change(_: Any, __: Any, year: str, run_id: str) -> tuple[Any, Any]:
             numbers["limit"] = None
         if scenario.startswith("own_") and numbers[scenario.removeprefix("own_")] is None:
             return no_update, [ui.callout("warning", f"Fill in {SCENARIOS[scenario]}, above, to project it.")]
+        if scenario == "target" and not (numbers["target_f"] or numbers.get("trigger")):
+            scenario = "auto"
         if (numbers["fcrash"] is None) != (numbers["half_ssb"] is None):
             return no_update, [ui.callout("warning", "Fill in both numbers of your own curve, or neither.")]
         choices = {"scenario": None if scenario == "auto" else scenario, "start": start}
         advice = advice_service.choose(space, run_id, numbers | choices)
     except InputError as error:
+        summary.refuse(error)
         return [ui.error(error)], [ui.error(error)]
     run = space.run(run_id)
+    summary.redraw(run_id, advice)
     trial.redraw(advice)
     return _options(run, advice, year), no_update if ctx.triggered_id == Id.YEAR else _projection(run, advice)

@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from engine.advice.draws import Stocks
-from engine.advice.projection import f_for_quota
+from engine.advice.projection import Rule, f_for_quota
 from engine.advice.trial.monitoring import Monitoring
 from engine.autodiff import Array
 from engine.data_limited import rules
@@ -51,7 +51,7 @@ def run_loop(
     lag: int,
     plan: Plan,
     monitoring: Monitoring,
-    target_f: Array | float,
+    target: Rule,
     errors: Errors,
 ) -> Course:
     """`recruitment` turns spawners into median recruits, `lag` years later."""
@@ -78,7 +78,8 @@ def run_loop(
                     advice[:, place] = 0
                 elif name == "target_f":
                     believed = forecast[:, [place]] * errors.assessment[year][..., None]
-                    advice[:, [place]] = population.catch(believed, np.broadcast_to(target_f, (shape[0], 1)))[0]
+                    intended = np.broadcast_to(target.intended_f(population, believed), (shape[0], 1))
+                    advice[:, [place]] = population.catch(believed, intended)[0]
                 elif name in rules.RULES and (year - 1) % rules.INTERVALS[name] == 0:
                     advice[:, place] = _ices(name, plan, advice[:, place], seen[..., place], lengths[-2][:, place])
         fbar = f_for_quota(population, numbers, advice * errors.catch[year])

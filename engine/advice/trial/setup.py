@@ -11,7 +11,8 @@ from engine.advice.ices_rules import StockRules
 from engine.advice.mixture import Mixture, Part
 from engine.advice.options import AdviceOptions
 from engine.advice.per_recruit import NAMES
-from engine.advice.scenarios import scenarios
+from engine.advice.projection import Rule
+from engine.advice.scenarios import target_rule
 from engine.advice.trial.loop import Course, Errors, Plan, run_loop
 from engine.advice.trial.monitoring import Monitoring
 from engine.autodiff import Array
@@ -38,7 +39,7 @@ class Setup:
     years: Array  # the fitted ones that the stocks cover
     best: Mixture
     truth: Mixture
-    basis: str | None  # the reference point that the target-F rule aims at
+    basis: str | None  # the reference point that the target-F rule aims at, unless the user has a target
     rules: StockRules
     options: AdviceOptions
     recruit_sd: float
@@ -48,11 +49,11 @@ class Setup:
         plan, notes = self._plan()
         lengths = self.rules.found["rfb"].mean_lengths if "rfb" in self.rules.found else pd.Series(dtype=float)
         errors, said = self._errors(noise)
-        targets = scenarios(self.best, self.options)
+        aim = target_rule(self.best, self.options)
         courses = []
         for part, *own in zip(self.truth.parts, *(self.truth.split(one, 1) for one in errors), strict=True):
             monitoring = Monitoring(part.stocks, self.run.settings.biology, self._index, self._lc, lengths)
-            target = targets[self.basis](part).fbar if self.basis else 0.0
+            target = aim(part) if aim else Rule()
             recruitment = self._recruitment(part)
             courses.append(run_loop(part.stocks, recruitment, part.member.lag, plan, monitoring, target, Errors(*own)))
         course = Course(*(self.truth.join(series, axis=1) for series in zip(*courses, strict=True)))
@@ -91,11 +92,13 @@ class Setup:
             notes.append(f"The stock has no catch lengths, so rfb is tried as if it had, with an Lc of {self._lc:g}.")
         if left_out := [rule for rule in ("rfb", "rb", "chr") if rule not in tried]:
             notes.append(f"Not tried, since the data do not allow it: {', '.join(left_out)}.")
-        if self.basis:
-            notes.append(f"The target F is {NAMES[self.basis]}, with no cut at low biomass and no limit on change.")
+        target_f, trigger = self.options.target_f, self.options.trigger
+        if aim := f"your {target_f:g}" if target_f else NAMES.get(self.basis or ""):
+            cut = f"a cut in proportion below {trigger:,.12g} tonnes" if trigger else "no cut at low biomass"
+            notes.append(f"The target F is {aim}, with {cut} and no limit on change.")
         else:
             notes.append("The target-F rule is not tried, since the run has no reference point.")
-        names = ("no_fishing", "constant_catch", *tried, *(["target_f"] if self.basis else []))
+        names = ("no_fishing", "constant_catch", *tried, *(["target_f"] if aim else []))
         harvest_rate = landed * values.get("harvest_rate", np.nan)
         return Plan(names, start, biology.k, values.get("trigger", np.nan), target_length, harvest_rate), notes
 

@@ -7,7 +7,7 @@ import pandas as pd
 
 from engine.autodiff import Array
 from engine.inputs import Table
-from engine.messages import InputError, Notice, year_list
+from engine.messages import InputError, Notice, significant, year_list
 from engine.stock import Data, Settings, class_edges, length_table
 from engine.toolbox.cohort_analysis.cohort_equations import SENSITIVITY_STEP, fishing_behind, sensitivity
 from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, Value, titled
@@ -92,7 +92,12 @@ def compute(
         Plot("Sensitivity of F", x, "% for 1% of the input", sensitivities),
     ]
     notes.append("n reach each class in a year. A column such as f_by_m is the % change in f for 1% more M.")
-    return Result(pd.DataFrame(columns), plots, notes, warnings)
+    peak = int(np.nanargmax(found["f"]))
+    headline = (
+        f"F peaks at {found['f'][peak]:.2f} a year, in the class from {edges[peak]:g}. "
+        f"{significant(found['n'][0])} animals reach the first class each year, in the file's units."
+    )
+    return Result(pd.DataFrame(columns), plots, notes, warnings, headline=headline)
 
 
 def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]] | None:

@@ -53,9 +53,10 @@ def compute(table: Table, year_slope: float, small: float) -> Result:
         plots.append(Plot(title, x, "Log effect", layers))
     zeros = int((grid == 0).to_numpy().sum())
     warnings = [Notice("zero_left_out", f"{zeros} zeros have no log, and are left out.")] if zeros else []
-    note = f"The residual log SD is {scatter:.2g}. Another slope would tilt the ages and cohorts, and fit just as well."
+    headline = f"Effects of year, age and cohort explain the catches to within a log SD of {scatter:.2g}."
+    note = "Another slope would tilt the ages and cohorts, and fit just as well."
     result = pd.DataFrame({"effect": effect, "level": level, "estimate": estimates, "se": errors})
-    return Result(result, plots, [note], warnings)
+    return Result(result, plots, [note], warnings, headline=headline)
 
 
 TOOL = Tool(

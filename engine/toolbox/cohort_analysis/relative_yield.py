@@ -43,7 +43,7 @@ def compute(table: Table, m: float, other_m: float | None, terminal_f: float) ->
             "F must be above zero, and holds for one M only. To compare two values of M, remove the f column."
         )
     columns = {"effort": _EFFORTS.ravel()}
-    warnings = []
+    warnings, answers = [], []
     notes = ["Empty cells mean that all are kept, or that nothing changes."] if frame.isna().any(axis=None) else []
     mortalities = {"": m, "_other_m": other_m} if other_m else {"": m}  # by the suffix of their columns
     for suffix, natural in mortalities.items():
@@ -53,7 +53,7 @@ def compute(table: Table, m: float, other_m: float | None, terminal_f: float) ->
         columns[f"yield{suffix}"] = (left * _EFFORTS * selection * will_keep / kept) @ yields / yields.sum()
         columns[f"biomass{suffix}"] = left @ biomass / biomass.sum()
         slopes = 1 - np.average(_to_midyear(f), weights=yields), -np.average(_to_midyear(f), weights=biomass)
-        notes.append(
+        answers.append(
             f"With M {natural:g} and today's gear, 1% more effort changes yield by {slopes[0]:+.2f}% and "
             f"biomass by {slopes[1]:+.2f}%."
         )
@@ -66,7 +66,7 @@ def compute(table: Table, m: float, other_m: float | None, terminal_f: float) ->
         for suffix, natural in mortalities.items():
             layers.append(Layer("line", f"M {natural:g}", columns["effort"], columns[what + suffix]))
         plots.append(Plot(f"Long-term {what}", "Effort (× today's)", f"{what.capitalize()} (× today's)", layers))
-    return Result(pd.DataFrame(columns), plots, notes, warnings)
+    return Result(pd.DataFrame(columns), plots, notes, warnings, headline=" ".join(answers))
 
 
 TOOL = Tool(

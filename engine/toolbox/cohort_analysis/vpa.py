@@ -9,7 +9,7 @@ import pandas as pd
 
 from engine.autodiff import Array
 from engine.inputs import AGE_FIELDS, AGE_LAYOUTS, Field, Table, by_year_and_age, read_at_age, total_catch, without_gaps
-from engine.messages import InputError, some_of
+from engine.messages import InputError, significant, some_of
 from engine.toolbox.cohort_analysis.cohort_equations import (
     SENSITIVITY_STEP,
     catch_fraction,
@@ -174,7 +174,11 @@ def compute(
     if fleets:
         plot, conflicts = catchability(fleets, years, n, f + analysis.m)
         plots, warnings = [*plots, plot], [*conflicts, *warnings]
-    return Result(result, plots, notes, warnings)
+    latest = result[result["year"] == years[-1]]
+    spawners = f"spawning biomass was {significant(latest['ssb'].sum())} and " if "ssb" in latest else ""
+    number = significant(latest["n"].sum())
+    headline = f"At the start of {years[-1]}, {spawners}the stock numbered {number}, in the file's units."
+    return Result(result, plots, notes, warnings, headline=headline)
 
 
 def _spawning_weights(rows: pd.DataFrame, catch: pd.DataFrame, plus_group: int) -> Array:

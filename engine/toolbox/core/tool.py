@@ -83,7 +83,7 @@ class Result:
     warnings: list[Notice] = field(default_factory=list)
     carries: dict[str, dict[str, Any]] = field(default_factory=dict)  # settings for the sliders, by what they are
     length_unit: str | None = None  # of those settings, if the data state one
-    headline: str = ""  # the answer in a sentence, where the table does not make it plain
+    headline: str = ""  # the answer in a sentence, which comes first
     lights: Lights | None = None
 
 

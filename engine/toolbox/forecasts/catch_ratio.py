@@ -47,12 +47,14 @@ def compute(table: Table, years: int, m: float | None) -> Result:
     if unknown := result["age"][result["forecast"].isna()].tolist():
         message = f"There is no forecast at age {some_of(map(str, unknown))}, since the age below had no catch."
         warnings.append(Notice("undetermined", message))
+    coming, current = significant(result["forecast"].sum()), significant(now.sum())
+    headline = f"The catch of {last + 1} is {coming} in number, against {current} in {last}."
     if "weight" in rows:
         result["yield"] = result["forecast"] * latest("weight")
         coming, current = significant(result["yield"].sum()), significant(now @ latest("weight"))
-        notes.append(f"The yield of {last + 1} is {coming}, against {current} in {last}.")
+        headline = f"The yield of {last + 1} is {coming}, against {current} in {last}."
     layers = [Layer("points", str(last), ages, now), Layer("line", f"Forecast for {last + 1}", ages, forecast)]
-    return Result(result, [Plot("Catch at age", "Age (years)", "Numbers", layers)], notes, warnings)
+    return Result(result, [Plot("Catch at age", "Age (years)", "Numbers", layers)], notes, warnings, headline=headline)
 
 
 TOOL = Tool(

@@ -5,7 +5,7 @@ import pandas as pd
 from scipy import stats
 
 from engine.inputs import Field, Table
-from engine.messages import InputError, Notice
+from engine.messages import InputError, Notice, some_of
 from engine.stock import Data, Settings
 from engine.toolbox.core.tool import Example, Layer, Plot, Result, Tool, Value
 
@@ -52,8 +52,13 @@ def compute(table: Table) -> Result:
         "advised. Add gears or samples."
     )
     warnings = [Notice("no_replicates", message)] if result["year_p"].isna().all() else []
+    varying = result[result["use"] == "annual"]
+    headline = "The share discarded shows no clear change between years, so use its average."
+    if len(varying):
+        where = f" at age {some_of(f'{age:g}' for age in varying['age'])}" if "age" in frame else ""
+        headline = f"The share discarded changes between years{where}, so use each year's own."
     notes = ["sd is between years. Using the average adds about that much to a forecast's CV."]
-    return Result(result, [Plot("Discards", "Year", "Share of the catch", layers)], notes, warnings)
+    return Result(result, [Plot("Discards", "Year", "Share of the catch", layers)], notes, warnings, headline=headline)
 
 
 def _from_stock(data: Data, _: Settings) -> tuple[Table, dict[str, Value]] | None:

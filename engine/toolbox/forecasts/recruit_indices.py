@@ -9,7 +9,7 @@ from scipy.optimize import minimize
 
 from engine.autodiff import Array
 from engine.inputs import Field, Table, annual_series, one_sheet
-from engine.messages import InputError, Notice, some_of, year_list
+from engine.messages import InputError, Notice, significant, some_of, year_list
 from engine.toolbox.core.tool import Example, Layer, Option, Plot, Result, Tool
 
 _FEWEST = 5  # years in common
@@ -120,7 +120,9 @@ def compute(table: Table, method: str) -> Result:
         Layer("dashes", "Upper 95%", result["year"], result["hi"]),
     ]
     notes = [f"The indices are {some_of(used, _MOST_INDICES)}. p tests whether they agree in a year."]
-    return Result(result, [Plot("Recruitment", "Year", "Recruits", layers)], notes, warnings)
+    latest, low, high = map(significant, result[["estimate", "lo", "hi"]].iloc[-1])
+    headline = f"The indices put the recruits of {result['year'].iloc[-1]:.0f} at {latest} (95%: {low} to {high})."
+    return Result(result, [Plot("Recruitment", "Year", "Recruits", layers)], notes, warnings, headline=headline)
 
 
 TOOL = Tool(

@@ -56,12 +56,12 @@ def compute(table: Table, hangover: float | None, f_ratio: float, discard_fracti
     result = result.assign(lo=limits / factor, hi=limits * factor)
     layers = [Layer("points", "Observed", years, observed), Layer("line", "Forecast a year ahead", years, landings)]
     forecast, low, high = map(significant, result[["landings", "lo", "hi"]].iloc[-1])
+    headline = f"Landings of {last + 1}: {forecast} (95%: {low} to {high})."
     notes = [
-        f"Landings of {last + 1}: {forecast} (95%: {low} to {high}).",
         f"The hangover is {fitted[0]:.3g}, the recruit coefficient {fitted[1]:.3g}, and "
         f"{next_discarded:.0%} is discarded.",
     ]
-    return Result(result, [Plot("Landings", "Year", "Landings", layers)], notes, warnings)
+    return Result(result, [Plot("Landings", "Year", "Landings", layers)], notes, warnings, headline=headline)
 
 
 def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]] | None:

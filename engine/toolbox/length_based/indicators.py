@@ -83,7 +83,11 @@ def compute(
     if len(found) > 1:
         lines = [Layer("line", one.label, classes.years, found[name]) for name, one in INDICATORS.items()]
         plots.append(Plot("Indicators", "Year", "Value", lines))
-    return Result(found, plots, notes, warnings, lights=Lights({n: one.heading for n, one in INDICATORS.items()}, good))
+    headline = (
+        f"{good.iloc[-1].sum()} of the {len(INDICATORS)} indicators are good{samples.in_years(classes.years[-1:])}."
+    )
+    lights = Lights({name: one.heading for name, one in INDICATORS.items()}, good)
+    return Result(found, plots, notes, warnings, headline=headline, lights=lights)
 
 
 TOOL = Tool(

@@ -150,7 +150,7 @@ def compute(
     if curve:
         plots.append(curve.plot(ages, mixture.means, unit))
     result = pd.DataFrame({"age": ages, "proportion": mixture.proportions, "mean": mixture.means, "sd": mixture.sds})
-    return Result(result, plots, [*notes, said], warnings, {"growth": curve.settings} if curve else {})
+    return Result(result, plots, notes, warnings, {"growth": curve.settings} if curve else {}, headline=said)
 
 
 def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]] | None:

@@ -89,7 +89,9 @@ def compute(table: Table, linf: float | None) -> Result:
     warnings = [Notice("undetermined", message)] if vague else []
     note = f"The sum of squares is {squares:.3g}{', weighted by n' if 'n' in frame else ''}. The limits are 95%."
     result = pd.DataFrame({"parameter": ["linf", "k", "t0"], "estimate": estimates, "lo": low, "hi": high})
-    return Result(result, [curve.plot(ages, lengths, table.length_unit)], [note], warnings, {"growth": curve.settings})
+    headline = f"The curve has linf {curve.linf:.3g}, k {curve.k:.3g} a year and t0 {curve.t0:.2f}."
+    plot = curve.plot(ages, lengths, table.length_unit)
+    return Result(result, [plot], [note], warnings, {"growth": curve.settings}, headline=headline)
 
 
 TOOL = Tool(

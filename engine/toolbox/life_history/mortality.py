@@ -108,9 +108,10 @@ def compute(
     axis = titled("Length", length_unit) if linf else "Length, as a share of linf"
     table = pd.DataFrame([(name, one.m) for name, one in found.items()], columns=["method", "m"])
     notes = [*(one.sentence for one in level), *notes]
-    return Result(
-        table, [Plot("Natural mortality", axis, "M (per year)", layers)], notes, warnings, carries, length_unit
-    )
+    preferred = min(level, key=lambda one: one.sd, default=None)
+    headline = preferred.sentence if preferred else f"Lorenzen's M is {found['lorenzen'].m:.2f} for an adult."
+    plot = Plot("Natural mortality", axis, "M (per year)", layers)
+    return Result(table, [plot], notes, warnings, carries, length_unit, headline)
 
 
 TOOL = Tool(

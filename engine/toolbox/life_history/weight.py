@@ -50,6 +50,7 @@ def compute(table: Table) -> Result:
         ["a gives the median weight in grams. a_mean gives the mean, which biomass needs. The limits are 95%."],
         warnings,
         {"weight at length": {"biology.weight_a": float(a[0] * to_mean), "biology.weight_b": float(b[0])}},
+        headline=f"The mean weight in grams is {a[0] * to_mean:.3g} times length to the power {b[0]:.3f}.",
     )
 
 

@@ -9,7 +9,7 @@ from scipy import stats
 
 from engine.autodiff import Array
 from engine.inputs import HAUL_FIELDS, Table, read_hauls
-from engine.messages import InputError, Notice, some_of
+from engine.messages import InputError, Notice, all_of, some_of
 from engine.stock import length_table
 from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, titled
 from engine.toolbox.size_spectrum.counts import Counts, Estimate, randomised_residuals
@@ -169,7 +169,9 @@ def compute(
     ]
     shown = {"estimates": estimates, "tests": tests, "residuals": by_class}[output]
     plots = _plots(surveys, np.exp(cells[0]), uniform, rises, table.length_unit)
-    return Result(shown, plots, notes, _doubts(surveys, found.converged, tests, estimates))
+    rejected = tests["adds"][(tests["df"] > 0) & (tests["p"] < 0.05)].tolist()
+    headline = f"At 5%, the hauls reject {all_of(rejected) if rejected else 'none of the assumptions of the model'}."
+    return Result(shown, plots, notes, _doubts(surveys, found.converged, tests, estimates), headline=headline)
 
 
 TOOL = Tool(

@@ -61,11 +61,13 @@ def test_check_adds_its_files_and_a_refit_clears_them(command, tmp_path):
 
 def test_advise_and_report(command, tmp_path):
     command("fit --example hunafloi-shrimp --out run")
-    code, out, _ = command("advise run --quota 700 --years 5")
+    code, out, _ = command("advise run --quota 700 --years 5 --target-f 0.4 --trigger 3000 --index-trigger 700")
     assert (code, out.startswith("Caution: The stock's absolute size")) == (0, True)
     assert (tmp_path / "run" / "reference_points.csv").read_text().startswith("name,fbar,")
     forecast = (tmp_path / "run" / "forecast.csv").read_text()
     assert forecast.startswith("scenario,year,landings,")
+    assert "\ntarget,2000," in forecast
+    assert "your trigger of 3,000 tonnes" in out
     assert command("report run")[0] == 0
     assert "--quota 700" in (tmp_path / "run" / "report.html").read_text(encoding="utf-8")
     assert (tmp_path / "run" / "forecast.csv").read_text() == forecast

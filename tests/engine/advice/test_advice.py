@@ -252,9 +252,9 @@ def test_bad_options(run, options, message):
 def test_cautions(run, shrimp_run):
     failed = {"hindcast": engine.Finding("hindcast", "fail", 2.0, "No skill.")}
     assert cautions(run, {}) == []
-    assert "did not converge" in cautions(replace(run, converged=False), {})[0]
-    assert "No skill." in cautions(run, failed)[0]
-    assert "absolute size is poorly determined" in cautions(shrimp_run, {})[0]
+    assert "did not converge" in cautions(replace(run, converged=False), {})[0].message
+    assert "No skill." in cautions(run, failed)[0].message
+    assert "absolute size is poorly determined" in cautions(shrimp_run, {})[0].message
 
 
 @pytest.mark.parametrize(

@@ -118,7 +118,7 @@ def test_without_errors_the_trial_is_the_deterministic_projection(adviser, shrim
 
 
 def test_in_the_trial_rb_is_the_same_rule_on_data_two_years_old(adviser):
-    advice, courses = without_errors(adviser, previous_advice=600, trigger=700)
+    advice, courses = without_errors(adviser, previous_advice=600, index_trigger=700)
     course, first = courses["rb"], advice.rules.found["rb"]
     assert course.advice[:3].tolist() == pytest.approx([600, first.values["advice"], first.values["advice"]])
     index = pd.Series(course.survey, np.arange(course.survey.size) + 1995)
@@ -147,5 +147,5 @@ def test_the_trial_of_a_run(adviser, shrimp_run):
     assert table.index.tolist() == ["no_fishing", "constant_catch", "rfb", "rb", "target_f"]
     assert table["risk"]["no_fishing"] < table["risk"]["rb"] < table["risk"]["constant_catch"]
     assert adviser.advise(AdviceOptions(trial=True, limit=0)).trial.table["risk"].max() == 0
-    assert rules_lead(shrimp_run, advice)
-    assert not rules_lead(replace(shrimp_run, size_grade="fair"), advice)
+    assert rules_lead(shrimp_run, advice.rules)
+    assert not rules_lead(replace(shrimp_run, size_grade="fair"), advice.rules)
