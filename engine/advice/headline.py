@@ -94,5 +94,5 @@ def far_catch(said: Headline) -> list[Notice]:
         "so move towards it in steps."
     )
     if said.flag and "lowest" in said.flag:
-        message = f"The catch of {said.catch} is only {said.flag}. Check the target and the stock's size behind it."
+        message = f"The catch of {said.catch} is only {said.flag}. Check the figures behind so deep a cut."
     return [Notice("far_catch", message)] if said.flag else []

@@ -8,6 +8,7 @@ import pytest
 import engine
 from engine.advice import CatchRecord, advice_files, cautions, files_after_check
 from engine.advice.adviser import Adviser
+from engine.advice.forecast import REPEATS
 from engine.advice.headline import _trend
 from engine.messages import Notice
 from engine.runs import ModelDoubt
@@ -119,5 +120,5 @@ def test_every_draw_lands_the_last_recorded_catch(run, adviser, advise):
     assert len(landed) > 450
     np.testing.assert_allclose(landed, run.data.catch["landings"].iloc[-1], rtol=0.05)
     assert first(advise(), "status_quo")[["fbar_lo", "fbar_hi"]].tolist() == pytest.approx(
-        np.quantile(stocks.fbar[:, -1], [0.025, 0.975]), rel=0.02
+        np.quantile(stocks.fbar[:, -1].repeat(REPEATS), [0.025, 0.975])
     )

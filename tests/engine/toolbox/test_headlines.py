@@ -2,7 +2,7 @@ import pytest
 
 from engine.toolbox import TOOLS
 
-SLOW = {"elefan", "size-spectrum"}  # their own tests read their headlines
+SLOW = {"elefan", "size-spectrum"}  # left to their own tests
 
 
 @pytest.mark.parametrize("name", [name for name in TOOLS if name not in SLOW])

@@ -42,6 +42,7 @@ def test_tables_3_and_4_of_the_2005_report(misfits, parameters, statistics, df, 
 def test_a_stock_of_single_animals_is_recovered(use):
     table, recruits = hauls(40, seed=2)
     result = use("size-spectrum", table, linf=60, k=0.3)
+    assert result.headline.startswith("At 5%, the hauls reject")
     found = result.table.groupby("name")["estimate"].first()
     np.testing.assert_allclose(found[["k", "birthday", "fishery_l50", "f"]], [0.25, 0.3, 28, 0.6], rtol=0.15)
     strengths = result.table.query("name == 'recruits' and 2014 <= year < 2020")
