@@ -3,7 +3,7 @@
 from enum import StrEnum
 from typing import Any
 
-from dash import Input, State, dcc, get_relative_path, html, set_props
+from dash import Input, Output, State, dcc, get_relative_path, html, set_props
 
 from app import components as ui
 from app.figures.advice import status_plots
@@ -68,12 +68,11 @@ def refuse(error: InputError) -> None:
     set_props(Id.FAULT, {"children": [ui.error(error)]})
 
 
-@ui.on_action(Input(ui.Frame.REFRESH, "data"), State(Id.VERDICT, "id"), State(ui.RUN, "data"))
-def follow_checks(_: Any, __: str, run_id: str) -> None:
+@ui.on_action(Output(Id.VERDICT, "children"), Input(ui.Frame.REFRESH, "data"), State(ui.RUN, "data"))
+def follow_checks(_: Any, run_id: str) -> list[Any]:
     """The checks may end while the page is open."""
     space = workspace()
     try:
-        shown = _verdict(run_id, advice_service.advice_for(space, run_id, advice_service.options_of(space, run_id)))
+        return _verdict(run_id, advice_service.advice_for(space, run_id, advice_service.options_of(space, run_id)))
     except InputError as error:
-        shown = [ui.error(error)]
-    set_props(Id.VERDICT, {"children": shown})
+        return [ui.error(error)]
