@@ -6,6 +6,7 @@ import numpy as np
 
 from engine.inputs.cells.columns import Column, is_missing, text_of
 from engine.inputs.cells.headers import plain
+from engine.inputs.cells.unheeded import warn_of_unheeded
 from engine.inputs.cells.units import MULTIPLES, TONNES_IN
 from engine.inputs.files.reading import NO_COLUMN, Reading
 from engine.messages import InputError, some_of, suggest
@@ -41,7 +42,7 @@ def assign(
             if len(best) > 1 and role not in _FIRST_SERVES:
                 raise reading.error(
                     f"columns {' and '.join(column.label for column in best[:4])} could each be the {role}. "
-                    f"Remove all but one. Or keep the right one: {_HOW_TO_MAP.format(role).lower()}"
+                    f"Remove all but one, or say which it is (on the Data page, or with --column {role}=HEADER)."
                 )
             found[role] = best[0]
     reading.roles = {role: str(column.number) for role, column in found.items()}
@@ -84,12 +85,17 @@ def not_found(role: str, columns: list[Column], reading: Reading) -> MissingColu
     return MissingColumnError(f"{reading.name}: {text}", role)
 
 
-def leftovers(columns: list[Column], used: Sequence[Column]) -> list[Column]:
-    """The unused columns that hold something other than row numbers. All are reported."""
+def leftovers(columns: list[Column], used: Sequence[Column], *, as_given: bool = False) -> list[Column]:
+    """The unused columns that hold something other than row numbers. All are reported.
+
+    So is any word of a unit that is not acted on, unless the figures serve `as_given`, in any unit.
+    """
     taken = {column.number for column in used}
     unused = [column for column in columns if column.number not in taken]
     if unused:
         unused[0].reading.note(f"Ignored column {some_of((column.label for column in unused), 12)}.")
+    if used and not as_given:
+        warn_of_unheeded(used, unused)
     return [column for column in unused if not is_row_names(column) and not all(map(is_missing, column.cells))]
 
 

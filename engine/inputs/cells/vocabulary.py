@@ -26,13 +26,15 @@ ROLES = {
     ),
     "landings": (
         "landings landing landed totallandings reportedlandings officiallandings landedweight landingsweight "
-        "landedcatch retained retainedcatch debarquements debarquement desembarques desembarque desembarcos "
+        "landedcatch retained retainedcatch kept wantedcatch "
+        "debarquements debarquement desembarques desembarque desembarcos "
         "anlandungen landinger landningar aanvoer sbarchi sbarcato",
         "catch catches totalcatch catchweight yield totalyield harvest captures capture capturas captura fang fange "
         "fangst afli catture vangst saalis улов вылов nominalcatch caton",
     ),
     "discards": (
-        "discards discard discarded totaldiscards discardweight discardedcatch rejets rejet descartes descarte "
+        "discards discard discarded totaldiscards discardweight discardedcatch unwantedcatch "
+        "rejets rejet descartes descarte "
         "rejeicoes ruckwurfe ruckwurf utkast udsmid brottkast scarti teruggooi",
     ),
     "swept_fraction": ("sweptfraction fractionswept sweptareafraction sweptproportion proportionswept swept",),
@@ -81,7 +83,7 @@ ROLES = {
 # Which point of its class a length is.
 LENGTH_LABELS = {
     "lower": "lower low lo lwr min minimum from start lowerbound loweredge lowerlimit inferieure inferior inf untere",
-    "mid": "mid midpoint midpoints middle centre center central midpt medio milieu mitte klassenmitte midt marca",
+    "mid": "mid midpoint midpoints middle centre center central midpt medio milieu mitte klassenmitte midt marca mark",
     "upper": "upper up hi upr max maximum to upperbound upperedge upperlimit superieure superior sup obere",
 }
 UNITS = {

@@ -93,4 +93,9 @@ def read_years(column: Column) -> Array:
         known[cell], note = understood
         if note:
             column.reading.note(note)
+    plain_years = {year for cell, year in known.items() if text_of(cell) == str(year)}
+    for cell, year in known.items():
+        if {year, year + 1} <= plain_years and _understand(cell) == (year, _SEASON):
+            fault = "covers two years that are also given by themselves. If it is their total, delete it."
+            raise column.error(column.cells.index(cell), fault)
     return np.array([known[cell] for cell in column.cells])

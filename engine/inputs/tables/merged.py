@@ -1,5 +1,6 @@
 """Tables laid out for the eye: a header in two rows, and labels that are written once for several rows."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from itertools import pairwise
@@ -74,6 +75,31 @@ def _joined(group: str, title: str) -> str:
     if group and title and measure.stated and not measure.rest and not is_year(group):
         return f"{group} ({title})"
     return f"{group} {title}".strip()
+
+
+def block_headings(body: dict[int, list[Cell]], title: list[Cell]) -> dict[int, str]:
+    """By row: the headings, such as "Males" and "Females", that part a table's rows into blocks.
+
+    The first block's heading may be the `title` above the header, which is given row 0.
+    """
+
+    def heading(row: list[Cell]) -> str:
+        text = text_of(next((cell for cell in row if cell != ""), "")) if row.count("") == len(row) - 1 else ""
+        return text if re.match(r"[^\W\d_]{3}", text) and not is_length(text) else ""
+
+    lone = {number: text for number, row in body.items() if row.count("") == len(row) - 1 and (text := heading(row))}
+    if not lone:
+        return {}
+    after = {number: below for number, below in pairwise(body) if number in lone}
+    found = {
+        number: text
+        for number, text in lone.items()
+        if number in after and sum(map(is_numeric, body[after[number]][:20])) > 1
+    }
+    if next(iter(body)) not in found and heading(title):
+        found = {0: heading(title), **found}
+    # A lone remark among the rows is not a heading.
+    return found if len(set(found.values())) > 1 and min(found) <= next(iter(body)) else {}
 
 
 def filled_down(columns: list[Column]) -> list[Column]:

@@ -61,9 +61,9 @@ def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
 
     columns = sheet.columns(sheet.find_header(is_header) or sheet.guess_header())
     found = _assigned(columns, fields, reading)
-    others = column_roles.leftovers(columns, list(found.values()))
     key = next(field for field in wanted if not field.text)
     places = sheet.data_rows(columns, [found[key.name]], lambda cell: is_length(cell) or _is_value(cell))
+    others = column_roles.leftovers(columns, list(found.values()))
     needed = [found[field.name] for field in fields if field.name in found and not field.gaps]
     whole = [place for place in places if not any(is_missing(column.cells[place]) for column in needed)]
     if not whole:
@@ -178,7 +178,7 @@ def annual_series(sheet: Sheet) -> Table:
     numeric = [column for column in others if column.title and holds_numbers(column)]
     if not numeric:
         raise reading.error("no column of numbers stands beside the year. Add one, with a header.")
-    column_roles.leftovers(others, numeric)
+    column_roles.leftovers(others, numeric, as_given=True)
     numerals, titles = Numerals(numeric, sheet.separator), [column.title for column in numeric]
     for column in numeric:
         is_distinct = titles.count(column.title) == 1 and column.title != "year"

@@ -10,12 +10,14 @@ from engine.autodiff import Array
 from engine.inputs.cells import vocabulary
 from engine.inputs.cells.column_roles import find_column
 from engine.inputs.cells.columns import Column, is_missing, text_of
-from engine.inputs.cells.headers import is_total, words_of
+from engine.inputs.cells.headers import is_total, plain, words_of
 from engine.inputs.cells.numerals import is_numeric
+from engine.inputs.cells.years import is_year_or_step
 from engine.inputs.files.reading import NO_COLUMN, Reading
 from engine.messages import some_of, year_list
 
 MOST_LABELS = 200
+_MONTHS_APART = 3
 _SPECIES = set(vocabulary.SPECIES.split())
 _LABEL_ROLES = ("detail", "fleet", "survey", "quarter", "category", "species")
 
@@ -114,7 +116,8 @@ def one_quarter(column: Column | None, places: list[int], reading: Reading, *, i
 def warn_of_changes(years: Array, others: Sequence[Column], advice: str) -> None:
     """Name a column, such as the gear, whose label in some years is not its label in others."""
     for column in others:
-        if not is_label(column) or column.header.role in ("year", "length"):
+        is_season = column.header.role == "year" and not any(map(is_year_or_step, column.cells[:50]))
+        if not is_label(column) or (column.header.role in ("year", "length") and not is_season):
             continue
         rows = pd.DataFrame({"year": years, "label": np.array(column.cells, dtype=object)}).drop_duplicates()
         rows = rows[[not is_missing(label) for label in rows["label"]]]
@@ -127,6 +130,18 @@ def warn_of_changes(years: Array, others: Sequence[Column], advice: str) -> None
         if len(spans) > 1 and not is_code and (not shared or _has_gap(spans)):
             listed = some_of(f"{text_of(label)} ({year_list(span)})" for label, span in spans.items())  # type: ignore[arg-type]
             column.reading.warn("mixed_rows", f"column {column.label} changes between years: {listed}. {advice}")
+
+
+def warn_of_months(years: Array, names: Array, others: Sequence[Column], advice: str) -> None:
+    """A survey that moves from March to October sees other animals."""
+    for column in (column for column in others if plain(column.title) == "month"):
+        months = pd.to_numeric(pd.Series(column.cells), errors="coerce")
+        for _, usual in months.groupby([names, years]).median().dropna().groupby(level=0):
+            apart = np.abs((usual - usual.median() + 6) % 12 - 6)
+            if np.abs((usual.to_numpy()[:, None] - usual.to_numpy() + 6) % 12 - 6).max() > _MONTHS_APART:
+                odd = usual[apart >= apart.max() - 1].index.get_level_values(1)
+                message = f"column {column.label} puts the survey of {year_list(odd)} in another season."
+                column.reading.warn("mixed_rows", f"{message} {advice}")
 
 
 def _has_gap(spans: pd.Series) -> bool:

@@ -17,7 +17,7 @@ from engine.inputs.cells.years import is_year
 from engine.inputs.files import delimited, limits, workbook
 from engine.inputs.files.reading import CellError, Reading
 from engine.inputs.files.text import File, decode
-from engine.inputs.tables.merged import filled_down, one_header
+from engine.inputs.tables.merged import block_headings, filled_down, one_header
 from engine.messages import some_of
 
 _HEADER_WITHIN = 100  # rows with something in them
@@ -74,6 +74,9 @@ class Sheet:
         self.skip(repeated, "repeating the header")
         for number in repeated:
             del body[number]
+        headings = block_headings(body, self.rows[above[-1]] if above else []) if self.separator != " " else {}
+        for number in headings:
+            body.pop(number, None)
         if not body:
             raise self.reading.error(f"there are no rows of data below the header in row {header}.")
         titles = self._aligned(titles, body) if header else titles
@@ -84,7 +87,16 @@ class Sheet:
             title = titles[place] if place < len(titles) else ""
             cells = [row[place] if place < len(row) else "" for row in body.values()]
             columns.append(Column(self.reading, title, place + 1, cells, numbers))
-        return filled_down([column for column in columns if column.title or any(cell != "" for cell in column.cells)])
+        columns = filled_down(
+            [column for column in columns if column.title or any(cell != "" for cell in column.cells)]
+        )
+        if headings:
+            self.reading.note(f'Took the headings {some_of(headings.values())} as a column named "heading".')
+            self._keep_as_prose([number for number in headings if number])
+            labels = list(headings.values())
+            cells = [labels[block - 1] for block in np.searchsorted(list(headings), numbers)]
+            columns.append(Column(self.reading, "heading", width + 1, cells, numbers))
+        return columns
 
     def _aligned(self, titles: list[str], body: dict[int, list[Cell]]) -> list[str]:
         """Refuse rows of numbers that do not line up with the header, except for R's row names."""
@@ -165,7 +177,18 @@ class Sheet:
         self.skip_remarks(skipped["as remarks"])
         if not kept:
             raise self.reading.error("there are no rows of data below the header.")
+        self._warn_of_inner(
+            [row for row in skipped["as remarks"] if keys[0].rows[kept[0]] < row < keys[0].rows[kept[-1]]]
+        )
         return kept
+
+    def _warn_of_inner(self, remarks: list[int]) -> None:
+        """One such as "New vessel from here" says that the rows below are not like those above."""
+        for number in remarks[:_TWO_HEADERS_WITHIN]:
+            text = " ".join(map(text_of, self.rows[number])).strip()
+            if not text.startswith("#"):
+                message = f'row {number} ("{text[:40]}") was skipped, and the rows below it were read like those above.'
+                self.reading.warn("skipped_row", f"{message} Check that they should be.")
 
 
 def open_sheet(file: File, reading: Reading, hints: tuple[str, ...]) -> Sheet:

@@ -1,6 +1,7 @@
 """Which rows may be added up: none that is given twice, and none that is a total of others."""
 
 from collections.abc import Sequence
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -14,12 +15,14 @@ from engine.inputs.tables.rows import MOST_LABELS, is_label
 from engine.inputs.tables.sheet import sums_up
 from engine.messages import some_of
 
+_ROWS_TO_TELL = 20_000
+_TOTAL_CODES = ("999", "9999")
 _MOST_PARTS = 60  # a column with more labels than this names hauls or animals, and none of them is a total
 
 
 def without_subtotals(lengths: Column, numbers: list[Column], labels: list[Column], places: list[int]) -> list[int]:
     """Leave out each row that has no length, under whatever name, and adds up the rows of its year above it."""
-    strange = {cell for cell in set(lengths.cells) if not is_length(cell)}
+    strange = {cell for cell in set(lengths.cells) if not is_length(cell) or text_of(cell) in _TOTAL_CODES}
     if not any(lengths.cells[place] in strange for place in places):
         return places
     years = next((column.cells for column in labels if column.header.role == "year" and column is not lengths), None)
@@ -33,9 +36,12 @@ def without_subtotals(lengths: Column, numbers: list[Column], labels: list[Colum
             start = len(kept)
         else:
             kept.append(place)
-            if lengths.cells[place] in strange:  # reading it will fail, and say why
+            if lengths.cells[place] in strange and not is_length(
+                lengths.cells[place]
+            ):  # reading it will fail, and say why
                 return kept
-    lengths.reading.note(f"Skipped row {some_of(skipped)}, which adds up the rows above it.")
+    if skipped:
+        lengths.reading.note(f"Skipped row {some_of(skipped)}, which adds up the rows above it.")
     return kept
 
 
@@ -64,6 +70,7 @@ def rows_to_sum(
         within = _combined([groups, *(other for c, other in labels if c is not column)])
         for grouping in (within, groups):
             keep = _without_sums(column, code, grouping, np.nan_to_num(amounts), keep)
+        keep = _without_part_sums(column, code, within, np.nan_to_num(amounts), keep)
         _refuse_nested(column, within, keep)
     what = " and ".join(key for key in keys.columns if key in ("year", "length"))
     if fleets:
@@ -147,14 +154,41 @@ def _without_sums(column: Column, code: Array, groups: Array, amounts: Array, ke
         telling = own & (parts > 2)
         # Among small counts, 3 = 1 + 2 is often chance.
         if is_sum[own].all() and np.log10(1 + counted[telling]).sum() >= (2 if telling.sum() > 1 else 3):
-            name = text_of(column.cells[int(np.argmax(code == label))])
-            message = (
-                f'the rows with "{name}" in column {column.label} equal the sum of the others, so they were left out '
-                "as totals. If that is chance, add them to another row."
-            )
-            column.reading.warn("total_rows", message)
+            _warn_of_sum(column, own, "the others")
             return keep & ~own
     return keep
+
+
+def _without_part_sums(column: Column, code: Array, groups: Array, amounts: Array, keep: Array) -> Array:
+    """Leave out a label such as "EU", whose rows always add up the same number of rows just above or below them."""
+    if not 3 <= code.max() < _MOST_PARTS:
+        return keep
+    order = np.flatnonzero(keep)[np.argsort(groups[keep], kind="stable")][:_ROWS_TO_TELL]
+    sizes, running = amounts[order], np.append(0, np.cumsum(amounts[order]))
+    for label in range(code.max() + 1):
+        own = np.flatnonzero((code[order] == label) & (sizes > 0))
+        if own.size < 2 or np.log10(1 + sizes[own]).sum() < 4:
+            continue
+        for count, above in product(range(2, code.max()), (True, False)):
+            first, last = (own - count, own - 1) if above else (own + 1, own + count)
+            if first.min() < 0 or last.max() >= order.size:
+                continue
+            in_group = (groups[order[first]] == groups[order[own]]) & (groups[order[last]] == groups[order[own]])
+            has_parts = (sizes[first] > 0) & (sizes[last] > 0)
+            adds_up = np.isclose(running[last + 1] - running[first], sizes[own], rtol=1e-3, atol=0)
+            if (in_group & adds_up).all() and has_parts.sum() > 1:
+                _warn_of_sum(column, code == label, f"the {count} rows {'above' if above else 'below'} them")
+                keep = keep & (code != label)
+                break
+    return keep
+
+
+def _warn_of_sum(column: Column, own: Array, of_what: str) -> None:
+    message = (
+        f'the rows with "{text_of(column.cells[int(np.argmax(own))])}" in column {column.label} equal the sum of '
+        f"{of_what}, so they were left out as totals. If that is chance, add them to another row."
+    )
+    column.reading.warn("total_rows", message)
 
 
 def _refuse_nested(column: Column, groups: Array, keep: Array) -> None:

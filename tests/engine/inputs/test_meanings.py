@@ -52,7 +52,14 @@ SEXES = "2001,10,5|2001,12,7|2001,14,9"
         ("Landings in kg|Year,Catch (t)|2001,12", "2001,12", ["title_unit"]),
         ("Year,Landings_klb|2001,12", "2001,12", ["unknown_unit"]),
         ("Year,Landings,Swept fraction (%)|2001,5,5%|2002,6,4", "2001,5,0.05|2002,6,0.04", []),
+        ("Year,Landings (kg),Discards|2001,9000,2000", "2001,9,2", ["unknown_unit"]),
+        ("Year,Landings,Comment|2001,5000,|2002,6000,kg", "2001,5|2002,6", ["unknown_unit"]),
+        ("Landings (x 1,000 t) from log books|Year,Landings|2001,12", "2001,12000", ["title_unit"]),
+        ("Landings from log books, fish of 10-30 cm|Year,Landings|2001,12", "2001,12", []),
         # Categories
+        ("Year,Wanted catch,Unwanted catch|2001,100,4", "2001,100,4", []),
+        ("Year,Type,Tonnes|2001,Kept,100|2001,Released,40", "2001,100,40", ["released_catch"]),
+        ("Fleet,2001,2002|Landings|Trawl,1,2|Net,3,4|Discards|Trawl,5,6|Net,7,8", "2001,4,12|2002,6,14", ["summed"]),
         ("Year,CatchCategory,Catch|2001,Landings,100|2001,Discards,40", "2001,100,40", []),
         ("Year,Type,Tonnes|2001,L,10|2001,D,5|2002,L,11|2002,D,6", "2001,10,5|2002,11,6", []),
         ("Año,Tipo,Toneladas|2001,Desembarques,10|2001,Descartes,5|2001,Captura,15", "2001,10,5", []),
@@ -62,7 +69,9 @@ SEXES = "2001,10,5|2001,12,7|2001,14,9"
         ("Year,Land,Catch|2001,NO,10|2001,DK,5|2001,EU,15|2002,NO,11|2002,DK,6|2002,EU,17", "2001,15|2002,17", ["total_rows", "summed"]),
         ("Year,Land,Gear,Catch|2001,NO,OTB,10|2001,NO,GNS,2|2001,NO,All,12|2001,DK,All,5|2001,Total,All,17", "2001,17", ["summed"]),
         ("Year,Land,Catch|2001,NO,10|2001,DK,5|2001,Combined,40", "2001,15", ["total_rows", "summed"]),
+        ("Year,Land,Catch|2001,FR,100|2001,DE,30|2001,EU,130|2001,NO,7|2002,FR,110|2002,DE,40|2002,EU,150|2002,NO,9", "2001,137|2002,159", ["total_rows", "summed"]),
         # Fleets and seasons in columns
+        ("Year,Fleet1,Fleet2,Fleet3|2001,100,30,2", "2001,132", ["summed"]),
         ("Year,Commercial,Recreational,Discard|2001,100,20,5|2002,110,30,6", "2001,120,5|2002,140,6", ["summed"]),
         ("Year,Norway,Denmark,Total|2001,10,5,15|2002,11,6,17", "2001,15|2002,17", ["summed"]),
         ("Year,Landings,,Discards,|,Trawl,Net,Trawl,Net|2001,10,5,1,2", "2001,15,3", ["summed"]),
@@ -115,6 +124,12 @@ def test_catches(text, expected, warned):
         ("Fish,2010,2011|1,41,44|2,35,44|3,41,", "2010,35,1|2010,41,2|2011,44,2", []),
         ("No.,year,length|1,2010,41|2,2010,35|3,2010,41|4,2011,44|5,2011,44", "2010,35,1|2010,41,2|2011,44,2", []),
         ("length,2015,2016|10,3,1|12,5,1|yli 12 cm,1,1", "2015,10,3|2015,12,5|2016,10,1|2016,12,1", ["skipped_row"]),
+        ("year,10...2,12...3,14...4,10...5,12...6,14...7|2001,1,2,3,4,5,6", SEXES, ["summed"]),
+        ("year,x10,x12,x14,x10_2,x12_2,x14_2|2001,1,2,3,4,5,6", SEXES, ["summed"]),
+        ("year,length,Nmale,Nfemale|2001,10,1,4|2001,12,2,5|2001,14,3,6", SEXES, ["summed"]),
+        ("Males|length,2001,2002|10,1,3|12,5,7|Females|length,2001,2002|10,2,4|12,6,8|Total|10,3,7|12,11,15", TWO_YEARS, ["summed"]),
+        ("year,length,n|2001,10,3|2001,12,11|2001,999,14|2002,10,7|2002,12,15|2002,999,22", TWO_YEARS, []),
+        ("year,length,n|2001,10,3|2001,12,11|New vessel from here|2002,10,7|2002,12,15", TWO_YEARS, ["skipped_row"]),
         ("Length,2015|10,3|12,5", "2015,10,3|2015,12,5", []),
         ("length,2001|under 10,1|10-14,2|15-19,3|>19,4", "2001,5,1|2001,10,2|2001,15,3|2001,20,4", []),
     ],
@@ -331,3 +346,44 @@ def test_a_tools_table_heeds_its_title_and_other_columns():
         one_sheet([File("t.csv", text.encode())], Reading("", ReadOptions())), [Field("length"), Field("number")]
     )
     assert (table.length_unit, codes(table)) == ("mm", ["unused_column", "title_unit"])
+
+
+@pytest.mark.parametrize("place", ["title", "note", "header", "beside", "last header"])
+@pytest.mark.parametrize("kind", ["catch", "survey", "catch_lengths", "indices"])
+def test_a_multiple_or_a_transformation_is_never_passed_over_in_silence(kind, place):
+    keys, name = {"catch": ("year", "landings"), "indices": ("year", "value")}.get(kind, ("year,length", "number"))
+    figures = ["2001,10,7", "2001,12,9", "2002,10,8"] if "length" in keys else ["2001,7", "2002,9"]
+    for words in ("in hundreds", "x 100", "x 10^4", "log10", "cumulative", "in boxes", "in billions"):
+        header = {"header": f"{name} ({words})", "beside": f"{name},", "last header": f"{name},,All {words}"}
+        lines = [f"{keys},{header.get(place, name)}", figures[0] + f",all {words}" * (place == "beside"), *figures[1:]]
+        lines = [*[f"Figures {words}"] * (place == "title"), *lines, *[f"Note: figures {words}"] * (place == "note")]
+        with suppress(InputError):
+            assert read(kind, "|".join(lines)).warnings, words
+
+
+@pytest.mark.parametrize("label", ["season,spring,autumn", "month,3,10"])
+def test_a_survey_that_moves_to_another_season(label):
+    title, first, second = label.split(",")
+    rows_of = "{0},{1},10,{0}|{0},{1},12,4".format
+    table = read(
+        "survey", f"year,{title},length,n|{rows_of(2001, first)}|{rows_of(2002, first)}|{rows_of(2003, second)}"
+    )
+    assert codes(table) == ["mixed_rows"]
+    assert "2003" in table.warnings[0].message
+
+
+def test_blocks_of_species_and_a_total_of_two_years_are_asked_about():
+    blocks = "Cod|year,landings|2001,1|2002,3||Haddock|year,landings|2003,5|2004,7"
+    with pytest.raises(InputError, match="more than one species"):
+        read("catch", blocks)
+    assert rows(read("catch", blocks, species="haddock")) == "2003,5|2004,7"
+    with pytest.raises(InputError, match=r"row 4.*covers two years"):
+        read("catch", "year,landings|2001,100|2002,110|2001-2002,210")
+
+
+@pytest.mark.parametrize(
+    "header", ["Class mark,2001,2002", "year / midpoint,10.5,11.5,12.5", "year,mid10.5,mid11.5,mid12.5"]
+)
+def test_midpoints_of_a_grid(header):
+    text = f"{header}|2001,1,2,3|2002,4,5,6" if "year" in header else f"{header}|10.5,1,2|11.5,3,4"
+    assert read("survey", text).labels == {"": "mid"}

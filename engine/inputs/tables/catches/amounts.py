@@ -19,6 +19,10 @@ AMOUNTS = ("landings", "discards", "landings_number", "discards_number")
 _NAMES = {*vocabulary.FLEETS.split(), *vocabulary.SPECIES.split()}
 _SEASONS = {*vocabulary.SEASONS.split(), *vocabulary.MONTHS.split()}
 NOT_CATCH = set(vocabulary.NOT_CATCH.split())
+CATEGORY_CODES = {
+    **dict.fromkeys(("l", "lan", "b", "bms", "wanted"), "landings"),
+    **dict.fromkeys(("d", "dis", "unwanted", "released"), "discards"),
+}
 
 
 @dataclass(frozen=True)
@@ -144,7 +148,8 @@ def is_category(column: Column) -> bool:
     """Whether a column's cells say which rows are landings and which discards."""
     texts = {text_of(cell) for cell in set(column.cells[:5000]) if isinstance(cell, str)}
     said = {quantity[0] for text in list(texts)[:50] if (quantity := quantity_of(text))}
-    return "discards" in said or texts == {"L", "D"} or (bool(said) and column.header.role is None)
+    coded = {CATEGORY_CODES.get(text.lower()) for text in texts} == {"landings", "discards"}
+    return "discards" in said or (coded and "B" not in texts) or (bool(said) and column.header.role is None)
 
 
 def _bare(title: str) -> str:

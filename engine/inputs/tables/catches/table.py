@@ -16,7 +16,7 @@ from engine.inputs.cells.precision import precision_of, read_log_sd
 from engine.inputs.cells.years import read_years
 from engine.inputs.files.reading import Reading, Table
 from engine.inputs.tables import rows as row_rules
-from engine.inputs.tables.catches.amounts import is_category, is_season, quantity_of
+from engine.inputs.tables.catches.amounts import CATEGORY_CODES, is_category, is_season, quantity_of
 from engine.inputs.tables.catches.fleets import fleet_table
 from engine.inputs.tables.catches.layouts import Layout, find_layout
 from engine.inputs.tables.catches.units import row_measures, unit_column
@@ -28,7 +28,6 @@ from engine.stock import summed_catch
 
 SHEET_HINTS = ("catch", "landing")
 _MOST_SPARE = 30
-_LETTERS = {"l": "landings", "lan": "landings", "b": "landings", "bms": "landings", "d": "discards", "dis": "discards"}
 
 
 def catch_table(sheet: Sheet) -> Table:
@@ -109,7 +108,7 @@ def _records(layout: Layout, years: Array, others: list[Column], numerals: Numer
     log_sd = _log_sd(found["log_sd"], numerals) if "log_sd" in found else np.nan
     blocks = []
     for amount in layout.amounts:
-        factors, counted = row_measures(amount, found.get("unit"))
+        factors, counted = row_measures(amount, found.get("unit"), layout.amounts)
         figures = converted(numerals.read([amount.column])[0], factors)
         fleet = amount.part if amount.part and not is_season(amount.part) and "fleet" not in found else fleets
         quantity = amount.quantity if categories is None or amount.quantity == "discards" else categories
@@ -134,7 +133,7 @@ def _categories(column: Column, years: Array) -> Array | None:
         said, text = quantity_of(text_of(cell)), plain(text_of(cell))
         whole = is_total(text) and not (said and not said[1])
         meanings[cell] = (
-            "total" if whole or (said and said[1]) or text == "c" else said[0] if said else _LETTERS.get(text)
+            "total" if whole or (said and said[1]) or text == "c" else said[0] if said else CATEGORY_CODES.get(text)
         )
     if not {"landings", "discards"} & set(meanings.values()):
         return None
@@ -149,6 +148,9 @@ def _categories(column: Column, years: Array) -> Array | None:
             f"the catch in column {column.label} was taken as landings. If it includes the discards, subtract them."
         )
         column.reading.warn("catch_as_landings", message)
+    if any(plain(text_of(cell)) == "released" for cell in meanings):
+        message = f"the released catch in column {column.label} was taken as discards. Check the share that survives."
+        column.reading.warn("released_catch", message)
     column.reading.note(f"Parted the landings from the discards by column {column.label}.")
     return np.where(alone, "landings", categories)
 
@@ -190,7 +192,7 @@ def _warn_of_doubts(layout: Layout, others: list[Column]) -> None:
     landings, reading = layout.amounts[0].column, layout.amounts[0].column.reading
     has_discards = any(amount.quantity == "discards" for amount in layout.amounts)
     tiers = {tier for role, tier in map(role_of, words_of(landings.title)) if role == "landings"}
-    if has_discards and tiers == {1}:
+    if has_discards and tiers == {1} and (landings.header.tier or not landings.header.role):
         message = f"column {landings.label} was taken as landings. If it includes the discards, subtract them first."
         reading.warn("catch_as_landings", message)
     unknown = [

@@ -10,6 +10,7 @@ from engine.inputs.cells.headers import words_of
 from engine.inputs.cells.units import Measure, measure_of, measures_in
 from engine.inputs.files.reading import Reading
 from engine.inputs.tables.catches.amounts import Amount
+from engine.messages import some_of
 
 _HOW_TO_SAY = "say which it is (on the Data page, or with --landings-unit)"
 
@@ -29,13 +30,15 @@ def unit_column(columns: list[Column]) -> Column | None:
     return next(iter(named or filter(holds_units, columns)), None)
 
 
-def row_measures(amount: Amount, units: Column | None) -> tuple[Array, Array]:
+def row_measures(amount: Amount, units: Column | None, beside: list[Amount]) -> tuple[Array, Array]:
     """For each row: what turns its figure into tonnes or individuals, and whether it is individuals."""
     column, reading = amount.column, amount.column.reading
     if reading.options.landings_unit:
         measures = [_chosen(reading)] * len(column.cells)
     else:
         own = _of_header(amount)
+        if not own.stated and not units and not _titled(reading):
+            own = _of_neighbours(column, beside)
         measures = (
             _of_rows(column, own, units) if units else [own if own.stated else _of_titles(column)] * len(column.cells)
         )
@@ -83,6 +86,20 @@ def _of_header(amount: Amount) -> Measure:
     return Measure("numbers" if amount.counted else measure.kind, measure.factor, measure.stated or amount.counted)
 
 
+def _of_neighbours(column: Column, beside: list[Amount]) -> Measure:
+    """In "Landings (kg), Discards" the discards are in kg too, most likely."""
+    stated = {measure: other for other in beside if (measure := _of_header(other)).stated and measure.kind != "numbers"}
+    factors = {measure.factor for measure in stated}
+    if factors <= {1}:
+        return Measure()
+    if len(factors) > 1:
+        raise column.reading.error(f"column {column.label} has no unit, and the others' units differ. Give it one.")
+    measure, other = stated.popitem()
+    message = f"column {column.label} has no unit, and was given that of {other.column.label}. If that is wrong,"
+    column.reading.warn("unknown_unit", f"{message} put its own in its header.")
+    return measure
+
+
 def _of_rows(column: Column, own: Measure, units: Column) -> list[Measure]:
     """A row with no unit takes the header's, or the only one that the other rows name."""
     by_cell = {}
@@ -102,9 +119,13 @@ def _of_rows(column: Column, own: Measure, units: Column) -> list[Measure]:
         by_cell[cell] = measure if measure.stated or not own.stated else own
     named = set(by_cell.values())
     usual = own if own.stated or not named else named.pop() if len(named) == 1 else None
-    for place, cell in enumerate(units.cells):
-        if usual is None and cell not in by_cell and not is_missing(column.cells[place]):
-            raise units.error(place, "is not a unit, and the other rows' units differ. Give every row its unit.")
+    bare = [p for p, cell in enumerate(units.cells) if cell not in by_cell and not is_missing(column.cells[p])]
+    if bare and usual is None:
+        raise units.error(bare[0], "is not a unit, and the other rows' units differ. Give every row its unit.")
+    if bare and usual and usual.factor != 1 and not own.stated:
+        rows = some_of(str(units.rows[place]) for place in bare)
+        message = f"row {rows} has no unit in column {units.label}, and was given that of the other rows."
+        column.reading.warn("unknown_unit", f"{message} If that is wrong, give every row its unit.")
     return [by_cell.get(cell, usual or own) for cell in units.cells]
 
 

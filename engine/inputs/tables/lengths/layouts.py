@@ -10,6 +10,7 @@ from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text
 from engine.inputs.cells.headers import UNIT_OF, interpret, is_total, plain, role_of, words_of
 from engine.inputs.cells.lengths import is_length
 from engine.inputs.cells.numerals import holds_numbers, is_numeric
+from engine.inputs.cells.units import length_label_in
 from engine.inputs.cells.years import is_year, is_year_or_step
 from engine.inputs.tables.lengths.headings import with_years_from_headings
 from engine.inputs.tables.sheet import Sheet
@@ -65,11 +66,13 @@ def find_layout(sheet: Sheet) -> Layout:
 
 
 def is_fleet(part: str) -> bool:
-    return not _FLEETS.isdisjoint(words_of(part))
+    return not _FLEETS.isdisjoint(word.rstrip("0123456789") for word in words_of(part))
 
 
 def _is_part(text: str) -> bool:
     """Whether a header names a sex, season or fleet, as "males", "n_Q1" and "Trawl" do."""
+    if re.fullmatch(r"(n|no|num)((fe)?males?|unsexed)|(n_?)?sex[ _.]?\d", plain(text)):
+        return True
     words = [word for word in words_of(text) if word in _SEXES or not (word in UNIT_OF or role_of(word)[0] == "number")]
     return bool(words) and ("".join(words) in _SEASONS or set(words) - {"sex", "of"} <= _SEXES or is_fleet(text))
 
@@ -108,7 +111,7 @@ def _years_across(row: list[Cell]) -> bool:
 
 
 def _lengths_across(row: list[Cell]) -> bool:
-    lengths = list(_keys(row, is_length).values())
+    lengths = list(_keys(_without_places(row), is_length).values())
     classes = len({key for key, _ in lengths})
     in_sets = len(set(lengths)) == len(lengths) or "year" in roles_in(row)
     return classes >= 3 and in_sets and not any(map(is_year, row)) and not _is_data(row)
@@ -158,10 +161,16 @@ def _grid(sheet: Sheet, header: int) -> Layout:
         raise title.error(
             0, "is a date: a spreadsheet has probably converted a class such as 10-12. Write its lower edge."
         )
+    if not by_year:  # the corner's header, or a word with each class, may say what the lengths are
+        reading.prose += [column.title for column in spare[:1] if length_label_in(column.title)]
+        reading.prose += ["midpoints"] * any(interpret(word).label == "mid" for _, word in keys.values())
     keys = _in_sets(sheet, keys, repeats_are_sexes=not by_year)
     numbers = [columns[place] for place in keys]
     found = column_roles.assign(spare, ROLES, reading, left=["number", along])
     del reading.choices["columns"]
+    if not by_year and not found.get("year") and numbers and all(re.fullmatch(r"[2-5]\d{4}", c.title) for c in numbers):
+        fault = "is not a year or a date. If a spreadsheet has turned a date into a number, format it as a date again."
+        raise Column(reading, "", header, [numbers[0].title], [numbers[0].number], across=True).error(0, fault)
     found[down] = _key_column(sheet, found.get(down), [c for c in spare if c not in found.values()], numbers, down)
     places = sheet.data_rows(columns, [found[down]], is_length if by_year else is_year_or_step)
     for column in spare:
@@ -175,12 +184,18 @@ def _grid(sheet: Sheet, header: int) -> Layout:
     return Layout([*spare, *numbers], places, found, numbers, {along: titles}, [word for _, word in keys.values()])
 
 
+def _without_places(titles: list[Cell]) -> list[Cell]:
+    """The tidyverse adds its column's number to a header that is repeated, as in "10...5"."""
+    return [re.sub(r"(?<=\d)\.\.\.\d+$", "", title) if isinstance(title, str) else title for title in titles]
+
+
 def _without_suffixes(titles: list[Cell]) -> list[Cell]:
-    """R and pandas tell a second set of the same headers from the first by adding ".1"."""
+    """R and pandas tell a second set of the same headers from the first by adding ".1", and others by "_1" or "_2"."""
+    titles = _without_places(titles)
     texts = list(map(text_of, titles))
-    copies = {text for text in texts if text[-2:] in (".1", ".2") and text[:-2] in texts}
-    in_tenths = any(re.search(r"\d\.[346789]$", text) for text in texts)
-    if in_tenths or sum(text.endswith(".1") for text in copies) < 2:
+    copies = {text for text in texts if text[-2:] in (".1", ".2", "_1", "_2") and text[:-2] in texts}
+    in_tenths = any(re.search(r"\d[._][346789]$", text) for text in texts)
+    if in_tenths or sum(not text.endswith(".2") for text in copies) < 2:
         return titles
     return [text[:-2] if text in copies else text for text in texts]
 

@@ -70,6 +70,8 @@ def _length_table(sheet: Sheet, source: str) -> Table:
     _warn_of_unused(others, reading)
     if "year" in found:
         row_rules.warn_of_changes(rows["year"].to_numpy(), _gears(others), _CHANGE_ADVICE[source])
+        if source == "survey":
+            row_rules.warn_of_months(rows["year"].to_numpy(), rows["name"].to_numpy(), others, _CHANGE_ADVICE[source])
 
     frame = _each_cell(layout, rows, across, amounts, source)[np.tile(keep, len(across))]
     frame = _summed(frame, reading, drop_blank_classes=bool(layout.across))

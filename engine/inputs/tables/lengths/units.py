@@ -13,6 +13,7 @@ from engine.inputs.cells.columns import Cell, Column, is_missing, text_of
 from engine.inputs.cells.headers import UNIT_OF, interpret, words_of
 from engine.inputs.cells.lengths import read_lengths
 from engine.inputs.cells.numerals import Numerals
+from engine.inputs.cells.unheeded import doubtful_in
 from engine.inputs.cells.units import length_label_in, length_units_in, measure_of, measures_in
 from engine.inputs.tables.lengths.layouts import Layout
 from engine.stock import Label
@@ -139,9 +140,8 @@ def number_factors(layout: Layout, units: list[Column]) -> Array:
 def _check_remark(column: Column) -> None:
     """A multiple that is not known, such as "hundreds" or "x100", must not pass for a remark."""
     remark = column.header.remark
-    if not measure_of(column.title).rate and any(
-        word.lstrip("x").isdigit() or word.startswith(("hundred", "billion", "log", "ln")) for word in remark.split()
-    ):
+    has_figure = not measure_of(column.title).rate and any(word.lstrip("x").isdigit() for word in remark.split())
+    if column.header.role == "number" and (has_figure or doubtful_in(column.title)):
         message = f'"{remark}" in header {column.label} was not understood. The numbers are taken as they stand.'
         column.reading.warn("unknown_unit", message)
 
