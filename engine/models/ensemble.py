@@ -10,11 +10,13 @@ from engine.models.core.catchability import KnownCatchability
 from engine.models.core.controls import Control
 from engine.models.core.user_parameters import UnknownParameterError
 from engine.models.observed.observations import observe
+from engine.models.observed.switches import in_use
 from engine.models.survey_landings.model import SurveyLandings
 from engine.stock import Data, Settings, changed, flatten, key_part
 
 ENSEMBLE = "ensemble"
 _SURVEY_LED = 0.4  # times the weight of the survey's lengths, and the doubt about its catchability
+_BESIDE_A_SURVEY = 0.2  # times the weight of the catch's lengths
 _OF_ONE_MEMBER = ("ages.", "parameters.young_cv.", "parameters.old_cv.", "parameters.m_factor.")
 
 
@@ -26,7 +28,20 @@ class Member:
 
     def settings(self, data: Data, settings: Settings) -> Settings:
         name = f"{settings.name[:150]}: {self.label}" if settings.name else self.label
-        return changed(settings, {"name": name, **self.changes(data, settings)})
+        shared = _survey_before_catch(data, settings)
+        return changed(shared, {"name": name, **self.changes(data, shared)})
+
+
+def _sample_sizes(settings: Settings, ending: str, factor: float) -> dict[str, float]:
+    return {key: size * factor for key, size in flatten(settings).items() if key.endswith(ending)}
+
+
+def _survey_before_catch(data: Data, settings: Settings) -> Settings:
+    """A fishery's selectivity wanders as a survey's does not, and its lengths would pass that off as mortality."""
+    used = in_use(data, settings)
+    if used.survey is None or used.catch_lengths is None:
+        return settings
+    return changed(settings, _sample_sizes(settings, "catch_sample_size", _BESIDE_A_SURVEY))
 
 
 def _given_m(_: Data, settings: Settings) -> dict[str, Any]:
@@ -37,8 +52,7 @@ def _given_m(_: Data, settings: Settings) -> dict[str, Any]:
 
 
 def _survey_led(data: Data, settings: Settings) -> dict[str, Any]:
-    sizes = {key: size for key, size in flatten(settings).items() if key.endswith("sample_size")}
-    changes = {"model": "survey-landings"} | {key: size * _SURVEY_LED for key, size in sizes.items()}
+    changes: dict[str, Any] = {"model": "survey-landings", **_sample_sizes(settings, "sample_size", _SURVEY_LED)}
     observed = observe(data, settings, Ensemble.uses)
     for survey in observed.surveys:
         known, key = KnownCatchability.of(survey, observed, settings), f"parameters.catchability{survey.tag}"
