@@ -42,7 +42,17 @@ class Server:
     def start(self) -> None:
         with self.log.open("ab") as log:
             self.process = subprocess.Popen(self._command, cwd=ROOT, stdout=log, stderr=log, env=self._environment)
-        self.await_health()
+        with self._killed_on_failure():
+            self.await_health()
+
+    @contextmanager
+    def _killed_on_failure(self) -> Iterator[None]:
+        """A server that is left behind would slow every later test."""
+        try:
+            yield
+        except BaseException:
+            self.process.kill()
+            raise
 
     def await_health(self) -> None:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
@@ -58,7 +68,8 @@ class Server:
 
     def stop(self, how: int = signal.SIGTERM) -> None:
         self.process.send_signal(how)
-        self.process.wait(30)
+        with self._killed_on_failure():
+            self.process.wait(30)
         for _ in range(300):  # after a kill, the web workers take a moment to notice
             with socket.socket() as probe:
                 if probe.connect_ex(("127.0.0.1", self.port)):

@@ -67,7 +67,7 @@ def _logistic(length: Array, l50: float, width: float) -> Array:
     return expit(np.log(19) * (length - l50) / width)
 
 
-def _autocorrelated(rng: np.random.Generator, size: int, sd: float, rho: float) -> Array:
+def autocorrelated(rng: np.random.Generator, size: int, sd: float, rho: float) -> Array:
     series = rng.normal(0, sd, size)
     for i in range(1, size):
         series[i] = rho * series[i - 1] + np.sqrt(1 - rho**2) * series[i]
@@ -79,7 +79,7 @@ def _fishing(rng: np.random.Generator, scenario: Scenario, burn_in: int) -> Arra
     time = np.maximum(np.arange(-burn_in, scenario.years), 0) / scenario.years
     swing = rng.uniform(0.1, 0.6) * np.sin(2 * np.pi * (rng.uniform(0.4, 1.0) * time + rng.uniform()))
     level = LIVES[scenario.life].m * (scenario.f_over_m or (2.0 if scenario.heavy else 0.4))
-    f = level * np.exp(swing + _autocorrelated(rng, time.size, 0.15, 0.4))
+    f = level * np.exp(swing + autocorrelated(rng, time.size, 0.15, 0.4))
     if early := scenario.early_years:
         boom = BOOM * LIVES[scenario.life].m
         f[:burn_in] = np.interp(np.arange(-burn_in, 0), [-early - 1, -early / 3, 0], [0, boom, f[burn_in]])
@@ -112,8 +112,8 @@ def simulate(scenario: Scenario, seed: int) -> Simulated:
     averaged = midpoints[(midpoints >= fbar_lengths[0]) & (midpoints <= fbar_lengths[1])]
 
     f = _fishing(rng, scenario, burn_in)
-    recruits = 1e8 * np.exp(_autocorrelated(rng, f.size, rng.uniform(0.4, 0.8), 0.3))
-    yearly_l50 = l50 * np.exp(_autocorrelated(rng, f.size, 0.03, 0.7))
+    recruits = 1e8 * np.exp(autocorrelated(rng, f.size, rng.uniform(0.4, 0.8), 0.3))
+    yearly_l50 = l50 * np.exp(autocorrelated(rng, f.size, 0.03, 0.7))
     numbers, rows, surveys = np.zeros((lifespan, GROWTH_TYPES)), [], []
     for year in range(f.size):
         numbers = np.vstack([np.full(GROWTH_TYPES, recruits[year] / GROWTH_TYPES), numbers[:-1]])
@@ -171,7 +171,7 @@ def _observe(
 ) -> tuple[pd.DataFrame, pd.DataFrame]:
     swept, classes = 2e-4, surveys.shape[1]
     together = np.exp(-(edges[1] - edges[0]) / (0.1 * LIVES[scenario.life].linf))
-    noise = np.array([_autocorrelated(rng, classes, 0.3, together) for _ in surveys])
+    noise = np.array([autocorrelated(rng, classes, 0.3, together) for _ in surveys])
     counts = rng.poisson(swept * surveys * np.exp(noise + rng.normal(0, 0.18, (len(surveys), 1)) - 0.06))
     survey = pd.DataFrame(
         {"year": truth["year"].repeat(classes).to_numpy(), "length": np.tile(edges[:-1], len(truth))}

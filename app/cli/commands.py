@@ -18,7 +18,7 @@ from engine import InputError, ReadOptions, runs
 from engine.advice import SCENARIOS, advice_files, cautions, files_after_check, saved_options
 from engine.diagnostics import DRAWS
 from engine.examples import EXAMPLES, example_files
-from engine.inputs import MEGABYTE, name_of
+from engine.inputs import MEGABYTE, name_of, read_driver
 from engine.messages import significant
 from engine.models import MODELS
 from engine.runs import ADVICE, CHECKS, METHODS, REFERENCE, REPORT, WORKBOOK
@@ -101,6 +101,7 @@ def fit(
     catch: Annotated[Path | None, typer.Option(help="Annual landings.")] = None,
     catch_lengths: Annotated[Path | None, typer.Option(help="The catch's numbers or proportions at length.")] = None,
     indices: Annotated[Path | None, typer.Option(help="Indices without lengths: year, index, value.")] = None,
+    driver: Annotated[Path | None, typer.Option(help="Annual series, for the settings' [driver].")] = None,
     settings: Annotated[
         Path | None, typer.Option(help="A TOML file. With --example, it replaces the example's.")
     ] = None,
@@ -135,6 +136,8 @@ def fit(
         data = engine.read_data(*tables)
     else:
         raise InputError("Give --example NAME, or --settings FILE with your --survey, --catch and --catch-lengths.")
+    if driver:
+        data, chosen = _with_driver(data, chosen, driver)
     if chosen.notes:
         say(chosen.notes)
     if model:
@@ -149,10 +152,24 @@ def fit(
         low, high = (significant(last[name + end]) for end in ("_lo", "_hi"))
         limits = f"95% interval {low} to {high}" if low else "no interval"
         print(f"{run.labels[name]} in {last['year']:.0f}: {significant(last[name])} {run.units[name]} ({limits})")
-    for sentence in filter(None, (runs.size_sentence(run), run.members_note)):
+    for sentence in filter(None, (runs.size_sentence(run), run.members_note, run.driver and run.driver.sentence)):
         print(sentence)
     if not run.converged:
         raise typer.Exit(NOT_CONVERGED)
+
+
+def _with_driver(data: engine.Data, settings: engine.Settings, file: Path) -> tuple[engine.Data, engine.Settings]:
+    if settings.driver.acts_on is None:
+        raise InputError(
+            f'Say what {file.name} acts on. In the settings, set [driver] acts_on to "growth", "mortality", '
+            '"recruitment" or "fishing".'
+        )
+    table = read_driver(file)
+    warn(table.warnings)
+    names = table.frame.columns.drop("year")
+    if settings.driver.column is None and len(names) == 1:
+        settings = changed(settings, {"driver.column": names[0]})
+    return data.with_series(table.frame), settings
 
 
 @cli.command()
@@ -201,6 +218,7 @@ def advise(
     start_sd: Annotated[float, typer.Option(help="The log SD of a further error in that stock.")] = 0.0,
     fcrash: Annotated[float | None, typer.Option(help="Project with a curve that collapses at this F.")] = None,
     half_ssb: Annotated[float | None, typer.Option(help="The SSB for half that curve's most recruits.")] = None,
+    driver: Annotated[float | None, typer.Option(help="Its future value. Default: the last three years'.")] = None,
     seed: int = 1,
     previous_advice: Annotated[float | None, typer.Option(help="For the ICES rules. Default: recent catches.")] = None,
     index_trigger: Annotated[float | None, typer.Option(help="Theirs. Default: 1.4 times the lowest index.")] = None,
@@ -211,7 +229,7 @@ def advise(
     """Add reference points, status, catch options, the ICES rules and a projection to the run."""
     options = {"f": f, "quota": quota, "limit": limit, "recruitment": recruitment, "lag": lag, "scenario": scenario}
     errors = {"f_sd": f_sd, "recruitment_sd": recruitment_sd, "start_sd": start_sd, "seed": seed}
-    projection = {"years": years, "start": start, "fcrash": fcrash, "half_ssb": half_ssb}
+    projection = {"years": years, "start": start, "fcrash": fcrash, "half_ssb": half_ssb, "driver": driver}
     rules = {"previous_advice": previous_advice, "index_trigger": index_trigger, "lc": lc}
     targets = {"target_f": target_f, "trigger": trigger, "harvest_rate": harvest_rate}
     run = engine.load_run(folder)

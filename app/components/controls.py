@@ -88,8 +88,10 @@ def outline(controls: list[Control]) -> list[Any]:
     return entries
 
 
-def control_panel(controls: list[Control], proposed: list[str], beside: dict[str, Any], *, unfolded: bool) -> list[Any]:
-    """`beside` holds what to show under some of the controls, by key."""
+def control_panel(
+    controls: list[Control], proposed: list[str], beside: dict[str, Any], *, unfolded: bool, last: Any = None
+) -> list[Any]:
+    """`beside` holds what to show under some of the controls, by key, and `last` ends the advanced ones."""
 
     def fieldset(legend: str, members: Iterable[Control], **more: Any) -> html.Fieldset:
         fields = (_field(control, control.key in proposed, beside) for control in members)
@@ -101,7 +103,7 @@ def control_panel(controls: list[Control], proposed: list[str], beside: dict[str
 
     by_key = {control.key: control for control in controls if not control.advanced}
     main = [by_key[key] for key in _MAIN if key in by_key]
-    advanced = html.Details([html.Summary("Advanced"), *groups(True)], open=unfolded, id="advanced")
+    advanced = html.Details([html.Summary("Advanced"), *groups(True), last], open=unfolded, id="advanced")
     return [fieldset("What matters most", main, className="main-inputs") if main else None, *groups(False), advanced]
 
 

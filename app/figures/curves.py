@@ -43,7 +43,7 @@ def _curves(curves: dict[str, Array], across: str, labels: Mapping[str, str], un
             traces.append(theme.line(xs[row], heights[row], text, colour, theme.DASHES[turn]))
     measure = "length" if names == ["growth"] else names[0]  # a growth curve gives the length reached, not the gain
     y = theme.titled(labels[measure], units[names[0]]) if len(names) == 1 else "Proportion"
-    x = theme.axis(theme.titled(labels[across], units[across]))
+    x = theme.year_axis(xs[0]) if across == "year" else theme.axis(theme.titled(labels[across], units[across]))
     return theme.figure(traces, x, theme.axis(y, rangemode="tozero"))
 
 

@@ -26,6 +26,7 @@ def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice
         ("Notes", run.settings.notes),
         ("Status", advice.status),
         ("Stock size", f"{size_sentence(run)} {run.members_note}".strip()),
+        *([("Driver", run.driver.sentence)] if run.driver else []),
         *(("Advice", text) for text in (advice.recruitment_note, *advice.notes)),
         *(("ICES rules", text) for text in (advice.rules.sentence, advice.rules.reason) if text),
         *(("ICES rules", text) for text in (*(n.message for n in advice.rules.warnings), *remarks(advice.rules))),

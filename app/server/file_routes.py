@@ -65,7 +65,12 @@ def upload(target: str) -> Response:
         table = read_covariates(files[0])
         space.need_room(len(files[0].content))
         space.runs.attach(owner, lambda: {COVARIATES: with_columns(space.runs.read(owner, COVARIATES), table.frame)})
+        if stock := space.stock_of(space.runs.entry(owner)):
+            space.receive_series(stock.id, files[0])
         return _was_read(f"Read {some_of(table.frame.columns[1:])}.", table)
+    if target == "driver":
+        table = space.receive_series(owner, files[0])
+        return _was_read(f"Read {some_of(table.frame.columns[1:])}. Choose the driver under Advanced.", table)
     if target == "tool":
         tool_service.save_upload(space, find_tool(owner), files)
         return jsonify(message="")

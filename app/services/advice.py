@@ -13,8 +13,8 @@ from engine.stock import check_together, reconcile, unreviewed
 
 
 @lru_cache(maxsize=6)  # each holds tens of MB, too much to copy in and out of the shared cache
-def _adviser(folder: Path, lag: int | None, seed: int) -> Adviser:
-    return Adviser(load_run(folder), lag, seed)
+def _adviser(folder: Path, lag: int | None, seed: int, driver: float | None) -> Adviser:
+    return Adviser(load_run(folder), lag, seed, driver)
 
 
 def options_of(space: Workspace, run_id: str) -> AdviceOptions:
@@ -27,7 +27,7 @@ def options_of(space: Workspace, run_id: str) -> AdviceOptions:
 def advice_for(space: Workspace, run_id: str, options: AdviceOptions) -> Advice:
     folder = space.runs.folder(space.runs.entry(run_id).id)
     key = f"advice {run_id} {options.model_dump_json()}"
-    return space.cached(key, lambda: _adviser(folder, options.lag, options.seed).advise(options))
+    return space.cached(key, lambda: _adviser(folder, options.lag, options.seed, options.driver).advise(options))
 
 
 def choose(space: Workspace, run_id: str, changes: dict[str, Any]) -> Advice:

@@ -27,10 +27,11 @@ from engine.inputs import (
     is_stock_synthesis,
     name_of,
     parse_settings,
+    read_covariates,
     read_table,
 )
 from engine.models import ENSEMBLE, M_AS_GIVEN, M_FORM, MODELS, lacking
-from engine.runs import SETTINGS
+from engine.runs import COVARIATES, DRIVER, SETTINGS
 from engine.stock import TO_REVIEW, changed, check_together, flatten, propose, reconcile, to_dict, unreviewed, usual_m
 
 T = TypeVar("T")
@@ -101,7 +102,10 @@ class StockEditor:
         names = {kind: f"{kind}.csv" for kind in KINDS if f"{kind}.csv" in files}
         uploads = {str(kind): self.stocks.keep([File(name, files[name])]) for kind, name in names.items()}
         name = tidy_name(settings.name, UNNAMED)
-        return self.stocks.add(Stock(name=name, example=example, uploads=uploads, settings=settings, imported=account))
+        stock = Stock(name=name, example=example, uploads=uploads, settings=settings, imported=account)
+        if (driver := f"{DRIVER}.csv") in files:
+            stock.series = [self.stocks.keep([File(driver, files[driver])])]
+        return self.stocks.add(stock)
 
     def receive(self, stock_id: str | None, kind: Kind, files: list[File]) -> Stock:
         """Take new files for a table. An example is never overwritten: files dropped on one start a new stock.
@@ -121,6 +125,15 @@ class StockEditor:
         with self.stocks.editing(stock.id) as stock:
             stock.pending[kind] = upload
         return self._read_pending(stock.id, kind, upload)
+
+    def receive_series(self, stock_id: str, file: File) -> Table:
+        """Take more annual series, from which a driver may be chosen."""
+        table = read_covariates(file)
+        self.need_room(len(file.content))
+        upload = self.stocks.keep([file])
+        with self.stocks.editing(stock_id) as stock:
+            stock.series = [*(earlier for earlier in stock.series if earlier != upload), upload]
+        return table
 
     def answer(self, stock_id: str, kind: Kind, answers: Mapping[str, Any]) -> bool:
         """Read a table's latest files again, with new options or corrections. Says whether anything changed."""
@@ -197,9 +210,15 @@ class StockEditor:
     def data(self, stock: Stock) -> Data:
         def combine() -> Data:
             attempts = {kind: self.attempt(kind, stock.uploads[kind]) for kind in KINDS if kind in stock.uploads}
-            return read_data(**{str(kind): attempt.table for kind, attempt in attempts.items()})
+            data = read_data(**{str(kind): attempt.table for kind, attempt in attempts.items()})
+            series = [file for upload in stock.series for file in self.stocks.files(upload)]
+            if stock.example and (own := example_files(stock.example).get(COVARIATES)):
+                series.insert(0, File(COVARIATES, own))
+            for file in series:
+                data = data.with_series(read_covariates(file).frame)
+            return data
 
-        return self.cached(f"data {stock.model_dump_json(include={'uploads'})}", combine)
+        return self.cached(f"data {stock.model_dump_json(include={'uploads', 'series', 'example'})}", combine)
 
     def describe(
         self, stock_id: str, name: str | None = None, unit: str | None = None, label: str | None = None

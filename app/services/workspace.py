@@ -21,7 +21,7 @@ from engine import Data, Finding, InputError, Run, Settings, load_run, runs
 from engine.assessment import Twin, check_size, starting_from
 from engine.examples import example_files
 from engine.models import MEMBERS
-from engine.runs import ANALYSES_FILE, CHECKS_FILE, COVARIATES, REFERENCE, read_file, replace_file
+from engine.runs import ANALYSES_FILE, CHECKS_FILE, REFERENCE, read_file, replace_file
 from engine.stock import reconcile, to_dict, unreviewed_keys
 
 _TICKS = "compared.json"
@@ -57,7 +57,7 @@ class Workspace(StockEditor):
         stock, prepared, _ = self.prepare(stock_id, edits)
         check_size(prepared.model)
         files = example_files(stock.example) if stock.example else {}
-        extras = {name: files[name] for name in (REFERENCE, COVARIATES) if name in files}
+        extras = {REFERENCE: files[REFERENCE]} if REFERENCE in files else {}
         return self._launch(prepared.data, prepared.settings, stock.id, extras)
 
     def launch_twin(self, twin: Twin) -> Launch:
@@ -248,12 +248,18 @@ class Workspace(StockEditor):
             if job.run == run_id:
                 self.queue.cancel(self.name, job.id)
 
+    def _files_under(self, stock: Stock, settings: Settings) -> dict[str, bytes] | None:
+        try:
+            return runs.input_files(reconcile(self.data(stock), settings)[0], settings)
+        except InputError:  # its data no longer suit those settings
+            return None
+
     def copy_to_sliders(self, run_id: str, settings: Settings | None = None) -> Stock:
         """The run's estimates, or `settings`. They go to its own stock if that has the same data, else to a new one."""
         run, origin = self.run(run_id), self.runs.entry(run_id).stock
         files = runs.input_files(run.data, run.settings)
         stock = next((stock for stock in self.stocks.all() if stock.id == origin), None)
-        if stock is None or runs.input_files(reconcile(self.data(stock), run.settings)[0], run.settings) != files:
+        if stock is None or self._files_under(stock, run.settings) != files:
             stock = self._add_stock(files)
         with self.stocks.editing(stock.id) as stock:
             stock.settings = settings or starting_from(run)

@@ -57,6 +57,7 @@ class Stock(BaseModel):
     example: str | None = None
     uploads: dict[str, Upload] = {}  # in use, by kind of table
     pending: dict[str, Upload] = {}  # could not be read yet
+    series: list[Upload] = []  # other annual series, for a driver. A later one replaces any of the same name
     settings: Settings | None = None
     proposed: list[str] = []  # the keys that still hold a rule of thumb
     set_aside: dict[str, Settings] = {}  # by model: the settings when the user last left it
@@ -67,9 +68,9 @@ class Stock(BaseModel):
 
     @property
     def format_needed(self) -> Literal[1, 2]:
-        """Format 1 knows nothing of indices, chosen rows or a unit of landings, and would be read without them."""
+        """Format 1 would be read without any indices, other series, chosen rows or unit of landings."""
         answered = any(upload.only or upload.landings_unit for upload in self.uploads.values())
-        return 2 if answered or "indices" in self.uploads else 1
+        return 2 if answered or self.series or "indices" in self.uploads else 1
 
 
 class Stocks:
@@ -146,6 +147,7 @@ class Stocks:
         if len(stocks) != len(list(self._folder.glob("stocks/*.json"))):
             return  # a stock that cannot be opened may still need its files
         uploads = [upload for stock in stocks for upload in (*stock.uploads.values(), *stock.pending.values())]
+        uploads += [upload for stock in stocks for upload in stock.series]
         used = {digest for upload in uploads for _, digest in upload.files}
         for path in self._folder.glob("files/" + "[0-9a-f]" * 64):
             # A file that has just arrived may not have been entered in its stock yet.

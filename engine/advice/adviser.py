@@ -24,7 +24,8 @@ from engine.advice.stock_recruit import doubt, fit_curve
 from engine.advice.trial.results import Trial, summarise
 from engine.advice.trial.setup import Outcome, Setup
 from engine.autodiff import Array
-from engine.messages import InputError, Notice, significant, suggest
+from engine.messages import InputError, Notice, significant, suggest, year_list
+from engine.models import Driver
 from engine.runs import ModelDoubt, Run
 
 _PROJECTED = ("own_quota", "own_f", "target", "status_quo")  # by default, the first of these that is on offer
@@ -70,12 +71,14 @@ class Advice:
 
 
 class Adviser:
-    """Does the slow work for a run, a lag and a seed once, so that the other options answer quickly."""
+    """Does the slow work once, for the options that it takes, so that the others answer quickly."""
 
-    def __init__(self, run: Run, lag: int | None = None, seed: int = 1) -> None:
+    def __init__(self, run: Run, lag: int | None = None, seed: int = 1, driver: float | None = None) -> None:
         self._run = run
-        members = members_of(run, lag)
+        members = members_of(run, lag, driver)
         self._leader = leader = members[0]  # whose recruits the run reports
+        if driver is not None and not leader.model.driver.has_effect:
+            raise InputError("This run has no driver of growth, M or recruitment, so leave out its future value.")
         self._years, self._lag = leader.years, leader.lag
         ssb = run.summary.set_index("year").loc[self._years, "ssb"].to_numpy()
         seen = replace(leader.best, ssb=ssb[None]) if run.member_runs else leader.best
@@ -242,6 +245,8 @@ class Adviser:
             notes[-1] += " Each member is projected with its own parameters and targets, at the ensemble's size."
         if self._run.model_doubt.size and options.limit is None:
             notes[-1] += " The limit is the lowest fitted SSB, so it is higher in a draw whose whole stock is larger."
+        if (driver := self._leader.model.driver).has_effect:
+            notes.insert(0, _driver_note(driver, options.driver))
         if self._run.model_doubt == ModelDoubt():
             notes.insert(0, "These intervals and chances take the model to be right, so they are too narrow.")
         if self._drawn is None:
@@ -255,8 +260,23 @@ class Adviser:
         return notes
 
 
+def _driver_note(driver: Driver, scenario: float | None) -> str:
+    whose = "its mean in the last three years" if scenario is None else "as you chose"
+    note = f'"{driver.name}" is taken to stay at {significant(driver.unscaled(driver.z_assumed(scenario)))}, {whose}'
+    if driver.z_ahead.size:
+        note += (
+            f", after the values already known for {year_list(driver.years[-1] + 1 + np.arange(driver.z_ahead.size))}"
+        )
+    note += ". The reference points hold for that value alone, and the intervals leave out any change in it."
+    if driver.acts_on == "recruitment":
+        note += " Past recruits are shown as they would have been at that value."
+    if not driver.z.min() <= driver.z_assumed(scenario) <= driver.z.max():
+        note += " It lies outside the fitted years' range, so this is an extrapolation."
+    return note
+
+
 def advise(run: Run, options: AdviceOptions | Mapping[str, Any] | None = None) -> Advice:
     """Reference points, status, catch options and a projection. The same options always give the same advice."""
     chosen = options if isinstance(options, AdviceOptions) else read_options(dict(options or {}))
     with threadpool_limits(1, user_api="blas"):
-        return Adviser(run, chosen.lag, chosen.seed).advise(chosen)
+        return Adviser(run, chosen.lag, chosen.seed, chosen.driver).advise(chosen)

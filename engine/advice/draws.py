@@ -1,13 +1,14 @@
 """The fitted stock and draws of it: all that advice needs from a run, and the slow part of giving it."""
 
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array, Traced
 from engine.fitting import Objective, Values
-from engine.models import Population, Projectable
+from engine.models import EFFECT, Population, Projectable
 from engine.runs import SIZE_IN_STATUS, ModelDoubt
 
 DRAWS = 500
@@ -16,9 +17,17 @@ _NEXT_TO_NOTHING = 1e-3
 _FURTHEST = 4.0  # on the log scale: a linearised change beyond this means nothing
 
 
+class Ahead(NamedTuple):
+    population: Population
+    recruits: Array | float  # (draw, 1): times those of the later years
+
+
 @dataclass(frozen=True)
 class Stocks:
-    """Versions of one stock. Every array is (draw, ...)."""
+    """Versions of one stock. Every array is (draw, ...).
+
+    With a driver, the rates and the past recruits are as they would be at the value assumed for its future.
+    """
 
     population: Population
     last_year: Population  # the rates that lead out of the last fitted year
@@ -27,6 +36,11 @@ class Stocks:
     fbar: Array
     recruits: Array
     recent_recruits: Array  # (draw,): the median of the last years
+    ahead: tuple[Ahead, ...] = ()  # the first years to come, where a driver is already known for them
+
+    def in_year(self, year: int) -> Ahead:
+        """Counting from the first year after the last fitted one."""
+        return self.ahead[year] if year < len(self.ahead) else Ahead(self.population, 1.0)
 
     def scaled(self, size: Array, recruits: Array) -> "Stocks":
         """Each draw with its stock and its recruits so many times larger. The catch is known, so F falls to match."""
@@ -42,10 +56,15 @@ class Stocks:
 
     def recounted(self, each: float) -> "Stocks":
         """The same stock, with each of its recruits counted as this many: as they were at some other age."""
+
+        def fewer(rates: Population) -> Population:
+            return replace(rates, arrivals=rates.arrivals / each)
+
         return replace(
             self,
-            population=replace(self.population, arrivals=self.population.arrivals / each),
-            last_year=replace(self.last_year, arrivals=self.last_year.arrivals / each),
+            population=fewer(self.population),
+            last_year=fewer(self.last_year),
+            ahead=tuple(Ahead(fewer(rates), recruits) for rates, recruits in self.ahead),
             recruits=self.recruits * each,
             recent_recruits=self.recent_recruits * each,
         )
@@ -64,23 +83,52 @@ def recent_recruits(recruits: Array) -> float:
     return float(np.mean(latest) if collapsed(latest) else np.median(latest))
 
 
-def best_stock(model: Projectable, values: Array) -> Stocks:
-    """The estimates, as a single draw."""
+def best_stock(model: Projectable, values: Array, scenario: float | None = None) -> Stocks:
+    """The estimates, as a single draw. `scenario` is the future value of the model's driver."""
     blocks = model.parameters.by_block(values)
-    every = model.series(blocks)
+    every = _series(model, blocks, scenario)
     series = {name: every[name].value[None, model.informed_years] for name in ("ssb", "fbar", "recruits")}
     recent = np.array([recent_recruits(series["recruits"][0])])
-    future, last = _rates(model, [blocks])
-    return Stocks(future, last, model.numbers(blocks).value[None, -1:], **series, recent_recruits=recent)
+    future, last, ahead = _rates(model, [blocks], scenario)
+    numbers = model.numbers(blocks).value[None, -1:]
+    return Stocks(future, last, numbers, **series, recent_recruits=recent, ahead=ahead)
 
 
-def _rates(model: Projectable, draws: list[Values]) -> tuple[Population, Population]:
+def _series(model: Projectable, values: Values, scenario: float | None) -> dict[str, Traced]:
+    series, driver = model.series(values), model.driver
+    if driver.acts_on == "recruitment":
+        assumed = driver.factor(driver.held_at(driver.z_assumed(scenario), values))
+        series["recruits"] = series["recruits"] * assumed / driver.factor(values)
+    return series
+
+
+def _rates(
+    model: Projectable, draws: list[Values], scenario: float | None
+) -> tuple[Population, Population, tuple[Ahead, ...]]:
+    """Those of the future, of the last fitted year, and of any years between that are known."""
+    driver = model.driver
+
+    def at(z: float) -> Population:
+        return Population.stack([model.population(driver.held_at(z, values)) for values in draws])
+
+    if driver.acts_on in ("growth", "mortality"):
+        return at(driver.z_assumed(scenario)), at(driver.z[-1]), tuple(Ahead(at(z), 1.0) for z in driver.z_ahead)
     future = Population.stack([model.population(values) for values in draws])
-    last = [rates for values in draws if (rates := model.last_year(values))]
-    return future, Population.stack(last) if last else future
+    last, ahead = [rates for values in draws if (rates := model.last_year(values))], []
+    if driver.acts_on == "recruitment":
+        effects = np.array([values[EFFECT].value for values in draws])[:, None]
+        ahead = [Ahead(future, effects ** (z - driver.z_assumed(scenario))) for z in driver.z_ahead]
+    return future, Population.stack(last) if last else future, tuple(ahead)
 
 
-def drawn_stocks(model: Projectable, values: Array, covariance: pd.DataFrame, seed: list[int], count: int) -> Stocks:
+def drawn_stocks(
+    model: Projectable,
+    values: Array,
+    covariance: pd.DataFrame,
+    seed: list[int],
+    count: int,
+    scenario: float | None = None,
+) -> Stocks:
     """An even number of draws from the run's covariance.
 
     The history is linearised on the log scale, as the run's intervals are, so the two agree. The rates
@@ -102,15 +150,15 @@ def drawn_stocks(model: Projectable, values: Array, covariance: pd.DataFrame, se
         x = np.clip(objective.start + np.clip(shift, -_FURTHEST, _FURTHEST), objective.lower, objective.upper)
         return model.parameters.by_block(objective.expand(Traced(x)).value)
 
-    every = model.series(blocks)
+    every = _series(model, blocks, scenario)
     series = {name: linearised(every[name][model.informed_years]) for name in ("ssb", "fbar", "recruits")}
-    populations, last_year = _rates(model, [shifted(shift) for shift in shifts])
+    populations, last_year, ahead = _rates(model, [shifted(shift) for shift in shifts], scenario)
     numbers = linearised(model.numbers(blocks)[-1])[:, None]
     numbers *= (series["ssb"][:, -1:] / populations.ssb(numbers))[..., None]
     # The median of each draw's own noisy years would run high, so the estimate's median is moved with them.
     latest = every["recruits"].value[model.informed_years][-RECENT_YEARS:]
     recent = recent_recruits(latest) * np.exp(np.log(series["recruits"][:, -RECENT_YEARS:] / latest).mean(axis=1))
-    return Stocks(populations, last_year, numbers, **series, recent_recruits=recent)
+    return Stocks(populations, last_year, numbers, **series, recent_recruits=recent, ahead=ahead)
 
 
 def with_doubt(stocks: Stocks, doubt: ModelDoubt, seed: list[int]) -> Stocks:

@@ -147,4 +147,6 @@ def _unfished(stocks: Stocks, curve: BevertonHolt | None, options: AdviceOptions
     population, each = stocks.population, standing(stocks.population, np.zeros(1))
     recruits = np.maximum(curve.equilibrium(population.ssb(each)), 0) if curve else recruit_level(stocks, options)
     numbers = each * recruits[..., None]
-    return replace(stocks, last_year=population, numbers=numbers, ssb=population.ssb(numbers), fbar=np.zeros((1, 1)))
+    return replace(
+        stocks, last_year=population, numbers=numbers, ssb=population.ssb(numbers), fbar=np.zeros((1, 1)), ahead=()
+    )

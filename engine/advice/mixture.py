@@ -62,14 +62,14 @@ def mean_of(values: Array, weights: Array) -> Array:
 class Member:
     """One model of a run, brought to the run's size and to its way of counting recruits."""
 
-    def __init__(self, own: Run, whole: Run, weight: float, lag: int | None) -> None:
+    def __init__(self, own: Run, whole: Run, weight: float, lag: int | None, scenario: float | None) -> None:
         self.model, self.values = rebuild(own)
-        self.weight, self._covariance = weight, own.covariance
+        self.weight, self._covariance, self._scenario = weight, own.covariance, scenario
         self.lag = lag or self.model.recruit_age(self.model.parameters.by_block(self.values))
         self.years = np.intersect1d(self.model.years[self.model.informed_years], whole.summary["year"])
         self._size = self._typical(whole, "ssb") / self._typical(own, "ssb")
         self.recruit_count = self._typical(whole, "recruits") / self._typical(own, "recruits") / self._size
-        fitted = best_stock(self.model, self.values)
+        fitted = best_stock(self.model, self.values, scenario)
         self.best = self._in_common(fitted)
         totals = own.fitted["source"][(own.fitted["year"] == self.years[-1]) & own.fitted["length"].isna()]
         is_recorded = totals.str.startswith(("landings", "catch")).any()
@@ -85,7 +85,7 @@ class Member:
         return stocks.in_last(self.years.size).scaled(size, size).recounted(self.recruit_count)
 
     def drawn(self, seed: list[int], count: int) -> Stocks:
-        return self._in_common(drawn_stocks(self.model, self.values, self._covariance, seed, count))
+        return self._in_common(drawn_stocks(self.model, self.values, self._covariance, seed, count, self._scenario))
 
     def with_known_catch(self, stocks: Stocks) -> Stocks:
         """Whatever its size, each stock gave the last year's recorded landings, and that sets its last F."""
@@ -98,9 +98,9 @@ class Member:
         return equilibria(stocks, curves_of(stocks, self.lag, random) if with_curve else None)
 
 
-def members_of(run: Run, lag: int | None) -> list[Member]:
-    members = [Member(run.member_runs[name], run, weight, lag) for name, weight in run.member_weights.items()]
-    return members or [Member(run, run, 1.0, lag)]
+def members_of(run: Run, lag: int | None, scenario: float | None = None) -> list[Member]:
+    members = [Member(run.member_runs[name], run, weight, lag, scenario) for name, weight in run.member_weights.items()]
+    return members or [Member(run, run, 1.0, lag, scenario)]
 
 
 def best_mixture(members: list[Member], *, with_curve: bool) -> Mixture:

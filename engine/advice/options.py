@@ -35,6 +35,7 @@ class AdviceOptions(BaseModel):
     harvest_rate: Positive | None = None
     trial: bool = False
     target_f: Annotated[float, Field(gt=0, le=HIGHEST_F)] | None = None
+    driver: Annotated[float, Field(ge=-1e30, le=1e30)] | None = None  # its future value, in its own units
     trigger: Annotated[float, Field(gt=0, le=1e15)] | None = None  # an SSB in tonnes, below which F is reduced
 
 

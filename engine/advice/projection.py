@@ -64,13 +64,14 @@ def project(
     `fishing_errors` (year, draw, repeat) multiply the F that the rule intends, and `start_errors`
     (draw, repeat, 1) the first year's numbers.
     """
-    population, shape = stocks.population, recruit_errors.shape[1:]
+    population, shape = stocks.last_year, recruit_errors.shape[1:]
     missed = np.broadcast_to(fishing_errors, (len(recruit_errors) - 1, *shape))
     spawners = [np.broadcast_to(column[:, None], shape) for column in stocks.ssb.T]
     numbers, fbar, years = stocks.numbers, stocks.fbar[:, -1:], []
     for year, errors in enumerate(recruit_errors):
-        recruits = recruitment(spawners[-min(lag, len(spawners))]) * errors
-        numbers = (population if year else stocks.last_year).next_year(numbers, fbar, recruits)
+        recruits = recruitment(spawners[-min(lag, len(spawners))]) * stocks.in_year(year).recruits * errors
+        numbers = population.next_year(numbers, fbar, recruits)
+        population = stocks.in_year(year).population
         numbers = numbers if year else numbers * start_errors
         spawners.append(population.ssb(numbers))
         if year < len(missed):

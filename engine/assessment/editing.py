@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from engine.models import AUTOMATIC, M_FORM, NO_BREAK, answers_to
+from engine.models import AUTOMATIC, M_FORM, MODELS, NO_BREAK, NO_DRIVER, NO_SERIES, answers_to
 from engine.runs import Run
 from engine.stock import Settings, changed, flatten
 
@@ -20,6 +20,11 @@ def edited(settings: Settings, edits: Mapping[str, Any]) -> Settings:
         changes["ages.first"], changes["ages.last"] = changes.pop("ages.range")
     if isinstance(steps := changes.get("growth.steps"), str):  # a choice's values are text
         changes["growth.steps"] = int(steps) if steps.isdecimal() else None if steps == AUTOMATIC else steps
+    for key, none in (("driver.acts_on", NO_DRIVER), ("driver.column", NO_SERIES)):
+        if changes.get(key) is not None:
+            changes[key] = None if changes[key] == none else str(changes[key])
+    if isinstance(lag := changes.get("driver.lag"), str) and lag.isdecimal():
+        changes["driver.lag"] = int(lag)
     for key in edits:
         meanings = answers_to(key)
         if meanings and isinstance(changes[key], str) and (answer := changes.pop(key)) in meanings:
@@ -48,6 +53,8 @@ def with_model(settings: Settings, model: str, earlier: Settings | None) -> Sett
         name: given.model_copy(update={"start": None}) for name, given in settings.parameters.items() if name in _SHARED
     }
     changes = {key: own.get(key) for key in {*own, *flatten(settings)} if _is_of_one_model(key)}
+    if settings.driver.acts_on not in MODELS[model].honours:  # the series stays chosen, with a notice that it is idle
+        changes["driver.acts_on"] = None
     parameters = earlier.parameters if earlier else shared
     return changed(settings.model_copy(update={"parameters": parameters}), changes | {"model": model})
 

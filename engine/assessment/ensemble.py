@@ -15,7 +15,7 @@ from engine.assessment.preparation import Prepared, prepare_pruned
 from engine.assessment.progress import Progress, do_all
 from engine.assessment.single import fit_prepared, mean_range
 from engine.messages import InputError
-from engine.models import MEMBERS
+from engine.models import MEMBERS, members_for
 from engine.runs import Run, size_grade
 from engine.stock import Data, Settings
 
@@ -40,12 +40,13 @@ def fit_members(
     prepared: Prepared, tell: Callable[[Progress], None], executor: Executor | None
 ) -> dict[str, Candidate | str]:
     data, settings = prepared.data, prepared.settings
-    tasks = [_Task(data, member.settings(data, settings)) for member in MEMBERS.values()]
+    members = members_for(settings)
+    tasks = [_Task(data, member.settings(data, settings)) for member in members.values()]
 
     def report(done: int) -> None:
         tell(Progress(done / len(tasks), f"Fitting {len(tasks)} models: {done} done"))
 
-    return dict(zip(MEMBERS, do_all(_fit_member, tasks, executor, report), strict=True))
+    return dict(zip(members, do_all(_fit_member, tasks, executor, report), strict=True))
 
 
 def fit_ensemble(prepared: Prepared, tell: Callable[[Progress], None], executor: Executor | None) -> Run:
@@ -76,6 +77,7 @@ def as_one_run(prepared: Prepared, outcomes: dict[str, Candidate | str], tuning:
     summary = summary_table(combined.years, combined.series, combined.log_sds)
     warnings = [
         *ensemble_wording.left_out({name: outcome for name, outcome in outcomes.items() if name not in used}),
+        *ensemble_wording.unable(settings),
         *fit_warnings.scale(summary, combined.size_sd, prepared.model),
         *ensemble_wording.shared_warnings(runs, by_name),
     ]

@@ -7,8 +7,9 @@ import numpy as np
 from engine.assessment.combination import Candidate
 from engine.autodiff import Array
 from engine.messages import Notice, significant
-from engine.models import MEMBERS
+from engine.models import MEMBERS, members_for
 from engine.runs import Run
+from engine.stock import Settings
 
 _AGREEMENT = 1.5  # the most that members' sizes may differ, and be said to agree
 _MUCH_IGNORED = 0.5  # of the catches
@@ -23,6 +24,21 @@ def left_out(outcomes: Mapping[str, Candidate | str]) -> list[Notice]:
         message = f'The member "{MEMBERS[name].label}" is left out, so the result rests on fewer models. {why}'
         notices.append(Notice("member_failed", message))
     return notices
+
+
+def unable(settings: Settings) -> list[Notice]:
+    """Names the members that are used, if an option rules the others out."""
+    used = members_for(settings)
+    others = [member for name, member in MEMBERS.items() if name not in used]
+    if not others:
+        return []
+    descriptions, keys = zip(*others[0].model.cannot_honour(settings), strict=True)
+    names = " and ".join(f'"{member.label}"' for member in used.values())
+    message = (
+        f"Only the members {names} can have {' and '.join(descriptions)}, so the others are left out. On real "
+        "stocks, these alone are further out in tonnes than the whole ensemble. Compare with a fit without the option."
+    )
+    return [Notice("members_unable", message, keys)]
 
 
 def shared_warnings(runs: Mapping[str, Run], weights: Mapping[str, float]) -> list[Notice]:

@@ -6,10 +6,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
+from engine.assessment.driver_test import widened
 from engine.autodiff import Array
 from engine.fitting import UNDETERMINED_SD, Uncertainty, interval, measure
 from engine.models import SERIES, Model
-from engine.runs import ModelDoubt
+from engine.runs import DriverEffect, ModelDoubt
 
 # Log SDs of size, measured on real stocks. docs/uncertainty.md explains each.
 _ALL_CATCHES_IGNORED = 2.6
@@ -37,8 +38,12 @@ class Measured:
     errors: OwnErrors
 
 
-def measure_series(model: Model, estimates: Array, report: Callable[[float], None]) -> Measured:
+def measure_series(
+    model: Model, estimates: Array, report: Callable[[float], None], driver: DriverEffect | None = None
+) -> Measured:
     uncertainty = measure(model, estimates, report)
+    if driver:
+        uncertainty = widened(uncertainty, driver)
     series = model.series(model.parameters.by_block(uncertainty.point.values))
     ssb, sampled = series["ssb"], model.observed.sampled_years
     series = {name: series[name] for name in SERIES} | {"ssb_relative": ssb / ssb.mean()} | series

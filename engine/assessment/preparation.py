@@ -25,6 +25,8 @@ class Prepared:
 
 def prepare(data: Data, settings: Settings) -> Prepared:
     data, settings = reconcile(data, settings)
+    if (driver := data.driver(settings)) is not None:  # so that series added later cannot be mistaken for it
+        settings = changed(settings, {"driver.column": driver.name})
     doubts = check_together(data, settings)
     model = build_model(data, settings)
     return Prepared(model, data, settings, [*doubts, *data.warnings, *model.notices])

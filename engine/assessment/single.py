@@ -3,13 +3,13 @@
 import time
 from collections.abc import Callable
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 from threadpoolctl import threadpool_limits
 
-from engine.assessment import fit_warnings
+from engine.assessment import driver_test, fit_warnings
 from engine.assessment.intervals import (
     Measured,
     OwnErrors,
@@ -33,8 +33,8 @@ from engine.fitting import (
     interval,
 )
 from engine.messages import InputError, in_sentence
-from engine.models import RATIOS, SERIES, Model
-from engine.runs import ModelDoubt, Run, size_grade
+from engine.models import EFFECT, RATIOS, SERIES, Model
+from engine.runs import DriverEffect, ModelDoubt, Run, size_grade
 
 
 @dataclass(frozen=True)
@@ -53,16 +53,29 @@ def fit_prepared(prepared: Prepared, tell: Callable[[Progress], None]) -> Fitted
         )
         tell(Progress(0.6 * search.iterations / (search.iterations + 12), message))
 
+    def testing(_: Search) -> None:
+        tell(Progress(0.6, "Testing the driver's effect"))
+
     # The matrices are small, so more threads only slow them down.
     with threadpool_limits(1, user_api="blas"):
         check_size(model)
         search = search_from(model, [model.parameters.start, *model.other_starts()], searching)
         search = _best_of_rivals(model, search, searching)
         estimates = search.point.values.value
+        effect = driver_test.examine(model, estimates, lambda start, held: search_from(model, [start], testing, held))
         measured = measure_series(
-            model, estimates, lambda done: tell(Progress(0.6 + 0.4 * done, "Measuring uncertainty"))
+            model, estimates, lambda done: tell(Progress(0.6 + 0.4 * done, "Measuring uncertainty")), effect
         )
-        return Fitted(_run(prepared, search, measured, began), measured.errors, prior_conflict(measured.uncertainty))
+        run = _with_driver(_run(prepared, search, measured, began), effect)
+        return Fitted(run, measured.errors, prior_conflict(measured.uncertainty))
+
+
+def _with_driver(run: Run, effect: DriverEffect | None) -> Run:
+    if effect is None:
+        return run
+    parameters = run.parameters.copy()
+    parameters.loc[parameters["name"] == EFFECT, ["lo", "hi"]] = [effect.factor_lo, effect.factor_hi]
+    return replace(run, driver=effect, parameters=parameters, warnings=(*run.warnings, *driver_test.unclear(effect)))
 
 
 def search_from(

@@ -14,5 +14,5 @@ from engine.inputs.hauls import HAUL_FIELDS, read_hauls
 from engine.inputs.readers import ROLES, Kind, load_files, name_of, one_sheet, read_table, unzipped
 from engine.inputs.series import read_covariates, read_series
 from engine.inputs.settings_file import parse_settings, read_settings
-from engine.inputs.stock_tables import read_catch, read_catch_lengths, read_data, read_indices, read_survey
+from engine.inputs.stock_tables import read_catch, read_catch_lengths, read_data, read_driver, read_indices, read_survey
 from engine.inputs.tables.named_columns import NUMBER_UNITS, Field, annual_series, read_fields

@@ -11,6 +11,7 @@ from engine.inputs.cells.headers import interpret
 from engine.inputs.files.reading import Reading, ReadOptions, Table
 from engine.inputs.files.text import File
 from engine.inputs.readers import Kind, load_files, name_of, read_table
+from engine.inputs.series import read_covariates
 from engine.messages import InputError, Notice, year_list
 from engine.stock import Data, by_name
 
@@ -37,6 +38,13 @@ def read_indices(source: TableSource, options: ReadOptions | None = None) -> Tab
     return _read("indices", source, options)
 
 
+def read_driver(source: str | Path | pd.DataFrame) -> Table:
+    """Other annual series, one of which may be a driver: a year, and a column for each."""
+    if isinstance(source, pd.DataFrame):
+        return read_covariates(File("The driver table", source.to_csv(index=any(source.index.names)).encode()))
+    return read_covariates(load_files([Path(source)])[0])
+
+
 def _read(kind: Kind, source: TableSource, options: ReadOptions | None) -> Table:
     if isinstance(source, pd.DataFrame):
         has_keys = any(interpret(str(title)).role in ("year", "length") for title in source.columns)
@@ -52,6 +60,7 @@ def read_data(
     catch: TableSource | Table | None = None,
     catch_lengths: TableSource | Table | None = None,
     indices: TableSource | Table | None = None,
+    driver: str | Path | pd.DataFrame | Table | None = None,
 ) -> Data:
     """Read a stock's tables. Each is a path, a DataFrame, or a table already read with options."""
     given: dict[Kind, TableSource | Table | None] = {
@@ -79,6 +88,9 @@ def read_data(
     if caught := tables.get("catch_lengths"):
         data = replace(data, catch_lengths=caught.frame, fleet_lengths=caught.named, catch_label=caught.labels.get(""))
         data = replace(data, catch_length_unit=caught.length_unit, catch_lower_edges=caught.lower_edges)
+    if driver is not None:
+        series = driver if isinstance(driver, Table) else read_driver(driver)
+        data, warnings = data.with_series(series.frame), [*warnings, *series.warnings]
     return replace(data, warnings=tuple(warnings))
 
 

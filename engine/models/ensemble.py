@@ -8,6 +8,7 @@ from engine.messages import InputError
 from engine.models.catch_history.model import CatchHistory
 from engine.models.core.catchability import KnownCatchability
 from engine.models.core.controls import Control
+from engine.models.core.model import Model
 from engine.models.core.user_parameters import UnknownParameterError
 from engine.models.observed.observations import observe
 from engine.models.observed.switches import in_use
@@ -23,6 +24,7 @@ _OF_ONE_MEMBER = ("ages.", "parameters.young_cv.", "parameters.old_cv.", "parame
 @dataclass(frozen=True)
 class Member:
     label: str
+    model: type[Model]
     trait: str  # what sets it apart, to follow its label in a sentence
     changes: Callable[[Data, Settings], dict[str, Any]]  # to the user's settings
 
@@ -67,36 +69,36 @@ def _survey_led(data: Data, settings: Settings) -> dict[str, Any]:
 MEMBERS = {
     "catch-history": Member(
         "Catch history",
+        CatchHistory,
         "uses every catch and estimates M",
         lambda *_: {"model": "catch-history"},
     ),
-    "catch-history-given-m": Member("Catch history, M as given", "uses every catch and keeps your M", _given_m),
+    "catch-history-given-m": Member(
+        "Catch history, M as given", CatchHistory, "uses every catch and keeps your M", _given_m
+    ),
     "survey-landings": Member(
         "Survey and landings",
+        SurveyLandings,
         "reads the stock's size mostly from the shape of the lengths",
         lambda *_: {"model": "survey-landings"},
     ),
-    "survey-led": Member("Survey-led", "trusts the survey's total more than its lengths", _survey_led),
+    "survey-led": Member("Survey-led", SurveyLandings, "trusts the survey's total more than its lengths", _survey_led),
 }
+
+
+def members_for(settings: Settings) -> dict[str, Member]:
+    """Those that can honour every option in the settings."""
+    return {name: member for name, member in MEMBERS.items() if not member.model.cannot_honour(settings)}
 
 
 class Ensemble(CatchHistory):
     """For the sliders and their preview: the first member, with the controls that bear on the others too."""
 
     purpose = "Fits four models and combines them. The most accurate on real stocks, and the usual choice."
+    honours = SurveyLandings.honours
 
     def __init__(self, data: Data, settings: Settings) -> None:
-        if settings.fit.preset != "default" or settings.fit.objective == "least-squares":
-            raise InputError(
-                "Settings: an ensemble has no presets and no least squares. Remove [fit] preset and objective, or "
-                "choose the survey-landings model."
-            )
-        for name, given in settings.parameters.items():
-            if isinstance(given.value, tuple):
-                raise InputError(
-                    f"Settings: [parameters.{name}] lists values, but an ensemble's members cover different years. "
-                    f"Give each year by itself, as [parameters.{name}_YEAR], or choose one model."
-                )
+        check_settings(settings)
         try:
             super().__init__(data, settings)
         except UnknownParameterError as unknown:
@@ -109,9 +111,34 @@ class Ensemble(CatchHistory):
         self.notices = [notice for notice in self.notices if notice.code != "setting_unused" or notice in of_the_data]
 
     def controls(self) -> list[Control]:
-        """Each member finds its own levels of F and recruitment, so these have no sliders."""
-        return [
-            control
-            for control in super().controls()
-            if not control.key.startswith(_OF_ONE_MEMBER) and not control.key.endswith(".factor")
-        ]
+        return _of_all_members(super().controls())
+
+
+class LengthEnsemble(SurveyLandings):
+    """The same, when an option leaves only the members without ages."""
+
+    def __init__(self, data: Data, settings: Settings) -> None:
+        check_settings(settings)
+        super().__init__(data, settings)
+
+    def controls(self) -> list[Control]:
+        return _of_all_members(super().controls())
+
+
+def check_settings(settings: Settings) -> None:
+    if settings.fit.preset != "default" or settings.fit.objective == "least-squares":
+        raise InputError(
+            "Settings: an ensemble has no presets and no least squares. Remove [fit] preset and objective, or "
+            "choose the survey-landings model."
+        )
+    for name, given in settings.parameters.items():
+        if isinstance(given.value, tuple):
+            raise InputError(
+                f"Settings: [parameters.{name}] lists values, but an ensemble's members cover different years. "
+                f"Give each year by itself, as [parameters.{name}_YEAR], or choose one model."
+            )
+
+
+def _of_all_members(controls: list[Control]) -> list[Control]:
+    """Each member finds its own levels of F and recruitment, so these have no sliders."""
+    return [one for one in controls if not one.key.startswith(_OF_ONE_MEMBER) and not one.key.endswith(".factor")]

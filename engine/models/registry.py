@@ -5,7 +5,7 @@ from engine.models.age_length.model import AgeLength
 from engine.models.age_production.model import AgeProduction
 from engine.models.catch_history.model import CatchHistory
 from engine.models.core.model import Model
-from engine.models.ensemble import ENSEMBLE, Ensemble
+from engine.models.ensemble import ENSEMBLE, Ensemble, LengthEnsemble
 from engine.models.observed.switches import in_use
 from engine.models.survey_landings.model import SurveyLandings, SurveyOnly
 from engine.models.survey_landings.thesis import Thesis
@@ -37,4 +37,6 @@ def build_model(data: Data, settings: Settings) -> Model:
         others = " or ".join(name for name, need in needs.items() if not need)
         instead = f", or choose {others}" if others else ""
         raise InputError(f"The {settings.model} model needs {needs[settings.model]}. Add those data{instead}.")
+    if settings.model == ENSEMBLE and CatchHistory.cannot_honour(settings):
+        return LengthEnsemble(data, settings)
     return _PRESETS.get((settings.model, settings.fit.preset), MODELS[settings.model])(data, settings)

@@ -2,8 +2,9 @@
 
 from engine.runs.comparison import aic_differences, differences, input_differences
 from engine.runs.covariates import annual_columns, relate, with_columns
-from engine.runs.data_tables import by_fleet, input_tables
+from engine.runs.data_tables import DRIVER, by_fleet, input_tables
 from engine.runs.disk import change_files, discard, move, read_file, remove_file, replace_file
+from engine.runs.driver_effect import DriverEffect
 from engine.runs.file_names import (
     ADVICE,
     ADVICE_TABLES,

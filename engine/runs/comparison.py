@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from string import ascii_uppercase
 
+from engine.runs.data_tables import DRIVER
 from engine.runs.run import Run, input_files, to_csv
 from engine.stock import TABLES, Data, Settings, flatten
 
@@ -18,8 +19,10 @@ def input_differences(inputs: Sequence[tuple[Data, Settings]]) -> list[list[str]
     """The same for data and settings that need not have been fitted."""
     rows = []
     files = [input_files(*pair) for pair in inputs]
-    for table in TABLES:
+    for table in (*TABLES, DRIVER):
         contents = [own.get(f"{table}.csv") for own in files]
+        if table == DRIVER and None in contents:  # the settings show that one has none
+            continue
         versions = list(dict.fromkeys(contents))
         rows.append([f"{table} data", *(f"version {ascii_uppercase[versions.index(own) % 26]}" for own in contents)])
     settings = [flatten(own) for _, own in inputs]

@@ -2,8 +2,10 @@
 
 import pandas as pd
 
+from engine.messages import inert
 from engine.stock import FLEET_COLUMNS, Data, Settings, summed_catch, summed_lengths
 
+DRIVER = "driver"  # the series as it was fitted, whatever the user adds to the run's other series later
 NAME_COLUMNS = ("survey", "fleet", "index")
 # All that format 1 knows. An earlier release would refuse any other column, or refit without it.
 _FIRST_COLUMNS = {
@@ -20,6 +22,8 @@ def input_tables(data: Data, settings: Settings) -> dict[str, pd.DataFrame]:
         for name, fleets in (("catch", data.fleet_catch), ("catch_lengths", data.fleet_lengths)):
             if (summed := tables[name]) is not None and fleets is not None:
                 tables[name] = by_fleet(summed, fleets)
+    if (driver := data.driver(settings)) is not None:
+        tables[DRIVER] = driver.rename(inert(str(driver.name))).reset_index()
     return {name: table for name, table in tables.items() if table is not None}
 
 

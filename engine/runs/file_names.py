@@ -12,6 +12,7 @@ FIT_TABLES = {
     "catch": ["year", "landings"],
     "catch_lengths": ["year", "length", "number"],
     "indices": ["year", "index", "value"],
+    "driver": ["year"],
     "summary": ["year", *(name + end for name in SERIES for end in ("", "_lo", "_hi"))],
     "parameters": ["name", "label", "unit", "status", "estimate", "lo", "hi", "log_sd", "start", "prior"],
     "covariance": ["name"],

@@ -16,7 +16,8 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 from engine.inputs import parse_settings, read_bytes
 from engine.messages import InputError, Notice, inert, interval_text, significant
 from engine.models import ENSEMBLE, RELATIVE, SERIES
-from engine.runs.data_tables import NAME_COLUMNS, data_from, format_needed, input_tables
+from engine.runs.data_tables import DRIVER, NAME_COLUMNS, data_from, format_needed, input_tables
+from engine.runs.driver_effect import DriverEffect
 from engine.runs.file_names import (
     COVARIATES,
     FIT_FILES,
@@ -36,7 +37,7 @@ from engine.version import __version__
 
 FORMAT_VERSION = 2  # the newest. A run is written in the oldest that holds its data
 _GRADES = {"good": "well known", "fair": "only roughly known", "poor": "poorly known", None: "not graded"}
-_RESULTS = [name for name in FIT_TABLES if name not in TABLES]
+_RESULTS = [name for name in FIT_TABLES if name not in (*TABLES, DRIVER)]
 
 
 class _Manifest(BaseModel):
@@ -61,6 +62,7 @@ class _Manifest(BaseModel):
     model_doubt: ModelDoubt = ModelDoubt()
     size_grade: SizeGrade | None = None
     members_note: str = ""
+    driver: DriverEffect | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -91,6 +93,7 @@ class Run:
     version: str = __version__
     model_doubt: ModelDoubt = field(default_factory=ModelDoubt)  # none in a published method, or before version 0.3
     size_grade: SizeGrade | None = None
+    driver: DriverEffect | None = None  # if the effect of one was estimated
     # An ensemble's. Its other tables, but for the summary, are those of its leading member.
     members: pd.DataFrame | None = None
     member_runs: dict[str, "Run"] = field(default_factory=dict)
@@ -202,7 +205,7 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
         tables: dict[str, Any] = {}
         for table in FIT_TABLES:
             current = f"{table}.csv"
-            if table in _RESULTS or current in files:
+            if table in _RESULTS or current in files or (table == DRIVER and settings.driver.acts_on):
                 tables[table] = parse_table(files[current], FIT_TABLES[table], NAME_COLUMNS if table in TABLES else ())
                 if tables[table].empty and table != "covariance":
                     raise ValueError("no rows")
@@ -224,6 +227,8 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
     data = data_from({name: tables.pop(name) for name in TABLES if name in tables}, settings.data.length_unit)
     with suppress(KeyError, ValueError):  # they were not fitted, so the run opens without them
         data = replace(data, covariates=parse_table(files[COVARIATES], ["year"]))
+    if DRIVER in tables:
+        data = data.with_series(tables.pop(DRIVER))
     tables["covariance"] = tables["covariance"].set_index("name")
     return Run(data=data, settings=settings, **dict(manifest), **tables)
 

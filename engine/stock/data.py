@@ -1,11 +1,11 @@
 """The tables of one stock, together."""
 
-from dataclasses import asdict, dataclass, field
+from dataclasses import asdict, dataclass, field, replace
 from typing import Any
 
 import pandas as pd
 
-from engine.messages import Notice
+from engine.messages import InputError, Notice, inert, some_of, suggest
 from engine.stock.length_classes import LengthTable, length_table
 from engine.stock.named_rows import by_name
 from engine.stock.settings import Label, Settings
@@ -26,7 +26,7 @@ class Data:
     indices: pd.DataFrame | None = None  # year, index, value
     fleet_catch: pd.DataFrame | None = None  # year, fleet, landings: the rows that `catch` is the sum of
     fleet_lengths: pd.DataFrame | None = None  # year, fleet, length, number: likewise for `catch_lengths`
-    covariates: pd.DataFrame | None = None  # year, and any other series: never fitted
+    covariates: pd.DataFrame | None = None  # year, and any other series: fitted only as a driver
     warnings: tuple[Notice, ...] = ()
     length_unit: str | None = None  # if the survey file states one
     lower_edges: bool = False  # the survey file states that its lengths are lower edges
@@ -68,6 +68,36 @@ class Data:
             "catch_lengths": (self.catch_lengths, settings.data.label_of("catch_lengths")),
         }
         return {name: length_table(table, label) for name, (table, label) in tables.items() if table is not None}
+
+    @property
+    def series_names(self) -> list[str]:
+        """Of the annual series that could be a driver."""
+        return [] if self.covariates is None else [str(name) for name in self.covariates if name != "year"]
+
+    def with_series(self, table: pd.DataFrame) -> "Data":
+        """With more annual series, which come first and replace any of the same name."""
+        if self.covariates is not None:
+            others = self.covariates.drop(columns=table.columns.drop("year"), errors="ignore")
+            table = table.merge(others, on="year", how="outer", sort=True)
+        return replace(self, covariates=table)
+
+    def driver(self, settings: Settings) -> pd.Series | None:
+        """The known values of the series that the settings make a driver, by year."""
+        wanted, names = settings.driver.column, self.series_names
+        if settings.driver.acts_on is None:
+            return None
+        if self.covariates is None or not names:
+            raise InputError(
+                "A driver is switched on, but there is no annual series. Give a file with a year and the series "
+                "(--driver), or switch the driver off."
+            ).about("driver.acts_on")
+        # A saved file guards a name that looks like a formula.
+        matches = names if wanted is None else [name for name in names if inert(name) == inert(wanted)]
+        if len(matches) != 1:
+            fault = f'There is no annual series "{wanted}". {suggest(wanted, names)}' if wanted else ""
+            fault = fault or f"Choose the series that is the driver ([driver] column), from {some_of(names)}."
+            raise InputError(fault).about("driver.column")
+        return self.covariates.set_index("year")[matches[0]].dropna().astype(float).rename(wanted or matches[0])
 
     def to_record(self) -> dict[str, Any]:
         """As plain lists and dictionaries, for a job to carry."""

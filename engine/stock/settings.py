@@ -186,6 +186,16 @@ class GrowthSettings(Section):
     steps: Annotated[int, Field(ge=1, le=12, strict=True)] | None = None  # None leaves it to the speed of growth
 
 
+class DriverSettings(Section):
+    """An annual series that acts on one process. It is off until `acts_on` is given."""
+
+    column: Annotated[str, Field(max_length=200)] | None = None  # None if there is only one series
+    acts_on: Literal["growth", "mortality", "recruitment", "fishing"] | None = None
+    lag: Annotated[int, Field(ge=0, le=10, strict=True)] | None = None
+    log: StrictBool | None = None
+    reference_years: Annotated[tuple[Year, Year], AfterValidator(_ascending)] | None = None  # for its mean and SD
+
+
 class Ages(Section):
     """For the models with ages. None leaves a value to the biology. Lists run from the first age to the last."""
 
@@ -220,7 +230,7 @@ class Fit(Section):
     """None leaves a choice to the preset or to the data."""
 
     years: Annotated[tuple[Year, Year], AfterValidator(_ascending)] | None = None
-    time_varying: tuple[Literal["linf", "recruit_length", "retention"], ...] | None = None
+    time_varying: tuple[Literal["linf", "k", "recruit_length", "retention"], ...] | None = None
     preset: Literal["default", "thesis", "hunafloi"] = "default"
     objective: Literal["likelihood", "least-squares"] | None = None
     penalties: StrictBool | None = None
@@ -267,6 +277,7 @@ class Settings(Section):
     indices: dict[str, IndexSettings] = {}
     fleets: dict[str, FleetSettings] = {}
     growth: GrowthSettings = GrowthSettings()
+    driver: DriverSettings = DriverSettings()
     ages: Ages = Ages()
     fit: Fit = Fit()
     weights: Weights = Weights()

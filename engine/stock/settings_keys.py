@@ -105,7 +105,7 @@ def _explain(fault: Mapping[str, Any]) -> str:
     if fault["type"] in ("model_type", "dict_type"):
         return f"{place} should be a section, written as [{'.'.join([*path, key])}] with its keys below."
     if fault["type"] in ("missing", "too_long", "tuple_type"):
-        wanted = "two values" if key in ("years", "fbar", "fbar_lengths") else "a list"
+        wanted = "two values" if key in ("years", "reference_years", "fbar", "fbar_lengths") else "a list"
         return f"{place} = {fault['input']!r} should be {wanted} in square brackets."
     reason = fault["msg"].removeprefix("Value error, ").removeprefix("Input ").removeprefix("String ")
     return f"{place} = {str(fault['input'])[:60]} {reason}."

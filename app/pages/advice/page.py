@@ -17,6 +17,7 @@ from app.services import advice as advice_service
 from app.services.session import workspace
 from engine import Advice, AdviceOptions, InputError, Run
 from engine.advice import HIGHEST_F, NAMES, SCENARIOS, rules_lead
+from engine.models import PROCESSES
 
 PATH, NAME = "/advice", "Advice"
 _LABELS = {
@@ -30,6 +31,7 @@ _LABELS = {
     "recruitment": "Recruitment (individuals)",
     "recruitment_sd": "Its variation (log SD)",
     "start_sd": "Error in the start (log SD)",
+    "driver": "Future value of the driver",
     "fcrash": "Assumed Fcrash",
     "half_ssb": "SSB for half the recruits",
 }
@@ -109,6 +111,9 @@ def _target_fields(run: Run, advice: Advice) -> html.Div:
         ui.number_box({"advice": key}, getattr(advice.options, key), label=_LABELS[key], placeholder=empty, w=170)
         for key, empty in boxes.items()
     ]
+    if run.settings.driver.acts_on in PROCESSES:
+        value = advice.options.driver
+        fields.append(ui.number_box({"advice": "driver"}, value, label=_LABELS["driver"], placeholder="Recent", w=170))
     hint = "If the fishery has an agreed target, enter it. The status and the advised landings then follow it."
     hint += "" if run.relative else " Below the trigger, F is reduced in proportion to spawning biomass."
     return html.Div([*fields, html.P(hint, className="hint spacer")], className="card toolbar")

@@ -14,6 +14,7 @@ from engine.runs import COVARIATES, annual_columns, relate
 
 _LAGS = {"-1": "The year after", "0": "The same year", "1": "The year before"}
 _LAGS |= {str(lag): f"{lag} years before" for lag in (2, 3, 4, 5)}
+_AS_A_DRIVER = 'To fit the link, choose the series under "Annual driver" in the Model page\'s advanced settings.'
 
 
 class Id(StrEnum):
@@ -52,4 +53,4 @@ def draw(name: str | None, lag: str, run_id: str) -> list[Any]:
         "Against each other": series.against(run, relation.pairs, name),
         "Over the years": series.beside(run, other),
     }
-    return [ui.columns(2, ui.plots(figures)), html.P(relation.sentence, className="hint")]
+    return [ui.columns(2, ui.plots(figures)), html.P(f"{relation.sentence} {_AS_A_DRIVER}", className="hint")]

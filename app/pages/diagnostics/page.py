@@ -56,6 +56,7 @@ def layout(run: Any = "", **_: Any) -> html.Div:
         html.Div(verdict, id=Id.VERDICT, className="results"),
         ui.headline_figures(result),
         html.Div(_series(entry.id), id=Id.SERIES, className="results"),
+        ui.callout("note", result.driver.sentence, title="The driver") if result.driver else None,
         ui.callout("note", result.settings.notes) if result.settings.notes else None,
     ]
     sections = {

@@ -64,7 +64,12 @@ def controls_of(stock: Stock, prepared: Prepared, *, unfolded: bool = False) -> 
         "labels": number_labels(controls),
     }
     proposed = [key for key in stock.proposed if key in TO_REVIEW]
-    panel = control_panel(controls, proposed, {"biology.natural_mortality": mortality_rules()}, unfolded=unfolded)
+    beside = {"biology.natural_mortality": mortality_rules()}
+    hint = html.P("A year and a column for each series, such as temperature, a predator or effort.", className="hint")
+    upload = html.Div([ui.drop_box("driver", stock.id, "Upload a series as a driver", compact=True), hint])
+    panel = control_panel(
+        controls, proposed, beside, unfolded=unfolded, last=upload if prepared.model.honours else None
+    )
     return [html.Div(id=Id.DRAWN, **_as_attribute(drawn)), *panel]
 
 

@@ -11,6 +11,7 @@ from engine.models.catch_history.structure import Structure
 from engine.models.core import fleets
 from engine.models.core.selection import bent, retention_curve, selectivity_curve
 from engine.models.observation.history import Animals, StockHistory
+from engine.models.observed.driver import Driver
 from engine.models.observed.fleets import Fleet
 from engine.models.observed.surveys import Survey
 from engine.processes import ageing, project, survivorship
@@ -37,8 +38,8 @@ def _mean_by_age(curve: Traced, key: Traced) -> Traced:
 
 
 class Dynamics:
-    def __init__(self, structure: Structure) -> None:
-        self.structure = structure
+    def __init__(self, structure: Structure, driver: Driver) -> None:
+        self.structure, self.driver = structure, driver
         self._pooling = cache(lambda table: Traced(overlap(structure.edges, table.edges)))
 
     def run(self, values: Values) -> History:
@@ -57,7 +58,7 @@ class Dynamics:
             for fleet, share in zip(structure.fleets, structure.earlier_shares, strict=True)
         }
         fishing = fleets.total(f[tag] * _mean_by_age(selected[tag], at_midyear) for tag in f)
-        total = fishing + natural
+        total = fishing + self.driver.applied("mortality", natural, values, earlier)
 
         # The survivors grow a year older, and the recruits enter the first age.
         recruits = concatenate([values["historical_recruits"], values["recruits"]])

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from functools import partial
+from typing import ClassVar
 
 import numpy as np
 import pandas as pd
@@ -34,6 +35,7 @@ class CatchHistory(Model):
     purpose = "Follows ages from the first catch, with a stock-recruit curve. Gives tonnes and depletion."
     needs = ("survey or catch lengths", "annual landings")
     uses = (*EVERYTHING, EARLY_CATCHES)
+    honours: ClassVar[tuple[str, ...]] = ("mortality", "recruitment", "fishing")
     track_record = TrackRecord(size_at_conflict=1.3)
 
     def __init__(self, data: Data, settings: Settings) -> None:
@@ -42,7 +44,8 @@ class CatchHistory(Model):
         super().__init__(data, settings)
         observed = self.observed
         self.structure = structure = arrange(observed, settings)
-        self.dynamics = Dynamics(structure)
+        self.dynamics = Dynamics(structure, self.driver)
+        cautions.check_driver(self.driver, observed, penalties=structure.penalties)
         self.mean_natural = float(structure.natural @ structure.in_fbar)
         curve, age = self.dynamics.selectivity, int(structure.ages[0])
         gears = [SurveyGear.of(survey, partial(curve, survey), observed.fleets, age) for survey in observed.surveys]
@@ -50,13 +53,15 @@ class CatchHistory(Model):
         self.parameters = declare(self.dynamics, self.sources, observed, settings)
         self._penalties = Penalties(self.dynamics, observed, settings)
         l50 = f"selectivity_l50{observed.fleets[0].tag}"
+        settled = {"ages.first": int(structure.ages[0]), "ages.last": int(structure.ages[-1])}
         self.check_plan = CheckPlan(
-            settled=changed(settings, {"ages.first": int(structure.ages[0]), "ages.last": int(structure.ages[-1])}),
+            settled=changed(settings, settled | {"driver.reference_years": self.driver.reference_years}),
             guesses={"m_factor": 0.2, l50: 0.2, "linf": 0.1, "k": 0.1, "steepness": 0.1},
             variants=domed_variant(observed),
         )
         self.notices += wording.before_fit(observed, structure, settings)
         self.assumptions = wording.assumptions(observed, structure, self.parameters, settings)
+        self.assumptions += cautions.what_drives(self.driver)
         self.scale_advice = cautions.scale_advice(observed)
 
     @property
@@ -92,6 +97,8 @@ class CatchHistory(Model):
         ages = np.arange(structure.ages[0], structure.ages[-1] + 1.01, 0.25)
         every = {"growth": ("age", ages, dynamics.mean_length(values, ages).value)}
         every |= {name: ("length", structure.lengths, heights) for name, heights in by_length.items()}
+        if self.driver.has_effect:
+            every["driver"] = ("year", self.years, self.driver.factor(values).value)
         return curve_table(self.years, every)
 
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:

@@ -41,7 +41,7 @@ def declare(dynamics: Dynamics, sources: list[Source], observed: Observations, s
         raise InputError(f"Settings: [parameters.steepness] must be above {_FLATTEST}, or no stock could be fished.")
     levels = index_parameters(sources, observed, settings, loosened=list(judged_by_spawners(observed, settings)))
     levels += _levels(structure, observed, levels_from_data(dynamics, guessed_values(shapes), observed, settings))
-    members = shapes + settle(matched_to(dynamics.run, shapes, levels, sources))
+    members = shapes + settle([*matched_to(dynamics.run, shapes, levels, sources), *dynamics.driver.parameters()])
     check_names(members, settings.parameters)
     return Parameters(members)
 

@@ -9,7 +9,6 @@ from engine.fitting import Values, student
 from engine.models.catch_history.dynamics import Dynamics, History
 from engine.models.catch_history.parameters import judged_by_spawners
 from engine.models.catch_history.start import earlier_catch
-from engine.models.catch_history.structure import Structure
 from engine.models.core import penalties
 from engine.models.core.catchability import KnownCatchability
 from engine.models.observed.observations import Observations
@@ -36,7 +35,7 @@ class Penalties:
         """The first terms are part of the model. The others are beliefs, which go when the penalties are off."""
         settings, structure = self._settings, self._dynamics.structure
         weights = settings.weights
-        terms = {"recruit_deviations": recruit_deviations(stock, values, structure, weights.stock_recruit_sd)}
+        terms = {"recruit_deviations": recruit_deviations(stock, values, self._dynamics, weights.stock_recruit_sd)}
         terms |= self._fishing_steps(values) | penalties.anchors(values)
         if self._earlier_catch and values["historical_f"].value:
             sd = _UNRECORDED_CATCH_SD if settings.fishery.complete_history is False else _EARLIER_CATCH_SD
@@ -45,6 +44,8 @@ class Penalties:
             return terms
         terms["high_fishing"] = softplus(log(penalties.fished(values) / _HIGH_F) / _CORNER) * (_CORNER / _HIGH_F_SD)
         terms |= self._fishing_level(stock)
+        if (driver := self._dynamics.driver).acts_on == "fishing":
+            terms["fishing_effort"] = penalties.about_effort(values, driver.effort, weights.fishing_step_sd)
         for survey, known in self._judged.items():
             terms[f"spawners_seen{survey.tag}"] = self._spawners_seen(stock, survey, known, survey.own(values))
         if "retention_l50_change" in values:
@@ -80,12 +81,14 @@ class Penalties:
         return student(log(own["catchability"] * selected / known.median) / known.sd, _FREEDOM)
 
 
-def recruit_deviations(stock: History, values: Values, structure: Structure, sd: float) -> Traced:
+def recruit_deviations(stock: History, values: Values, dynamics: Dynamics, sd: float) -> Traced:
     """The curve gives the mean recruitment, which lies above the median in the years when it is seen to vary."""
+    structure = dynamics.structure
     years = np.append(structure.earlier_years, structure.years)
     parents = np.maximum(np.arange(years.size) - structure.ages[0], 0)  # the earliest are born of the equilibrium
     depletion = stock.every_ssb[parents] / stock.unfished_ssb
     expected = values["unfished_recruits"] * beverton_holt(depletion, values["steepness"])
+    expected = dynamics.driver.applied("recruitment", expected, values, structure.earlier_years.size)
     deviations = log(stock.every_recruitment / expected)
     seen = years >= structure.first_seen
     return (deviations + np.where(seen, sd**2 / 2, 0)) / np.where(seen, sd, min(sd, _UNSEEN_SD))

@@ -23,10 +23,11 @@ def population(dynamics: Dynamics, values: Values, years: slice, other: Pattern 
     kept = np.ones(structure.lengths.size)
     if retention := retention_curve(structure.lengths, values):
         kept = today.landed((retention.value[years] if len(retention.value) > 1 else retention.value).mean(axis=0))
+    natural = dynamics.driver.applied("mortality", values["m_factor"] * (key @ structure.natural), values).value
     return Population(
         transition=ageing(count).matrix[0],
         arrivals=np.eye(count)[0],
-        natural=values["m_factor"].value * (key @ structure.natural),
+        natural=natural[years].mean(axis=0) if natural.ndim > 1 else natural,
         selectivity=at_age / (today.selectivity @ structure.in_fbar),
         spawning_weight=dynamics.key(values, 0).value @ (structure.weight * structure.maturity),
         landed_weight=caught_lengths @ (structure.weight * kept),

@@ -6,8 +6,9 @@ import numpy as np
 
 from engine.autodiff import Array
 from engine.fitting import Parameters, Values
-from engine.messages import Notice, in_sentence, some_of, year_list
+from engine.messages import InputError, Notice, in_sentence, some_of, year_list
 from engine.models.core.catchability import Basis
+from engine.models.observed.driver import Driver
 from engine.models.observed.observations import Observations
 from engine.models.observed.surveys import FEWEST_YEARS
 from engine.stock import Settings, changed, flatten
@@ -133,3 +134,27 @@ def odd_catchability(observed: Observations, values: Values) -> list[Notice]:
             )
             notices.append(Notice("catchability", message, ("biology.weight_a", survey.key("survey.swept_fraction"))))
     return notices
+
+
+def check_driver(driver: Driver, observed: Observations, *, penalties: bool) -> None:
+    if driver.acts_on in ("recruitment", "fishing") and not penalties:
+        raise InputError(
+            f"A driver of {driver.acts_on} works through the penalties, which are off. Switch them on "
+            "([fit] penalties), or the driver off."
+        ).about("driver.acts_on")
+    if driver.acts_on == "fishing" and (idle := (driver.effort <= 0) & ~observed.unfished).any():
+        raise InputError(
+            f'The effort "{driver.name}" is not above zero in {year_list(driver.years[idle])}, though there was '
+            "fishing. Correct those years, or leave them empty to have them interpolated."
+        )
+
+
+def what_drives(driver: Driver) -> list[str]:
+    if driver.acts_on == "fishing":
+        return [
+            f'F is taken to follow the effort "{driver.name}". If the fleet has grown more efficient, F has risen '
+            "more than is shown."
+        ]
+    if driver.acts_on == "mortality":
+        return [f'The M that you gave is taken as that of a year in which "{driver.name}" is at its mean.']
+    return []

@@ -10,6 +10,7 @@ from engine.autodiff import Array, Traced
 from engine.fitting import Parameters, Problem, Values
 from engine.models.core.controls import Control
 from engine.models.core.population import Population
+from engine.models.observed.driver import Driver
 from engine.stock import Settings
 
 SERIES = {
@@ -30,6 +31,7 @@ class Projectable(Problem, Protocol):
     """For advice."""
 
     years: Array
+    driver: Driver
 
     def series(self, values: Values) -> dict[str, Traced]:
         """Each of SERIES by year, and perhaps `depletion`."""

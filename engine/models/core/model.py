@@ -1,6 +1,7 @@
 """What is done in the same way for every model, from its stock and its list of sources."""
 
 from abc import abstractmethod
+from dataclasses import replace
 from typing import ClassVar
 
 import numpy as np
@@ -9,7 +10,7 @@ import pandas as pd
 from engine.autodiff import Array, Traced
 from engine.fitting import Values
 from engine.messages import Notice
-from engine.models.core import cautions, gear_controls
+from engine.models.core import cautions, extensions, gear_controls
 from engine.models.core.catchability import catchability_basis
 from engine.models.core.contract import RELATIVE, CheckPlan, Previewable, Projectable, TrackRecord
 from engine.models.core.controls import Control
@@ -18,6 +19,7 @@ from engine.models.observation.history import Animals, StockHistory
 from engine.models.observation.simulation import Simulated, as_data
 from engine.models.observation.sources import AnnualTotal, Random, Source
 from engine.models.observation.tables import labels_and_units, long_table, stacked
+from engine.models.observed.driver import find_driver
 from engine.models.observed.observations import EVERYTHING, missing_inputs, observe
 from engine.models.observed.surveys import Survey
 from engine.models.observed.switches import optional_sources
@@ -33,6 +35,7 @@ class Model(Projectable, Previewable):
     needs: ClassVar[tuple[str, ...]]  # in the words of `missing_inputs`
     uses: ClassVar[tuple[str, ...]] = EVERYTHING
     presets: ClassVar[tuple[str, ...]] = ()  # the published methods that it can reproduce
+    honours: ClassVar[tuple[str, ...]] = ()  # those of `extensions.asked_for` that it can
     track_record: ClassVar[TrackRecord] = TrackRecord()
 
     sources: list[Source]
@@ -44,9 +47,13 @@ class Model(Projectable, Previewable):
     scale_advice: str  # what would pin down the stock's absolute size
 
     def __init__(self, data: Data, settings: Settings) -> None:
+        for description, key in self.cannot_honour(settings):
+            raise extensions.refusal(settings.model, description, key)
         self.settings, self.observed = settings, observe(data, settings, self.uses)
         self.optional_sources = optional_sources(data, settings)
         self.years = self.observed.years
+        self._other_series = data.covariates
+        self.driver = find_driver(data, settings, self.years, self.observed.sampled_years, self.observed.notices)
         self.notices = list(self.observed.notices)  # what it left out of the data, or had to assume about them
         self.catchability_basis = catchability_basis(self.observed, settings)
         self.notices += cautions.unfounded_catchability(self.catchability_basis)
@@ -55,6 +62,11 @@ class Model(Projectable, Previewable):
     @classmethod
     def lacks(cls, data: Data) -> list[str]:
         return missing_inputs(data, *cls.needs)
+
+    @classmethod
+    def cannot_honour(cls, settings: Settings) -> list[tuple[str, str]]:
+        """The description and the key of each option that the settings ask for, and this model does not have."""
+        return [option for name, option in extensions.asked_for(settings).items() if name not in cls.honours]
 
     @abstractmethod
     def stock(self, values: Values) -> StockHistory: ...
@@ -67,7 +79,9 @@ class Model(Projectable, Previewable):
     def own_controls(self) -> list[Control]: ...
 
     def controls(self) -> list[Control]:
-        return [*gear_controls.sources(self.optional_sources), *self.own_controls()]
+        series = Data(covariates=self._other_series).series_names
+        driver = extensions.driver_controls(series, self.honours, self.settings)
+        return [*gear_controls.sources(self.optional_sources), *self.own_controls(), *driver]
 
     def other_starts(self) -> list[Array]:
         """Further values to search from, where the declared start values may lead to a local optimum."""
@@ -128,7 +142,7 @@ class Model(Projectable, Previewable):
         simulated: Simulated = {}
         for source, animals in self.sampled(self.stock(values), values):
             simulated |= source.simulate(animals, values, random)
-        return as_data(simulated, self.observed, self.settings)
+        return replace(as_data(simulated, self.observed, self.settings), covariates=self._other_series)
 
     def series(self, values: Values) -> dict[str, Traced]:
         return self.series_of(self.stock(values), values)

@@ -33,6 +33,13 @@ def steps_where(values: Values, vague: Array, sd: float) -> Traced | None:
     return steps(fished(values), sd)[vague[1:] | vague[:-1]] if vague.any() and vague.size > 1 else None
 
 
+def about_effort(values: Values, effort: Array, sd: float) -> Traced:
+    """F is in proportion to effort (Bakhshi 2017, equation 2.41), in the fished years in which that is known."""
+    f = total_f(values)
+    known = (f.value > 0) & (effort > 0)
+    return deviations(f[known] / effort[known], sd)
+
+
 def unknown_fleet_catches(observed: Observations, values: Values, sd: float) -> dict[str, Traced]:
     """Where one fleet's catch is unknown, its F follows its own neighbouring years."""
     terms = {

@@ -44,6 +44,8 @@ def labels_and_units(observed: Observations, settings: Settings) -> tuple[dict[s
         "length": ("Length", length),
         "time": ("Time since recruitment", "years"),
         "age": ("Age", "years"),
+        "year": ("Year", ""),
+        "driver": ("Effect of the driver", "× that in an average year"),
         "growth": ("Growth", length),
         "weight": ("Weight", "g"),
         "natural_mortality": ("Natural mortality", "per year"),

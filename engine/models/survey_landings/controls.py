@@ -25,7 +25,12 @@ _SCALES = {
 }
 _FORMS = {"gamma": "Gamma", "beta-binomial": "Beta-binomial", "moult": "Moults, as in crabs"}
 _INCREMENTS = {"absolute": "The same length at every size", "percentage": "A percentage of length"}
-_VARYING = {"linf": "Asymptotic length", "recruit_length": "Recruit length", "retention": "Retention"}
+_VARYING = {
+    "linf": "Asymptotic length",
+    "k": "Growth rate",
+    "recruit_length": "Recruit length",
+    "retention": "Retention",
+}
 
 
 def controls(

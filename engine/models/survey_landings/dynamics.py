@@ -10,6 +10,7 @@ from engine.models.core import fleets
 from engine.models.core.selection import bent, retention_curve, selectivity_curve
 from engine.models.core.usual_parameters import by_year
 from engine.models.observation.history import Animals, StockHistory
+from engine.models.observed.driver import Driver
 from engine.models.observed.fleets import Fleet
 from engine.models.observed.surveys import Survey
 from engine.models.survey_landings.structure import Structure
@@ -33,6 +34,7 @@ class Dynamics:
 
     def __init__(self, structure: Structure) -> None:
         self.structure = structure
+        self.driver = Driver()  # the model sets its own
         self._transition = LastResult(self.transition)
         self._recruit_tail = LastResult(upper_tail)
         self._length_key = cache(lambda table: Traced(overlap(structure.edges, table.edges)))
@@ -87,7 +89,7 @@ class Dynamics:
         )
 
     def natural_mortality(self, values: Values) -> Traced:
-        return values["m_factor"] * self.structure.natural
+        return self.driver.applied("mortality", values["m_factor"] * self.structure.natural, values)
 
     def transition(self, increment: Array, spread: float) -> Transition:
         if self.structure.options.growth == "beta-binomial":
@@ -95,11 +97,17 @@ class Dynamics:
         return transition(increment, spread, self.structure.width)
 
     def linf(self, values: Values) -> Traced:
+        return self._between_knots(values, "linf")
+
+    def k(self, values: Values) -> Traced:
+        return self.driver.applied("growth", self._between_knots(values, "k"), values)
+
+    def _between_knots(self, values: Values, block: str) -> Traced:
         """By year, or one value for all. Between knots its log changes in a straight line."""
-        if "linf_change" not in values:
-            return values["linf"][None]
+        if f"{block}_change" not in values:
+            return values[block][None]
         between = hats(self.structure.years, self.structure.knots)
-        return values["linf"] * exp(log(values["linf_change"]) @ between)
+        return values[block] * exp(log(values[f"{block}_change"]) @ between)
 
     def moulting(self, values: Values, lengths: Array) -> Traced:
         """The chance of moulting in a year."""
@@ -114,7 +122,7 @@ class Dynamics:
         """The mean growth in one step."""
         if "moult_l50" in values:
             return self.moulting(values, lengths) * self._at_a_moult(values, lengths)
-        k = values["k"] / self.structure.options.steps
+        k = self.k(values)[:, None] / self.structure.options.steps
         return mean_increment(lengths, self.linf(values)[:, None], k, values.get("linf_spread"))
 
     def growth(self, values: Values) -> Growth:

@@ -13,6 +13,7 @@ from engine.models.core import cautions, penalties
 from engine.models.core.ages import guessed_age
 from engine.models.core.contract import LAST_THREE, RELATIVE, CheckPlan
 from engine.models.core.controls import Control
+from engine.models.core.extensions import DRIVERS, VARYING_K
 from engine.models.core.grid import length_grid
 from engine.models.core.model import Model
 from engine.models.core.population import Population
@@ -24,7 +25,7 @@ from engine.models.observation.usual_sources import usual_sources
 from engine.models.observed.observations import SEVERAL, SURVEY, Observations
 from engine.models.survey_landings import projection, wording
 from engine.models.survey_landings.controls import controls
-from engine.models.survey_landings.curves import curves
+from engine.models.survey_landings.curves import curves, mid_length
 from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.parameters import declare, other_starts, rival_starts
 from engine.models.survey_landings.structure import arrange
@@ -48,11 +49,14 @@ class SurveyLandings(Model):
     purpose = "Follows numbers at length, in the surveyed years, and gives tonnes."
     needs: ClassVar[tuple[str, ...]] = ("survey or catch lengths", "annual landings")
     presets = ("thesis",)
+    honours: ClassVar[tuple[str, ...]] = (VARYING_K, *DRIVERS)
 
     def __init__(self, data: Data, settings: Settings) -> None:
         super().__init__(data, settings)
         self.dynamics = self.make_dynamics()
+        self.dynamics.driver = self.driver
         observed, structure = self.observed, self.dynamics.structure
+        cautions.check_driver(self.driver, observed, penalties=structure.options.penalties)
         self.structure, self.in_fbar = structure, structure.in_fbar
         self.mean_natural = float(structure.natural @ structure.in_fbar)
         curve, age = self.dynamics.selectivity, _guessed_recruit_age(observed, settings)
@@ -66,6 +70,9 @@ class SurveyLandings(Model):
         self.check_plan = self._check_plan()
         self.notices += wording.before_fit(observed, structure, settings)
         self.assumptions = wording.assumptions(observed, structure, self.parameters, settings)
+        self.assumptions += cautions.what_drives(self.driver)
+        self.labels["increment"] = f"Growth in a year from {mid_length(settings):g} {settings.data.length_unit}"
+        self.units["increment"] = settings.data.length_unit
         self.scale_advice = cautions.scale_advice(observed)
 
     def make_dynamics(self) -> Dynamics:
@@ -74,8 +81,9 @@ class SurveyLandings(Model):
     def _check_plan(self) -> CheckPlan:
         options = self.structure.options
         growth = {member.name: 0.1 for member in self.parameters if member.name in _GROWTH and not member.hidden}
+        settled = {"fit.time_varying": options.time_varying, "growth.steps": options.steps}
         return CheckPlan(
-            settled=changed(self.settings, {"fit.time_varying": options.time_varying, "growth.steps": options.steps}),
+            settled=changed(self.settings, settled | {"driver.reference_years": self.driver.reference_years}),
             guesses={"m_factor": 0.2, f"selectivity_l50{self.observed.fleets[0].tag}": 0.2} | growth,
             variants=domed_variant(self.observed),
         )
@@ -84,7 +92,7 @@ class SurveyLandings(Model):
         return self.dynamics.run(values)
 
     def penalties(self, stock: StockHistory, values: Values) -> dict[str, Traced]:
-        terms = yearly_penalties(values, self.settings.weights) if self.structure.options.penalties else {}
+        terms = yearly_penalties(values, self.settings.weights, self.driver) if self.structure.options.penalties else {}
         terms |= penalties.unknown_fleet_catches(self.observed, values, self.settings.weights.fishing_step_sd)
         if self.structure.f_near_m:
             terms["fishing_level"] = penalties.fishing_level(values, self.mean_natural)
@@ -97,7 +105,7 @@ class SurveyLandings(Model):
         return rival_starts(self.parameters, estimates)
 
     def curves(self, values: Values) -> pd.DataFrame:
-        return curves(self.dynamics, self.observed, values)
+        return curves(self.dynamics, self.observed, values, mid_length(self.settings))
 
     def population(self, values: Values, years: slice = LAST_THREE) -> Population:
         return projection.population(self.dynamics, values, years)

@@ -27,7 +27,12 @@ class Options:
 
 
 def may_vary(observed: Observations, growth: str) -> list[str]:
-    possible = {"linf": growth != "moult", "recruit_length": True, "retention": observed.has_discards}
+    possible = {
+        "linf": growth != "moult",
+        "k": growth != "moult",
+        "recruit_length": True,
+        "retention": observed.has_discards,
+    }
     return [name for name in possible if possible[name]]
 
 
@@ -58,11 +63,17 @@ def choose_options(observed: Observations, settings: Settings) -> Options:
             "Moults come once a year. Set the steps in a year ([growth] steps) to 1, or choose another form."
         )
 
+    if growth.form == "moult" and ("k" in (fit.time_varying or ()) or settings.driver.acts_on == "growth"):
+        raise InputError(
+            "Growth by moults has no growth rate to vary or to drive. Switch that off, or choose another form."
+        ).about("growth.form")
+
     def free(name: str) -> bool:
         return observed.has_survey_lengths and not (name in settings.parameters and settings.parameters[name].fixed)
 
     suits = {
         "linf": len(observed.years) >= _YEARS_FOR_LINF_TREND and free("linf"),
+        "k": False,
         "recruit_length": free("recruit_length"),
         "retention": free("retention_l50"),
     }

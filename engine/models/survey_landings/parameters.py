@@ -43,7 +43,7 @@ def declare(dynamics: Dynamics, sources: list[Source], observed: Observations, s
     shapes = settle([member for member in shapes if untagged(member.block) not in dynamics.omits])
     levels = index_parameters(sources, observed, settings)
     levels += _levels(structure, observed, levels_from_data(dynamics, guessed_values(shapes), observed, settings))
-    members = shapes + settle(matched_to(dynamics.run, shapes, levels, sources))
+    members = shapes + settle([*matched_to(dynamics.run, shapes, levels, sources), *dynamics.driver.parameters()])
     check_names(members, settings.parameters)
     return Parameters(members)
 
@@ -116,6 +116,8 @@ def _growth(structure: Structure, observed: Observations, settings: Settings) ->
         growth.append(replace(spread, start=max(spread.start, 2 * spread.lower), prior_sd=_SHAPE_SD))
     if "linf" in varying:
         growth += yearly_changes("linf", "Asymptotic length", structure.knots)
+    if "k" in varying:
+        growth += yearly_changes("k", "Growth rate", structure.knots)
     # A catch does not show its recruits, so they are defined as the animals that are just too small for it.
     small = observed.lengths.quantile(0.005) if unseen else small
     recruits = [

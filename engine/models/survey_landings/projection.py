@@ -9,14 +9,17 @@ from engine.autodiff import Traced
 from engine.fitting import Values
 from engine.models.core.fleets import other_patterns, recent_pattern
 from engine.models.core.population import Population
+from engine.models.observed.driver import EFFECT
 from engine.models.survey_landings.dynamics import Dynamics
 
 _OLDEST_RECRUITS = 10
 
 
 def population(dynamics: Dynamics, values: Values, years: slice) -> Population:
-    steady = {block: value for block, value in values.items() if not block.endswith("_change")}
+    steady = {block: value for block, value in values.items() if not block.endswith("_change") and block != EFFECT}
     steady["linf"] = Traced(_mean(dynamics.linf(values).value, years))
+    steady["k"] = Traced(_mean(dynamics.k(values).value, years))
+    natural = dynamics.natural_mortality(values).value
     for block in ("recruit_length", "retention_l50"):
         if f"{block}_change" in values:
             steady[block] = values[block] * _mean(values[f"{block}_change"].value, years)
@@ -29,7 +32,7 @@ def population(dynamics: Dynamics, values: Values, years: slice) -> Population:
     return Population(
         transition=dynamics.growth(steady).matrix[0],
         arrivals=dynamics.recruit_lengths(steady).value[0],
-        natural=dynamics.natural_mortality(steady).value,
+        natural=natural[years].mean(axis=0) if natural.ndim > 1 else natural,
         selectivity=pattern.selectivity / (pattern.selectivity @ structure.in_fbar),
         spawning_weight=structure.weight * structure.maturity,
         landed_weight=structure.weight * kept,

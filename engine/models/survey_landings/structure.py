@@ -28,7 +28,7 @@ class Structure:
     natural: Array
     maturity: Array
     in_fbar: Array  # weights that average F over the chosen lengths
-    knots: Array  # the years at which linf may change direction
+    knots: Array  # the years at which linf and k may change direction
     arrival_years: Array  # (recruitment, year): 1 in the year that each joins the stock
     fleets: tuple[Fleet, ...]
     steps: dict[Fleet | Survey, Steps]  # in selectivity

@@ -31,6 +31,8 @@ def assumptions(observed: Observations, structure: Structure, parameters: Parame
         stated.append("Spawning biomass is scaled to a mean of 1. Biomass, recruits and numbers share that scale.")
     if (steps := structure.options.steps) > 1:
         stated.append(f"Animals grow and die in {steps} steps a year, and are fished evenly through it.")
+    if "k" in structure.options.time_varying:
+        stated.append("The data show the yearly increment in length. They hardly show how linf and k share in it.")
     if structure.f_near_m:
         stated.append(cautions.F_NEAR_M)
     return stated + cautions.what_is_sampled(observed, settings)
