@@ -19,8 +19,11 @@ _STEPS = 5  # the pages after these stand apart from the work on a stock
 _RUN_PAGES = ("/model", "/diagnostics", "/advice")  # the first shows the run's stock
 GUIDE = "docs/first-assessment.md"
 HELP = {
-    "/": "docs/input.md",
-    "/advice": "docs/advice.md",
+    "/": f"{GUIDE}#1-data",
+    "/model": f"{GUIDE}#2-model",
+    "/runs": f"{GUIDE}#3-runs",
+    "/diagnostics": f"{GUIDE}#4-diagnostics",
+    "/advice": f"{GUIDE}#5-advice",
     "/toolbox": "docs/toolbox.md",
     "/twin": "docs/model.md",
 }

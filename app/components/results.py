@@ -44,10 +44,10 @@ def verdict(run: Run, findings: Mapping[str, Finding], run_id: str = "", *, chec
     graded = run.converged and "scale" not in {notice.code for notice in run.warnings}
     assumed = [in_words(line).text for line in run.assumptions]
     body.append(html.P(" ".join([size_verdict(run) if graded else "", *assumed[:1]]).strip()))
-    if failed := [CHECKS[one.name].title.lower() for one in runs.failed_checks(findings)]:
-        body.append(
-            html.P([f"Failed: {', '.join(failed)}. ", html.A("See the checks", href="#part-checks", className="quiet")])
-        )
+    groups = {"Failed": runs.failed_checks(findings), "In doubt": runs.doubtful_checks(findings)}
+    named = {word: ", ".join(CHECKS[one.name].title.lower() for one in group) for word, group in groups.items()}
+    if unsound := [f"{word}: {names}. " for word, names in named.items() if names]:
+        body.append(html.P([*unsound, html.A("See the checks", href="#part-checks", className="quiet")]))
     summary = "What the results assume" + (", and what was done with the data" if routine else "")
     body.append(html.Details([html.Summary(summary), bullets([*routine, *assumed])]))
     return callout(tone, *body, title=title)

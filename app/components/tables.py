@@ -7,6 +7,8 @@ import dash_ag_grid as dag
 import pandas as pd
 from dash import html
 
+from app.figures.text_tables import cell_parts
+
 _ROW, _HEADER = 28, 32
 GRID_OPTIONS = {"rowHeight": _ROW, "headerHeight": _HEADER, "enableCellTextSelection": True, "animateRows": False}
 
@@ -37,12 +39,17 @@ def data_grid(frame: pd.DataFrame, *, most: int = 10, digits: int = 6) -> dag.Ag
     )
 
 
+def _cell(content: Any) -> html.Td:
+    value, interval = cell_parts(content) if isinstance(content, str) else (content, "")
+    return html.Td([value, html.Small(interval)] if interval else value)
+
+
 def plain_table(headers: Sequence[str], rows: Iterable[Sequence[Any]], marked: int | None = None) -> html.Div:
     """`marked` is the place of a row to highlight."""
     head = html.Thead(html.Tr([html.Th(header) for header in headers]))
     body = html.Tbody(
         [
-            html.Tr([html.Td(cell) for cell in row], className="chosen" if place == marked else None)
+            html.Tr([_cell(cell) for cell in row], className="chosen" if place == marked else None)
             for place, row in enumerate(rows)
         ]
     )

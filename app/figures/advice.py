@@ -14,7 +14,7 @@ _F_AXIS = "Mean F (per year)"
 
 def kobe(advice: Advice) -> Figure:
     history, cloud = advice.kobe, advice.kobe_draws
-    right, top = (1.08 * np.nanmax([2, history[c].max(), cloud[c].quantile(0.98)]) for c in ("ssb_ratio", "f_ratio"))
+    right, top = (_kobe_reach(history[column], cloud[column]) for column in ("ssb_ratio", "f_ratio"))
     years = theme.hover(history["year"], "%{customdata}: %{x:.2f}, %{y:.2f}<extra></extra>")
     last = history.tail(1)
     since = f"Since {history['year'].iloc[0]}"
@@ -35,6 +35,12 @@ def kobe(advice: Advice) -> Figure:
     y = theme.axis(f"F / {names[1]}", range=[0, top], showgrid=False)
     legend = theme.LEGEND_ABOVE | {"traceorder": "reversed"}
     return theme.figure(traces, x, y, shapes=quadrants, legend=legend, meta={"value": "Year"})
+
+
+def _kobe_reach(history: pd.Series, draws: pd.Series) -> float:
+    """A few extreme draws would flatten the history and the quadrants, so they are left to run off the plot."""
+    furthest = np.fmin(draws.quantile(0.98), 3 * max(history.iloc[-1], 1)) if len(draws) else 0
+    return 1.08 * float(np.nanmax([2, history.max(), furthest]))
 
 
 def _quadrant(x0: float, x1: float, y0: float, y1: float, colour: str, text: str) -> dict[str, object]:

@@ -7,6 +7,7 @@ import pandas as pd
 from app.figures import theme
 from app.figures.theme import Figure
 from engine import Run
+from engine.advice import depletion_is_unknown
 from engine.assessment import Twin
 from engine.models import RATIOS, RELATIVE, SERIES
 
@@ -54,7 +55,10 @@ def result_plots(
     """By title. Where the results are relative already, the trend alone would say nothing new."""
     ratios = [name for name in RATIOS if name in run.summary and not run.relative]
     names = [*ratios, *_MAIN_FIRST] if trend_comes_first(run) else [*_MAIN_FIRST, *ratios]
-    return {run.labels[name]: with_band(run, name, reference, previous) for name in names}
+    titles = {name: run.labels[name] for name in names}
+    if "depletion" in titles and depletion_is_unknown(run.summary):
+        titles["depletion"] += ": the data cannot tell"
+    return {title: with_band(run, name, reference, previous) for name, title in titles.items()}
 
 
 def trend_comes_first(run: Run) -> bool:

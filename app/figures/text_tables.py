@@ -1,5 +1,6 @@
 """Tables as text, for the pages and the report alike."""
 
+import re
 from typing import NamedTuple
 
 import pandas as pd
@@ -10,6 +11,7 @@ from engine.advice import NAMES, SCENARIOS, CatchRecord, chance
 from engine.messages import interval_text, significant
 from engine.models import MEMBERS
 
+STATUS_WORDS = {"pass": "Pass", "warn": "Doubt", "fail": "Fail", "skipped": "Skipped", "done": "Done"}
 _DEFINITIONS = {
     "f01": "Yield per recruit rises at a tenth of its first rate",
     "fmax": "Yield per recruit peaks",
@@ -52,8 +54,15 @@ def headline_cards(run: Run, advice: Advice) -> list[Card]:
     trend = Card("Trend", said.trend, said.level)
     change = f"That is {said.change}. " if said.change else ""
     title = f"Advised landings in {said.year}" if said.year else "Advised landings"
-    catch = Card(title, said.catch, f"{said.reason} {change}".strip(), said.flag)
+    doubt = f"95% interval: {said.interval}." if said.interval else ""
+    catch = Card(title, said.catch, f"{said.reason} {change}{doubt}".strip(), said.flag)
     return [trend, status, catch] if run.relative or trend_comes_first(run) else [status, trend, catch]
+
+
+def cell_parts(cell: str) -> tuple[str, str]:
+    """A cell's value, and the interval after it if there is one, which is shown smaller and is never broken."""
+    found = re.fullmatch(r"(\S+ )(\(\S+ to \S+\))", cell)
+    return (found[1], found[2]) if found else (cell, "")
 
 
 def with_interval(row: pd.Series, name: str) -> str:

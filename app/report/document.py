@@ -60,7 +60,7 @@ def render(
         "run": run,
         "download": download,
         "advice": advice,
-        "written": f"{time.strftime('%d %B %Y')} by Lengthwise {__version__}",
+        "written": time.strftime("%d %B %Y") + ("" if run.version == __version__ else f" by Lengthwise {__version__}"),
         "cards": text_tables.headline_cards(run, advice),
         "verdict": verdict,
         "tone": "warning" if reasons and tone != "error" else tone,
@@ -71,6 +71,7 @@ def render(
             (METHODS[name].title, found, finding_plots(run, found), finding_tables(run, found))
             for name, found in findings.items()
         ],
+        "status_words": text_tables.STATUS_WORDS,
         "status_plots": advice_figures.status_plots(run, advice),
         "options": [text_tables.option_table(run, advice, year) for year in advice.forecast["year"].unique()],
         "rules": _rules(run, advice),
@@ -98,6 +99,7 @@ def render(
     }
     environment = Environment(loader=PackageLoader("app.report", "."), autoescape=True)
     environment.filters["in_words"] = lambda message: in_words(message, (), titles).text
+    environment.filters["cell_parts"] = text_tables.cell_parts
     return environment.get_template("report.html").render(shown).encode()
 
 

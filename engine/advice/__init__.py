@@ -8,5 +8,5 @@ from engine.advice.options import AdviceOptions, read_options
 from engine.advice.per_recruit import HIGHEST_F, NAMES
 from engine.advice.saving import advice_files, cautions, files_after_check, saved_options
 from engine.advice.scenarios import SCENARIOS
-from engine.advice.status import chance
+from engine.advice.status import chance, depletion_is_unknown
 from engine.advice.trial.results import SAFE_RISK, TRIAL_RULES, Trial

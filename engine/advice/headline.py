@@ -10,7 +10,7 @@ from engine.advice.ices_rules import StockRules
 from engine.advice.options import AdviceOptions
 from engine.advice.per_recruit import NAMES
 from engine.advice.status import Status
-from engine.messages import Notice, significant
+from engine.messages import Notice, interval_text, significant
 from engine.runs import Run
 
 _TREND_YEARS = 5
@@ -31,6 +31,7 @@ class Headline:
     change: str = ""
     reason: str = ""
     flag: str = ""  # if the catch is far outside the record
+    interval: str = ""  # 95%, of the landings that the advised F gives
 
 
 def rules_lead(run: Run, rules: StockRules) -> bool:
@@ -54,7 +55,8 @@ def headline(run: Run, status: Status, forecast: pd.DataFrame, rules: StockRules
     row = forecast[forecast["scenario"] == source].iloc[0]
     start = replace(start, source=source, year=int(row["year"]), reason=_reason(source, row, status, options))
     if not run.relative:
-        return _in_tonnes(start, float(row["landings"]), record)
+        interval = interval_text(row["landings"], row["landings_lo"], row["landings_hi"])
+        return _in_tonnes(replace(start, interval=interval), float(row["landings"]), record)
     ratio = row["landings_ratio"]
     change = f"{change_from(ratio)} the landings of {row['year'] - 1}" if np.isfinite(ratio) else ""
     return replace(start, catch="No tonnage is advised", change=change)
@@ -80,6 +82,8 @@ def _trend(ssb: pd.Series) -> tuple[str, str]:
     change, since = last / recent.iloc[0] - 1, recent.index[0]
     trend = f"{'Up' if change > 0 else 'Down'} {abs(change):.0%} since {since}"
     level = f"{significant(last / ssb.mean(), 2)} times its mean"
+    if abs(last / ssb.mean() - 1) <= _STEADY:
+        level = "close to its mean"
     if last in (ssb.max(), ssb.min()):
         level = f"at its {'highest' if last == ssb.max() else 'lowest'}"
     return (

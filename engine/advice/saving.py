@@ -7,13 +7,14 @@ from dataclasses import asdict
 from engine.advice.adviser import Advice
 from engine.advice.options import AdviceOptions, read_options
 from engine.assessment import outdated
-from engine.messages import InputError, Notice, all_of
+from engine.messages import InputError, Notice
 from engine.runs import (
     ADVICE,
     ADVICE_TABLES,
     CHECKS,
     Finding,
     Run,
+    doubtful_checks,
     doubts,
     failed_checks,
     finding_files,
@@ -34,8 +35,10 @@ def cautions(run: Run, findings: Mapping[str, Finding], of_advice: Iterable[Noti
         Notice("failed_check", f'The fit failed the check "{CHECKS[one.name].title}". {one.message}', one.keys)
         for one in failed_checks(findings)
     ]
-    if unsure := [f'"{CHECKS[name].title}"' for name in CHECKS if name in findings and findings[name].status == "warn"]:
-        failures.append(Notice("doubtful_check", f"These checks ended with a warning: {all_of(unsure)}."))
+    failures += [
+        Notice("doubtful_check", f'The check "{CHECKS[one.name].title}" ended in doubt. {one.message}', one.keys)
+        for one in doubtful_checks(findings)
+    ]
     return [*reasons, *doubts(run), *of_advice, *failures]
 
 

@@ -84,12 +84,16 @@ def _ratios(mixture: Mixture, basis: str, options: AdviceOptions) -> tuple[Array
         )
 
 
+def depletion_is_unknown(summary: pd.DataFrame) -> bool:
+    return bool(summary["depletion_hi"].iloc[-1] - summary["depletion_lo"].iloc[-1] > _WIDEST_DEPLETION)
+
+
 def against_unfished(summary: pd.DataFrame) -> str:
     """A sentence to follow the status, if the model knows the unfished stock."""
     if "depletion" not in summary:
         return ""
     estimate, low, high = summary[["depletion", "depletion_lo", "depletion_hi"]].iloc[-1]
-    if high - low > _WIDEST_DEPLETION:
+    if depletion_is_unknown(summary):
         return " The data do not show how that compares with the unfished stock."
     limits = f" (95% interval {low:.0%} to {high:.0%})" if np.isfinite(low) else ""
     return f" Spawning biomass was {estimate:.0%} of the unfished stock's at long-term recruitment{limits}."

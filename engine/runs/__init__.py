@@ -28,4 +28,4 @@ from engine.runs.model_doubt import SIZE_IN_STATUS, ModelDoubt, SizeGrade, size_
 from engine.runs.reference import parse_reference, reference_file
 from engine.runs.run import Run, fingerprint, input_files, load_run, parse_run, size_sentence, size_verdict, to_csv
 from engine.runs.saved_findings import finding_files, read_findings
-from engine.runs.verdict import doubts, failed_checks, standing
+from engine.runs.verdict import doubtful_checks, doubts, failed_checks, standing

@@ -24,6 +24,10 @@ def failed_checks(findings: Mapping[str, Finding]) -> list[Finding]:
     return [findings[name] for name in CHECKS if name in findings and findings[name].status == "fail"]
 
 
+def doubtful_checks(findings: Mapping[str, Finding]) -> list[Finding]:
+    return [findings[name] for name in CHECKS if name in findings and findings[name].status == "warn"]
+
+
 def standing(run: Run, findings: Mapping[str, Finding]) -> tuple[str, str]:
     """A tone, which is good, note, warning or error, and a few words."""
     codes = {notice.code for notice in doubts(run)}

@@ -9,14 +9,12 @@ from dash import ALL, Input, Output, State, ctx, html, no_update
 from app import components as ui
 from app.figures.findings import finding_plots
 from app.figures.setting_names import parameter_titles
-from app.figures.text_tables import finding_tables
+from app.figures.text_tables import STATUS_WORDS, finding_tables
 from app.figures.wording import in_words
 from app.jobs.queue import Job
 from app.services.session import workspace
 from engine import Finding, Run
 from engine.runs import ANALYSES, CHECKS, METHODS, overall
-
-_WORDS = {"pass": "Pass", "warn": "Doubt", "fail": "Fail", "skipped": "Skipped", "done": "Done"}
 
 
 class Id(StrEnum):
@@ -66,7 +64,7 @@ def _line(
     elif job:
         mark, text = ui.badge("note", "To come"), ui.job_status(job)
     elif finding:
-        mark = ui.badge(ui.TONES[finding.status], _WORDS[finding.status])
+        mark = ui.badge(ui.TONES[finding.status], STATUS_WORDS[finding.status])
         text = html.Span(in_words(finding.message).text)
     control = html.Div([html.Div(mark), html.Strong(method.title), text], className="check-line")
     request = _request(name, run, finding) if name in ANALYSES else None

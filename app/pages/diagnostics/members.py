@@ -14,7 +14,7 @@ from engine.models import MEMBERS
 def members_section(run: Run) -> Any:
     if not run.member_runs:
         return None
-    caption = "Brackets give each member's weight. The ensemble's level is voted on, and its trend is their mean."
+    caption = "Brackets give each member's weight. The ensemble takes their median size and their mean trend."
     buttons = [ui.button(MEMBERS[name].label, {"member": name}) for name in run.member_runs]
     ways = ui.toolbar(html.Span("Open as a run of its own:", className="hint"), *buttons)
     plot = ui.plot("Spawning biomass by member", series.members(run), caption=caption)

@@ -47,6 +47,12 @@ def test_every_doubt_about_the_fit_is_a_caution(run):
     ]
 
 
+def test_a_check_in_doubt_says_why(run):
+    unsure = engine.Finding("jitter", "warn", 0.35, "7 of 20 returned.")
+    (said,) = cautions(replace(run, warnings=()), {"jitter": unsure})
+    assert said.message == 'The check "Other starts" ended in doubt. 7 of 20 returned.'
+
+
 def test_a_later_check_reaches_the_saved_advice(run, advise):
     files = advice_files(run, {}, advise(trigger=1e9))
     before, after = (json.loads(one["advice.json"]) for one in (files, files_after_check(run, FAILED, files.get)))
@@ -62,6 +68,8 @@ def test_the_headline_is_the_catch_at_the_reference_point_against_the_last_landi
     assert (said.source, said.year, said.landings) == ("f40", 2013, landings)
     assert said.change.startswith(f"{abs(landings / last - 1):.0%} {'more' if landings > last else 'less'} than")
     assert "target" not in set(advice.forecast["scenario"])
+    low, high = (float(end.replace(",", "")) for end in said.interval.split(" to "))
+    assert [low, high] == pytest.approx(first(advice, "f40")[["landings_lo", "landings_hi"]].tolist(), rel=0.05)
 
 
 def test_a_fit_that_did_not_converge_advises_no_catch(run):
@@ -73,6 +81,7 @@ def test_the_trend_by_hand():
     assert _trend(pd.Series([9.0, 4, 5, 5, 5, 5, 3], range(2000, 2007)))[0] == "Down 25% since 2001"
     assert "at its lowest since 2000" in _trend(pd.Series([9.0, 4, 3], range(2000, 2003)))[1]
     assert _trend(pd.Series([100.0, 50, 102], range(2000, 2003)))[0] == "Steady since 2000"
+    assert "close to its mean" in _trend(pd.Series([50.0, 150, 102], range(2000, 2003)))[1]
 
 
 def test_f_falls_in_proportion_below_the_trigger_and_the_status_uses_both(run, advise):
