@@ -12,7 +12,10 @@ from benchmarks.live import ROOT, Server, chromium
 _DOCS = ROOT / "docs"
 _SCREEN = {"width": 1366, "height": 768}
 _MARGIN = 4
-_BOUNDS = "part => { const box = part.getBoundingClientRect(); return [box.left, box.top + scrollY, box.right, box.bottom + scrollY] }"
+_BOUNDS = """part => {
+  const box = part.getBoundingClientRect();
+  return [box.left, box.top + scrollY, box.right, box.bottom + scrollY];
+}"""
 
 
 def _settle(page: Any) -> None:
@@ -73,7 +76,7 @@ def _assess(page: Any) -> None:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as folder, chromium() as browser:
-        server = Server(Path(folder))
+        server = Server(Path(folder), "serve", "--workers", "1")
         try:
             page = browser.new_context(viewport=_SCREEN, base_url=server.url).new_page()
             page.set_default_timeout(600_000)

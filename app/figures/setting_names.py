@@ -27,7 +27,7 @@ NAMES = {
     "fishery.selectivity": "Fishery selectivity",
     "fishery.complete_history": "Do the catches go back to the start of the fishery?",
     "fishery.breaks": "Fishery selectivity changed in",
-    "fishery.fleets": "The fleets are",
+    "fishery.fleets": "Fleets",
     "fishery.use_lengths": "Catch lengths",
     "survey.selectivity": "Survey selectivity",
     "survey.swept_fraction": "Is the survey raised to the stock's whole area?",

@@ -113,12 +113,19 @@ class StockEditor:
         So do Stock Synthesis files, whichever table they are dropped on.
         """
         self.stocks.drop_unused_files(self.stocks.all())
+        stock = self.stocks.get(stock_id) if stock_id else self.stocks.current()
         if is_stock_synthesis(files):
             imported = import_stock_synthesis(files)
             self.need_room(sum(map(len, imported.files.values())))
-            return self._add_stock(imported.files, account=imported.account)
+            added = self._add_stock(imported.files, account=imported.account)
+            # An empty stock was made for these files, and may have been named for them.
+            if stock and not (stock.uploads or stock.pending or stock.settings):
+                self.stocks.delete(stock.id)
+                if stock.name != UNNAMED:
+                    with self.stocks.editing(added.id) as added:
+                        added.name = stock.name
+            return added
         self.need_room(sum(len(file.content) for file in files))
-        stock = self.stocks.get(stock_id) if stock_id else self.stocks.current()
         if stock is None or stock.example:
             stock = self.stocks.add(Stock())
         upload = self.stocks.keep(files)

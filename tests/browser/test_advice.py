@@ -1,8 +1,21 @@
 from playwright.sync_api import expect
 
+from engine.runs import to_csv
 from tests.browser import steps
+from tests.helpers import tables
 
 NAME = "<script>alert(1)</script>"
+
+
+def test_two_files_reach_advice_in_five_clicks(page, write):
+    for kind, table in zip(("survey", "catch"), tables(), strict=True):
+        steps.upload(page, kind, write(to_csv(table), f"{kind}.csv"))
+        expect(page.locator(f"#panel-{kind} .good")).to_be_visible()
+    steps.to_model(page)
+    steps.fit(page)
+    page.get_by_role("link", name="5 Advice").click()
+    expect(page.locator(".advised strong")).to_contain_text("tonnes")
+    expect(page.locator(".advised")).to_be_in_viewport(ratio=1)
 
 
 def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):

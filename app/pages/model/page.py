@@ -64,7 +64,7 @@ def _body(stock: Stock | None) -> Any:
         html.Div(preview.controls_of(stock, prepared), id=preview.Id.CONTROLS, className="controls"),
         html.Div(actions, className="actions"),
     ]
-    lead = "Give the values that you believe. The lines need not match the points yet: Fit estimates all that is not fixed."
+    lead = "Give the values that you believe. The lines need not match yet: Fit estimates all that is not fixed."
     main = [
         html.P(lead, className="lead"),
         ui.left_over(stock),

@@ -38,7 +38,7 @@ _FOLLOWS = {
     "recruiting": "The recruits",
 }
 _INDEX_UNITS = {"weight": "Weight", "numbers": "Numbers"}
-_FLEETS = {"summed": "Summed", "separate": "Kept apart"}
+_FLEETS = {"summed": "Summed", "separate": "Separate"}
 
 
 def answers_to(key: str) -> dict[str, float | str | bool | None]:
@@ -125,7 +125,7 @@ def gears(observed: Observations, settings: Settings) -> Iterator[Control]:
     yield Span("fishery.fbar_lengths", "Mean F from, to", unit, text, settings.fishery.fbar_lengths, FISHERY)
     if observed.names_fleets:
         text = "Apart, each has its own F and selectivity. That is slower, and helps if they catch different lengths."
-        yield Choice("fishery.fleets", "The fleets are", text, settings.fishery.fleets or "summed", _FLEETS, FISHERY)
+        yield Choice("fishery.fleets", "Fleets", text, settings.fishery.fleets or "summed", _FLEETS, FISHERY)
     if observed.has_catch_lengths and observed.has_discards:
         text, sampled = "Samples taken in port are of the landings.", settings.data.catch_lengths_of
         yield Choice("data.catch_lengths_of", "Catch lengths are of", text, sampled, _SAMPLED, FISHERY)

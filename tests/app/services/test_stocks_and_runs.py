@@ -7,10 +7,12 @@ import pytest
 from app.figures.curves import curve_groups
 from app.figures.series import result_plots
 from app.jobs.work import perform
+from app.store.stocks import Stock
 from engine.inputs import File
 from engine.models import M_AS_GIVEN, M_FORM
 from engine.runs import CHECKS, size_sentence, to_csv
 from engine.stock import changed
+from tests import stock_synthesis
 from tests.app.steps import fitted, upload
 from tests.helpers import tables
 
@@ -45,6 +47,13 @@ def test_runs_follow_their_stock_and_say_what_changed(space):
     space.open_run(first.id)
     assert space.stocks.current().id == shrimp.id
     assert [(name, len(entries)) for name, entries in space.runs_by_stock()] == [("Shrimp", 2)]
+
+
+def test_a_name_typed_before_an_import_is_kept(space):
+    space.describe(space.stocks.add(Stock()).id, name="Skate")
+    space.receive(None, "survey", stock_synthesis.files())
+    assert [(stock.name, "catch" in stock.uploads) for stock in space.stocks.all()] == [("Skate", True)]
+    assert space.stocks.current().name == "Skate"
 
 
 def test_the_trend_comes_first_only_where_the_size_is_poorly_known(shrimp_run):

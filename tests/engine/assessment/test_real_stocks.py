@@ -5,6 +5,7 @@ import pytest
 import engine
 from benchmarks.more_data import with_catch_lengths
 from benchmarks.yardstick import agreement, load, score
+from engine.advice import cautions
 from tests.helpers import codes, with_settings
 
 
@@ -70,3 +71,17 @@ def test_flathead_sole_leaves_its_local_optimum(reference):
     run = engine.fit(stock.data, stock.settings)
     assert run.converged
     assert run.objective < 228.6
+
+
+def test_plaice_at_its_highest_is_not_called_low_without_a_caution(reference):
+    stock = load("plaice", reference)
+    run = engine.fit(stock.data, stock.settings)
+    advice = engine.advise(run, {"years": 1})
+    said = " ".join(notice.message for notice in cautions(run, {}, advice.warnings))
+    assert "Growth rate (guess 0.18, estimate" in said
+    assert "B40%, is an extrapolation" in said
+    assert "at its highest" in advice.headline.level
+    assert not advice.headline.status.startswith("Stock below")
+    # Whatever the stock's size, the same effort lands about what it landed in the last year.
+    landings = advice.forecast.query("scenario == 'status_quo'").iloc[0][["landings_lo", "landings_hi"]]
+    assert (landings / stock.data.catch["landings"].iloc[-1]).between(0.5, 2).all()
