@@ -269,6 +269,7 @@ class StockEditor:
                 proposed.append(_M)
         data = replace(data, warnings=(*unreviewed(proposed), *data.warnings))
         prepared, settings, dropped = prepare_pruned(data, settings)
+        settings = settings.model_copy(update={"driver": prepared.settings.driver})  # which names its series
         if (settings, proposed) != (stock.settings, stock.proposed):
             with self.stocks.editing(stock_id) as stock:
                 stock.settings, stock.proposed, stock.constant_m = settings, proposed, constant_m

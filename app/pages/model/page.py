@@ -13,13 +13,14 @@ from app.pages.model.settings_editor import STOCK, settings_buttons, settings_ed
 from app.services.session import workspace
 from app.store.stocks import Stock
 from engine import InputError
-from engine.models import MODELS, lacking
+from engine.models import MODELS, NO_DRIVER, lacking
 
 PATH, NAME = "/model", "Model"
 
 
 class Id(StrEnum):
     BODY = "model-body"
+    NO_DRIVER = "model-no-driver"
     FIT = "model-fit"
     LAUNCH = "model-launch"  # the edits as they stood when Fit was pressed
 
@@ -46,11 +47,13 @@ def _body(stock: Stock | None) -> Any:
         stock, prepared, dropped = space.prepare(stock.id)
     except InputError as error:
         fault = ui.error(error, title="These data and settings do not make a model")
-        ways = ui.toolbar(ui.link_button("Back to Data", "/", primary=False), *settings_buttons())
+        ways = [ui.link_button("Back to Data", "/", primary=False), *settings_buttons()]
+        if stock.settings and stock.settings.driver.acts_on:
+            ways += [preview.driver_upload(stock), ui.button("Switch the driver off", Id.NO_DRIVER)]
         if needs.get(model):
             fault = ui.callout("note", *ui.said(str(error)), title="Choose a model, or add data")
         choice = html.Div(model_choice(model, needs, unfolded=True), className="card")
-        return html.Div([*frame, html.H1("Model"), fault, choice, ways], className="page")
+        return html.Div([*frame, html.H1("Model"), fault, choice, ui.toolbar(*ways)], className="page")
     figures, years = preview.figures_of(prepared, preview.ALL_YEARS)
     label = ui.aria("Year of the lengths shown")
     year = ui.menu(preview.Id.YEAR, preview.year_labels(years), preview.ALL_YEARS, w=96, **label)
@@ -61,7 +64,11 @@ def _body(stock: Stock | None) -> Any:
     actions = [html.Button("Fit", id=Id.FIT, className="button primary large"), *settings_buttons()]
     side = [
         model_choice(model, needs, unfolded=False),
-        html.Div(preview.controls_of(stock, prepared), id=preview.Id.CONTROLS, className="controls"),
+        html.Div(
+            preview.controls_of(stock, prepared, unfolded=bool(stock.series)),
+            id=preview.Id.CONTROLS,
+            className="controls",
+        ),
         html.Div(actions, className="actions"),
     ]
     lead = "Give the values that you believe. The lines need not match yet: Fit estimates all that is not fixed."
@@ -108,6 +115,13 @@ def fit(pressed: dict[str, Any] | None, stock_id: str) -> None:
     if launch.stored:
         ui.toast("These data and settings have been fitted before, so here is the stored run.")
     ui.go_to(f"/diagnostics?run={launch.run}" if launch.stored else "/runs")
+
+
+@ui.on_action(Input(Id.NO_DRIVER, "n_clicks"), State(STOCK, "data"))
+def switch_driver_off(clicks: int | None, stock_id: str) -> None:
+    if clicks:
+        workspace().prepare(stock_id, {"driver.acts_on": NO_DRIVER})
+        ui.refresh()
 
 
 @ui.on_action(Input({"button": ALL}, "n_clicks"), State(STOCK, "data"))

@@ -53,6 +53,10 @@ def _with_m_set_aside(control: Control, stock: Stock) -> Control:
     return replace(control, options={M_AS_GIVEN: "By length, as you gave it", **control.options})
 
 
+def driver_upload(stock: Stock) -> html.Div:
+    return ui.drop_box("driver", stock.id, "Upload a series as a driver", compact=True)
+
+
 def controls_of(stock: Stock, prepared: Prepared, *, unfolded: bool = False) -> list[Any]:
     controls = [_with_m_set_aside(control, stock) for control in prepared.model.controls()]
     drawn = {
@@ -66,7 +70,7 @@ def controls_of(stock: Stock, prepared: Prepared, *, unfolded: bool = False) -> 
     proposed = [key for key in stock.proposed if key in TO_REVIEW]
     beside = {"biology.natural_mortality": mortality_rules()}
     hint = html.P("A year and a column for each series, such as temperature, a predator or effort.", className="hint")
-    upload = html.Div([ui.drop_box("driver", stock.id, "Upload a series as a driver", compact=True), hint])
+    upload = html.Div([driver_upload(stock), hint], className="control")
     panel = control_panel(
         controls, proposed, beside, unfolded=unfolded, last=upload if prepared.model.honours else None
     )

@@ -36,6 +36,20 @@ def test_fit_an_example(command, tmp_path):
     assert json.loads((tmp_path / "run" / "run.json").read_text())["converged"]
 
 
+def test_a_run_with_a_driver_is_repeated_from_its_own_files(command, write, tmp_path, shrimp):
+    write(to_csv(shrimp.data.covariates).replace("Cod per haul", "=Cod"), "cod.csv")
+    code, _, err = command("fit --example hunafloi-shrimp --driver cod.csv --out run")
+    assert (code, "set [driver] acts_on" in err) == (2, True)
+    write(to_toml(with_settings(shrimp.settings, driver__acts_on="recruitment", driver__log=True)), "set.toml")
+    code, out, _ = command("fit --example hunafloi-shrimp --driver cod.csv --settings set.toml --out run")
+    assert (code, 'the log of "=Cod" multiplies recruitment' in out) == (0, True)
+    assert (tmp_path / "run" / "driver.csv").read_text().startswith("year,'=Cod")
+    tables = "--survey run/survey.csv --catch run/catch.csv --driver run/driver.csv"
+    assert command(f"fit {tables} --settings run/settings.toml --out again")[0] == 0
+    first, second = (json.loads((tmp_path / name / "run.json").read_text()) for name in ("run", "again"))
+    assert (first["format_version"], first["driver"]) == (2, second["driver"])
+
+
 def test_a_fit_that_does_not_converge_exits_3_and_is_still_written(command, write, tmp_path):
     for name, table in zip(("s.csv", "c.csv"), tables(), strict=True):
         write(to_csv(table), name)
