@@ -1,18 +1,23 @@
 """Write the simulated examples in data/."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
 import pandas as pd
 import tomli_w
 
-from benchmarks import age_simulator, tool_examples
+from benchmarks import age_simulator, group_simulator, tool_examples
 from benchmarks.simulator import Scenario, simulate
 
 DATA = Path(__file__).parents[1] / "data"
 STOCK = (
     "A simulated stock, not a real one. It comes from an age-structured simulator that is richer than the model, "
     "with noisy data. Its true series are drawn beside the estimates."
+)
+AREAS = (
+    "A simulated stock, not a real one. The north gets 60% of the recruits and is fished ever harder, the south is "
+    "fished lightly, and the mixing rate is 0.2 a year. The whole stock's true series are drawn beside the estimates."
 )
 SHRIMP = (
     "Simulated data, not the real Skagerrak shrimp's. They follow the settings of Nielsen et al. (2015), with their "
@@ -28,7 +33,15 @@ def write(folder: Path, tables: dict[str, pd.DataFrame], settings: dict[str, Any
     (folder / "settings.toml").write_text(tomli_w.dumps(settings), encoding="utf-8")
 
 
+def write_areas() -> None:
+    stock = group_simulator.simulate(replace(group_simulator.AREAS, years=15, class_width=2.0), seed=1)
+    settings = {"name": "Simulated areas", "notes": AREAS, **stock.settings}
+    settings["biology"] |= {"linf": 64.0, "k": 0.22}  # guesses, like a user's
+    write(DATA / "two-areas", {"survey": stock.survey, "catch": stock.catch, "truth": stock.truth}, settings)
+
+
 def main() -> None:
+    write_areas()
     stock, shrimp = simulate(Scenario(), seed=1), age_simulator.simulate(seed=1)
     tables = {"survey": stock.survey, "catch": stock.catch, "truth": stock.truth}
     write(DATA / "simulated", tables, {"name": "Simulated stock", "notes": STOCK, **stock.settings})

@@ -19,6 +19,7 @@ EXAMPLES = {
     "simulated": ("Simulated stock", "25 years, with a known truth"),
     "hunafloi-production": ("Húnaflói production", "Landings and an index alone, as published"),
     "skagerrak-simulated": ("Simulated shrimp", "Catch lengths and ages, after the Skagerrak stock"),
+    "two-areas": ("Simulated areas", "Two areas that mix, with one fished hard"),
 }
 
 

@@ -2,6 +2,7 @@
 
 import pandas as pd
 
+from app.figures.groups import group_option_tables
 from app.figures.rules import RULES_LEAD, factor_table, remarks, trial_table
 from app.figures.text_tables import TextTable, headline_cards, option_table
 from engine import Advice, Run
@@ -14,7 +15,9 @@ def _text(table: TextTable) -> str:
 
 def advice_text(run: Run, advice: Advice) -> str:
     rules, trial, leading = advice.rules, advice.trial, rules_lead(run, advice.rules)
-    options = [advice.status, _text(option_table(run, advice, advice.forecast["year"].iloc[0])), *advice.notes]
+    year = advice.forecast["year"].iloc[0]
+    tables = [option_table(run, advice, year), *group_option_tables(run, advice, year)]
+    options = [advice.status, *map(_text, tables), *advice.notes]
     ices = [
         f"ICES rules. {RULES_LEAD[leading]}",
         f"{rules.sentence} {rules.reason}",

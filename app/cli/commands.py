@@ -270,6 +270,9 @@ def read(
     only: Annotated[list[str] | None, typer.Option(metavar="HEADER=LABEL", help="Keep only these rows.")] = None,
     landings_unit: Annotated[str | None, typer.Option(help='Such as kg, lb, "thousand t" or numbers.')] = None,
     by_fleet: Annotated[bool, typer.Option("--by-fleet", help="Print each fleet's rows, and not their sum.")] = False,
+    by: Annotated[
+        Literal["area", "sex"] | None, typer.Option(help="Print the rows of each area, or of each sex.")
+    ] = None,
 ) -> None:
     """Print a table as it is understood, as CSV. How it was read goes to standard error."""
     options = ReadOptions(
@@ -294,6 +297,15 @@ def read(
     shown = table.frame
     if by_fleet and table.named is not None and "fleet" in table.named:
         shown = runs.by_fleet(table.frame, table.named)
+    if by and by not in table.groups:
+        raise InputError(
+            f"{name_of(files)}: its rows cannot be told apart by {by}. Leave out --by, or add that column."
+        )
+    if by:
+        yearly = table.frame.drop(columns=table.groups[by].columns.drop("year"), errors="ignore").drop_duplicates(
+            "year"
+        )
+        shown = table.groups[by].merge(yearly, how="left", on="year")
     sys.stdout.write(runs.to_csv(shown))
 
 

@@ -20,7 +20,8 @@ def curve_groups(curves: pd.DataFrame, labels: Mapping[str, str], units: Mapping
     shares = "Selectivity, retention and maturity" if "retention" in by_name else "Selectivity and maturity"
     table = curves[["year", "x", "value"]].to_numpy(float, na_value=np.nan)
     for name, rows in by_name.items():
-        groups.setdefault(shares if units[name] == "proportion" else labels[name], {})[name] = table[rows]
+        title = labels[name.partition("-")[0]]  # the sexes' curves are drawn together
+        groups.setdefault(shares if units[name] == "proportion" else title, {})[name] = table[rows]
     return {
         title: _curves(group, str(curves["axis"].iloc[by_name[next(iter(group))][0]]), labels, units)
         for title, group in groups.items()
@@ -41,8 +42,9 @@ def _curves(curves: dict[str, Array], across: str, labels: Mapping[str, str], un
             if varies:
                 text = f"{years[row, 0]:.0f}" if len(names) == 1 else f"{text} {years[row, 0]:.0f}"
             traces.append(theme.line(xs[row], heights[row], text, colour, theme.DASHES[turn]))
-    measure = "length" if names == ["growth"] else names[0]  # a growth curve gives the length reached, not the gain
-    y = theme.titled(labels[measure], units[names[0]]) if len(names) == 1 else "Proportion"
+    kind, *others = dict.fromkeys(name.partition("-")[0] for name in names)
+    measure = "length" if kind == "growth" else kind  # a growth curve gives the length reached, not the gain
+    y = "Proportion" if others else theme.titled(labels[measure], units[names[0]])
     x = theme.year_axis(xs[0]) if across == "year" else theme.axis(theme.titled(labels[across], units[across]))
     return theme.figure(traces, x, theme.axis(y, rangemode="tozero"))
 

@@ -39,10 +39,10 @@ def with_band(
             values, source = values * both.iloc[1] / both.iloc[2], f"{source}, rescaled"
         traces.append(theme.line(other["year"], values, source, theme.VERMILION, "dash"))
         top = max(top, values.max())
-    return _within_headroom(_over_years(traces, run, name), top, summary[f"{name}_hi"].max())
+    return within_headroom(_over_years(traces, run, name), top, summary[f"{name}_hi"].max())
 
 
-def _within_headroom(figure: Figure, top_line: float, top_band: float) -> Figure:
+def within_headroom(figure: Figure, top_line: float, top_band: float) -> Figure:
     """A very wide interval would flatten the estimate, so it is left to run off the top."""
     if top_band > _HEADROOM * top_line > 0:
         figure["layout"]["yaxis"]["range"] = [0, _HEADROOM * top_line]
@@ -104,7 +104,7 @@ def compared(runs: Sequence[tuple[str, Run]], name: str) -> Figure:
         top_line, top_band = max(top_line, summary[name].max()), max(top_band, high.max())
         dash = theme.DASHES[place % len(theme.DASHES)]
         traces.append(theme.line(summary["year"], summary[name], label, colour, dash, legendgroup=label))
-    return _within_headroom(_over_years(traces, runs[0][1], name, "× its mean" if mixed else ""), top_line, top_band)
+    return within_headroom(_over_years(traces, runs[0][1], name, "× its mean" if mixed else ""), top_line, top_band)
 
 
 def against(run: Run, pairs: pd.DataFrame, name: str) -> Figure:

@@ -61,6 +61,7 @@ NAMES = {
     "ages.future_plus_group": "Future plus group",
     "fit.years": "Years to fit",
     "fit.time_varying": "Varies over time",
+    "fit.groups": "Groups to keep apart",
     "fit.preset": "Method",
     "fit.objective": "Objective",
     "fit.penalties": "Penalties",
@@ -80,6 +81,7 @@ NAMES = {
     "weights.linf_step_sd": "Change in asymptotic length",
     "weights.recruit_length_sd": "Change in recruit length",
     "weights.retention_step_sd": "Change in retention",
+    "weights.recruit_split_sd": "Split of the recruits",
     "parameters.f.factor": "Fishing level",
     "parameters.recruits.factor": "Recruitment level",
 }

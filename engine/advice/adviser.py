@@ -27,6 +27,7 @@ from engine.autodiff import Array
 from engine.messages import InputError, Notice, significant, suggest, year_list
 from engine.models import Driver
 from engine.runs import ModelDoubt, Run
+from engine.stock import AREA
 
 _PROJECTED = ("own_quota", "own_f", "target", "status_quo")  # by default, the first of these that is on offer
 _BEAR_ON_TRIAL = {
@@ -240,6 +241,11 @@ class Adviser:
                 0,
                 f"Your quota of {significant(options.quota or 0)} cannot be taken in {first['year']}: even an F of "
                 f"{HIGHEST_F:g} lands only {significant(first['landings'])}. The results show that F.",
+            )
+        if self._run.settings.fit.groups == AREA:
+            notes[-1] += (
+                " Every option keeps F split among the areas as it was in the last fished year. The status, the "
+                "reference points and the limit are those of the whole stock."
             )
         if self._run.member_runs:
             notes[-1] += " Each member is projected with its own parameters and targets, at the ensemble's size."

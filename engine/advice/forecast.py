@@ -46,14 +46,10 @@ class Forecaster:
             paths = project(
                 part.stocks, scenario(part), lambda _: recruit_level(part.stocks, options), part.member.lag, errors
             )
-            return {
-                "landings": paths.landings,
-                "discards": paths.discards,
-                "ssb": paths.ssb[:-1],
-                "fbar": paths.fbar,
-                "ssb_next": paths.ssb[1:],
-                "landings_ratio": _against_last_year(paths, part.stocks),
-            }
+            results = _option_results(paths) | {"landings_ratio": _against_last_year(paths, part.stocks)}
+            for group, own in zip(part.member.model.groups, paths.groups, strict=True):
+                results |= {group.column(name): series for name, series in _option_results(own).items()}
+            return results
 
         return _joined(mixture, list(map(of_part, mixture.parts, mixture.split(errors, 1))))
 
@@ -94,7 +90,9 @@ class Forecaster:
             landed = {"landings": paths.landings}
             if self.relative:
                 landed = {"landings_ratio": _against_last_year(paths, fitted)}
-            return {"ssb": paths.ssb[:-1], **landed, "fbar": paths.fbar, "recruits": paths.recruits}
+            groups = zip(part.member.model.groups, paths.groups, strict=True)
+            by_group = {group.column("ssb"): own.ssb[:-1] for group, own in groups}
+            return {"ssb": paths.ssb[:-1], **landed, "fbar": paths.fbar, "recruits": paths.recruits, **by_group}
 
         parts, years = [], self.first_year + np.arange(options.years)
         for name, values in _joined(mixture, list(map(of_part, mixture.parts, *errors))).items():
@@ -104,6 +102,11 @@ class Forecaster:
                 columns = dict.fromkeys(columns, np.nan) | {"median": columns["median"]}
             parts.append(pd.DataFrame({"name": name, "year": years, **columns}))
         return pd.concat(parts, ignore_index=True)
+
+
+def _option_results(paths: Paths) -> dict[str, Array]:
+    caught = {"landings": paths.landings, "discards": paths.discards}
+    return caught | {"ssb": paths.ssb[:-1], "fbar": paths.fbar, "ssb_next": paths.ssb[1:]}
 
 
 def _joined(mixture: Mixture, results: list[dict[str, Array]]) -> dict[str, Array]:

@@ -24,6 +24,8 @@ class PerRecruit(NamedTuple):
 def standing(population: Population, fbar: Array) -> Array:
     """The numbers in each stage at equilibrium, for one recruit a year."""
     survival, matrix = population.survival(fbar), population.transition
+    if population.groups > 1 and matrix.diagonal(-1, -2, -1).any():
+        return _standing_with_movement(population, survival)
     steps, numbers = population.steps, np.zeros(survival.shape)
     survivors = np.zeros((steps, *survival.shape))
     # No animal goes back a stage, so each stage's equilibrium follows from those before it.
@@ -37,6 +39,26 @@ def standing(population: Population, fbar: Array) -> Array:
         for step in range(steps):
             survivors[step, ..., stage] = present * survival[..., stage]
             present = present * stays + entering[step]
+    return numbers
+
+
+def _standing_with_movement(population: Population, survival: Array) -> Array:
+    """As in `standing`, but the areas of one length class feed each other, and so are solved for together."""
+    matrix, count, steps = population.transition, population.groups, population.steps
+    numbers, survivors = np.zeros(survival.shape), np.zeros((steps, *survival.shape))
+    for first in range(0, survival.shape[-1], count):
+        own = slice(first, first + count)
+        entering = (survivors[..., :first] @ matrix[..., :first, own])[..., None, :]  # after each step
+        stays = survival[..., own, None] * matrix[..., None, own, own]
+        yearly = entering[0]
+        for part in entering[1:]:
+            yearly = yearly @ stays + part
+        yearly = yearly + population.arrivals[..., None, own]
+        present = np.linalg.solve((np.eye(count) - np.linalg.matrix_power(stays, steps)).mT, yearly.mT).mT
+        numbers[..., own] = present[..., 0, :]
+        for step in range(steps):
+            survivors[step, ..., own] = present[..., 0, :] * survival[..., own]
+            present = present @ stays + entering[step] if step + 1 < steps else present
     return numbers
 
 

@@ -1,7 +1,7 @@
 """Carrying a stock forward from its last fitted year, under an F or a quota."""
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -35,6 +35,22 @@ class Paths:
     landings: Array
     discards: Array
     recruits: Array
+    groups: tuple["Paths", ...] = ()  # of each area or sex, where those are kept apart
+
+
+def _by_group(population: Population, numbers: Array, fbar: Array, recruits: Array) -> list[tuple[Array, ...]]:
+    """For each area or sex, one year of each of the series in Paths."""
+    years, count = [], population.groups
+    for place in range(count if count > 1 else 0):
+        own, share = population.of_group(place), population.arrivals[..., place::count].sum(axis=-1)
+        year = own.ssb(numbers), own.fbar_of_group(place, fbar), *own.catch(numbers, fbar), recruits * share
+        years.append(tuple(np.broadcast_arrays(*year)))
+    return years
+
+
+def _group_paths(years: tuple[tuple[Array, ...], ...]) -> Paths:
+    ssb, *others = np.moveaxis(np.array(years), 1, 0)
+    return Paths(ssb, *(series[:-1] for series in others))
 
 
 def f_for_quota(population: Population, numbers: Array, quota: Array | float) -> Array:
@@ -68,6 +84,7 @@ def project(
     missed = np.broadcast_to(fishing_errors, (len(recruit_errors) - 1, *shape))
     spawners = [np.broadcast_to(column[:, None], shape) for column in stocks.ssb.T]
     numbers, fbar, years = stocks.numbers, stocks.fbar[:, -1:], []
+    by_group = []
     for year, errors in enumerate(recruit_errors):
         recruits = recruitment(spawners[-min(lag, len(spawners))]) * stocks.in_year(year).recruits * errors
         numbers = population.next_year(numbers, fbar, recruits)
@@ -77,4 +94,6 @@ def project(
         if year < len(missed):
             fbar = np.minimum(rule.intended_f(population, numbers) * missed[year], HIGHEST_F)
             years.append((fbar, *population.catch(numbers, fbar), recruits))
-    return Paths(np.array(spawners[-len(recruit_errors) :]), *np.moveaxis(np.array(years), 1, 0))
+        by_group.append(_by_group(population, numbers, fbar, recruits))
+    whole = Paths(np.array(spawners[-len(recruit_errors) :]), *np.moveaxis(np.array(years), 1, 0))
+    return replace(whole, groups=tuple(map(_group_paths, zip(*by_group, strict=True))))

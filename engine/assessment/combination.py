@@ -5,6 +5,7 @@ docs/ensemble.md gives the equations. `benchmarks.real_stocks` measures the cons
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
+from itertools import product
 
 import numpy as np
 import pandas as pd
@@ -134,7 +135,25 @@ def combine(
     doubt = ModelDoubt(size=float(np.sqrt(size_sd**2 - own**2)), trend=tuning.trend_error)
     if depletion := _depletion(members, weights, years, series["ssb"], doubt):
         series["depletion"], log_sds["depletion"] = depletion
+    for group, name in product(members[0].run.groups, SERIES):
+        share, share_sd = _of_group(members, weights, name, group.column(name), years)
+        series[group.column(name)], log_sds[group.column(name)] = (
+            series[name] * share,
+            np.hypot(log_sds[name], share_sd),
+        )
     return Combined(years, series, log_sds, size_sd, doubt)
+
+
+def _of_group(members: Sequence[Candidate], weights: Array, whole: str, part: str, years: Array) -> tuple[Array, Array]:
+    """An area's or sex's series over the whole stock's, and the log SD that it has beyond the whole stock's."""
+    tables = [member.run.summary.set_index("year").loc[years] for member in members]
+    ratios = np.array([(table[part] / table[whole]).fillna(0) for table in tables])
+    mean = weights @ ratios
+    own, of_whole = (
+        np.array([_in_years(one, one.errors.by_year, name, years) for one in members]) for name in (part, whole)
+    )
+    between = np.log(np.where(ratios > 0, ratios, 1) / np.where(ratios > 0, mean, 1))
+    return mean, np.sqrt(weights @ (np.maximum(own**2 - of_whole**2, 0) + between**2))
 
 
 def _in_years(member: Candidate, errors: Mapping[str, Array], name: str, years: Array) -> Array:

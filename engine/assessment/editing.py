@@ -55,6 +55,8 @@ def with_model(settings: Settings, model: str, earlier: Settings | None) -> Sett
     changes = {key: own.get(key) for key in {*own, *flatten(settings)} if _is_of_one_model(key)}
     if settings.driver.acts_on not in MODELS[model].honours:  # the series stays chosen, with a notice that it is idle
         changes["driver.acts_on"] = None
+    if settings.fit.groups not in MODELS[model].honours:  # the data's own warning then says that they are summed
+        changes["fit.groups"] = None
     parameters = earlier.parameters if earlier else shared
     return changed(settings.model_copy(update={"parameters": parameters}), changes | {"model": model})
 

@@ -186,7 +186,7 @@ def _parameter_table(model: Model, search: Search, uncertainty: Uncertainty) -> 
             "status": "undetermined" if status == "estimated" and np.isnan(low) else status,
             "estimate": estimate,
             "lo": float(low),
-            "hi": float(high),
+            "hi": float(np.minimum(high, member.ceiling)),
             "log_sd": np.nan if np.isnan(low) else sd,
             "start": member.start,
             "lower": member.lower,

@@ -1,6 +1,6 @@
 """The weight that the lengths deserve, from how well their yearly means are fitted (Francis's method)."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 import pandas as pd
@@ -24,45 +24,48 @@ def francis_sizes(fitted: pd.DataFrame, sizes: Mapping[str, Array | float]) -> d
     return {source: float(np.median(size)) / max(float(variances[source]), 1e-12) for source, size in sizes.items()}
 
 
-def _within_reason(size: float, source: LengthSample) -> float:
-    """No sample is worth more than the animals that were measured."""
-    most = np.median(source.sample.effective_sizes(_SIZES[1]))
-    return float(f"{min(max(size, _SIZES[0]), most):.3g}")
+def _usual_size(sources: Sequence[LengthSample], given: float) -> float:
+    return float(np.median(np.concatenate([source.sample.effective_sizes(given) for source in sources])))
+
+
+def _deserved(fitted: pd.DataFrame, sources: Sequence[LengthSample], given: float) -> float:
+    """For sources with one weight. No sample is worth more than the animals that were measured."""
+    sizes = {source.name: source.sizes_at(given) for source in sources}
+    variances = [np.median(sizes[name]) / size for name, size in francis_sizes(fitted, sizes).items()]
+    size = _usual_size(sources, given) / np.average(variances, weights=[own.size for own in sizes.values()])
+    return float(f"{min(max(size, _SIZES[0]), _usual_size(sources, _SIZES[1])):.3g}")
 
 
 def francis(refitter: Refitter) -> Finding:
-    sources = {source.name: source for source in refitter.weighted_lengths}
-    given = sizes = {name: float(f"{np.median(source.sizes):.3g}") for name, source in sources.items()}
+    # The lengths of several areas, or of both sexes, have one weight between them.
+    sources: dict[str, list[LengthSample]] = {}
+    for source in refitter.weighted_lengths:
+        sources.setdefault(str(source.weight_key), []).append(source)
+    given = sizes = {key: float(f"{_usual_size(own, own[0].sample.size):.3g}") for key, own in sources.items()}
     latest, lost = refitter.base, []
     if not given:
         return Finding("francis", "skipped", None, "This fit weights no lengths by a sample size.")
-
-    def changes(sizes: Mapping[str, float]) -> dict[str, float]:
-        return {str(source.weight_key): sizes[name] for name, source in sources.items()}
 
     def listed(sizes: Mapping[str, float]) -> str:
         return all_of(f"{size:g}" for size in sizes.values())
 
     for _ in range(_ROUNDS):
-        found = francis_sizes(
-            latest.fitted, {name: sources[name].sample.effective_sizes(sizes[name]) for name in sizes}
-        )
-        wanted = {name: _within_reason(size, sources[name]) for name, size in found.items()}
+        wanted = {key: _deserved(latest.fitted, own, sizes[key]) for key, own in sources.items()}
         if all(abs(wanted[source] / size - 1) < _SETTLED for source, size in sizes.items()):
             break
         (result,) = refitter.refit_all(
-            [refitter.trial(f"sample size {listed(wanted)}", changes(wanted), start=latest.estimates)]
+            [refitter.trial(f"sample size {listed(wanted)}", wanted, start=latest.estimates)]
         )
         if result.failure:
             lost.append(result.failure)
             break
         latest, sizes = result, wanted
     ratio = latest.summary["ssb"].iloc[-1] / refitter.base.summary["ssb"].iloc[-1]
-    names = all_of(in_sentence(refitter.model.labels[source]) for source in sizes)
+    names = all_of(in_sentence(refitter.model.labels[source.name]) for own in sources.values() for source in own)
     message = (
         f"The {names} are worth about {listed(sizes)} animals a year, against the {listed(given)} assumed. With that "
         f"weight, the last year's spawning biomass is {ratio:.2f} times the run's.{failures(lost, 1)}"
     )
     table = stacked([refitter.base, latest], "label", [f"Assumed: {listed(given)}", f"Francis: {listed(sizes)}"])
-    settings = changed(refitter.run.settings, changes(sizes)) if sizes != given else None
+    settings = changed(refitter.run.settings, sizes) if sizes != given else None
     return Finding("francis", "done", next(iter(sizes.values())), message, tables={"francis": table}, settings=settings)

@@ -1,7 +1,7 @@
 """Can the model predict the next survey better than "the same as the last"?"""
 
 from collections.abc import Mapping
-from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -11,6 +11,7 @@ from engine.diagnostics.retrospective import PEELS, YEARS_KEPT
 from engine.messages import all_of, in_sentence
 from engine.models import Model, Survey
 from engine.runs import Finding, Status
+from engine.stock import with_rows_changed
 
 
 def mase(table: pd.DataFrame) -> float:
@@ -22,21 +23,18 @@ def mase(table: pd.DataFrame) -> float:
 def _blind_to(refitter: Refitter, year: int) -> Trial:
     """A fit up to `year` that knows its catch, but nothing of its surveys and indices."""
     data, first = refitter.run.data, int(refitter.model.years[0])
-    survey = data.survey
-    if survey is not None:
-        survey = survey.assign(number=survey["number"].where(survey["year"] < year, 0.0))
-    catch = data.catch
-    if catch is not None and "biomass_index" in catch:
-        catch = catch.assign(biomass_index=catch["biomass_index"].where(catch["year"] != year, 0.0))
-    indices = data.indices
-    if indices is not None:
-        indices = indices.assign(value=indices["value"].where(indices["year"] != year, 0.0))
+
+    def without(column: str, rows: pd.DataFrame) -> pd.DataFrame:
+        kept = rows["year"] < year if column == "number" else rows["year"] != year
+        return rows.assign(**{column: rows[column].where(kept, 0.0)}) if column in rows else rows
+
+    for table, column in {"survey": "number", "catch": "biomass_index", "indices": "value"}.items():
+        data = with_rows_changed(data, table, partial(without, column))
     # The run's own estimates for that year have seen the survey, so they must not be the start.
     start = {
         m.name: refitter.estimates[m.name] for m in refitter.model.parameters if not m.fixed and (m.year or 0) < year
     }
-    blind = replace(data, survey=survey, catch=catch, indices=indices)
-    return refitter.trial(f"to {year}", {"fit.years": [first, year]}, data=blind, start=start)
+    return refitter.trial(f"to {year}", {"fit.years": [first, year]}, data=data, start=start)
 
 
 def _predictions(

@@ -1,13 +1,11 @@
 """The percentage by which a result moves for each percent of an input, with the whole fit redone (ICES 1985)."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from engine.diagnostics.refits import Refit, Refitter, Trial, failed, failures
 from engine.runs import Finding
-from engine.stock import flatten
+from engine.stock import Data, flatten, with_rows_changed
 
 _INPUTS = {
     "biology.linf": "Asymptotic length",
@@ -30,8 +28,12 @@ def _results(result: Refit) -> pd.Series:
     )
 
 
-def _scaled(catch: pd.DataFrame | None, factor: float) -> pd.DataFrame | None:
-    return None if catch is None else catch.assign(**catch.filter(regex="^(landings|discards)") * factor)
+def _with_catches_scaled(data: Data, factor: float) -> Data:
+    for table in ("catch", "fleet_catch"):
+        data = with_rows_changed(
+            data, table, lambda rows: rows.assign(**rows.filter(regex="^(landings|discards)") * factor)
+        )
+    return data
 
 
 def _trials(refitter: Refitter, factor: float) -> list[Trial]:
@@ -45,8 +47,7 @@ def _trials(refitter: Refitter, factor: float) -> list[Trial]:
     ]
     trials += [refitter.trial(_INPUTS[key], {key: given[key] * factor}) for key in refitter.model.check_plan.inputs]
     if data.catch is not None and not refitter.model.relative and not refitter.model.observed.counted_catch:
-        scaled = replace(data, catch=_scaled(data.catch, factor), fleet_catch=_scaled(data.fleet_catch, factor))
-        trials.append(refitter.trial("All catches", data=scaled))
+        trials.append(refitter.trial("All catches", data=_with_catches_scaled(data, factor)))
     return trials
 
 

@@ -1,6 +1,6 @@
 """Reading a stock's tables from paths or DataFrames, and what they say about one another."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from pathlib import Path
 from typing import TypeAlias
@@ -13,7 +13,7 @@ from engine.inputs.files.text import File
 from engine.inputs.readers import Kind, load_files, name_of, read_table
 from engine.inputs.series import read_covariates
 from engine.messages import InputError, Notice, year_list
-from engine.stock import Data, by_name
+from engine.stock import AREA, SEX, Data, by_name, differs_by_area, keep_groups_apart, summed_over
 
 TableSource: TypeAlias = str | Path | pd.DataFrame | Sequence[str | Path]
 
@@ -91,7 +91,41 @@ def read_data(
     if driver is not None:
         series = driver if isinstance(driver, Table) else read_driver(driver)
         data, warnings = data.with_series(series.frame), [*warnings, *series.warnings]
-    return replace(data, warnings=tuple(warnings))
+    return _with_groups(replace(data, warnings=tuple(warnings)), tables)
+
+
+def _with_groups(data: Data, tables: Mapping[Kind, Table]) -> Data:
+    """The rows by area and by sex. Areas that were swept differently are raised before they are summed."""
+    groups: dict[str, dict[str, pd.DataFrame]] = {}
+    for name, table in tables.items():
+        for kind, rows in table.groups.items():
+            shared = getattr(data, name).filter(["year", "survey", *(("log_sd", "sample_size") if kind == SEX else ())])
+            groups.setdefault(kind, {})[name] = rows.merge(shared.drop_duplicates("year"), how="left", on="year")
+    data, areas = replace(data, groups=groups), groups.get(AREA, {})
+    own = [one for one in ("swept_fraction", "biomass_index") if any(differs_by_area(t, one) for t in areas.values())]
+    if not own:
+        return data
+    if "swept_fraction" in own and data.survey is not None and _area_names(areas, "survey") - _swept_areas(areas):
+        raise InputError(
+            "The swept fraction differs between rows of one year, and the survey's rows do not name the same areas. "
+            "Give one value for each year, or give the survey an area column with those names."
+        )
+    message = (
+        f"The {' and the '.join(own).replace('_', ' ')} of each area {'are' if own[1:] else 'is'} taken to be for "
+        f"that area alone, and the areas were added up on that basis. {keep_groups_apart(AREA)}"
+    )
+    if data.catch is not None and "catch" not in areas and "swept_fraction" in data.catch:
+        raise InputError("Both the survey and the catch give a swept fraction. Keep one of the two.")
+    return replace(summed_over(data, AREA), warnings=(*data.warnings, Notice("summed", message)))
+
+
+def _area_names(areas: Mapping[str, pd.DataFrame], table: str) -> set[str]:
+    return set(areas[table][AREA].str.casefold()) if table in areas else {""}
+
+
+def _swept_areas(areas: Mapping[str, pd.DataFrame]) -> set[str]:
+    swept = (rows[AREA][rows["swept_fraction"].notna()] for rows in areas.values() if "swept_fraction" in rows)
+    return {name.casefold() for names in swept for name in names.unique()}
 
 
 def _with_survey(data: Data, table: Table) -> Data:

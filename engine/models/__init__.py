@@ -11,6 +11,7 @@ from engine.models.core.user_parameters import UnknownParameterError
 from engine.models.ensemble import ENSEMBLE, MEMBERS, members_for
 from engine.models.observation.sources import AnnualTotal, LengthSample
 from engine.models.observed.driver import DRIFT, EFFECT, PROCESSES, Driver
+from engine.models.observed.naming import Group, groups_in
 from engine.models.observed.observations import Observations
 from engine.models.observed.surveys import FEWEST_YEARS, Survey
 from engine.models.registry import MODELS, build_model, lacking

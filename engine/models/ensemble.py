@@ -10,6 +10,8 @@ from engine.models.core.catchability import KnownCatchability
 from engine.models.core.controls import Control
 from engine.models.core.model import Model
 from engine.models.core.user_parameters import UnknownParameterError
+from engine.models.groups.areas import ByArea
+from engine.models.groups.sexes import BySex
 from engine.models.observed.observations import observe
 from engine.models.observed.switches import in_use
 from engine.models.survey_landings.model import SurveyLandings
@@ -114,7 +116,7 @@ class Ensemble(CatchHistory):
         return _of_all_members(super().controls())
 
 
-class LengthEnsemble(SurveyLandings):
+class _WithoutAges(Model):
     """The same, when an option leaves only the members without ages."""
 
     def __init__(self, data: Data, settings: Settings) -> None:
@@ -123,6 +125,18 @@ class LengthEnsemble(SurveyLandings):
 
     def controls(self) -> list[Control]:
         return _of_all_members(super().controls())
+
+
+class LengthEnsemble(_WithoutAges, SurveyLandings):
+    pass
+
+
+class AreaEnsemble(_WithoutAges, ByArea):
+    pass
+
+
+class SexEnsemble(_WithoutAges, BySex):
+    pass
 
 
 def check_settings(settings: Settings) -> None:

@@ -61,7 +61,9 @@ class _Recursion:
 def _for_ever(step: Array, steps: int) -> list[Array]:
     """What an animal added in each step of a year, every year for ever, comes to at the start of one."""
     powers = [np.linalg.matrix_power(step, count) for count in range(1, steps + 1)]
-    settled = dtrtri(np.eye(len(step)) - powers[-1])[0]  # triangular, since nothing shrinks
+    lost = np.eye(len(step)) - powers[-1]
+    # Nothing shrinks, so it is triangular unless animals move between areas.
+    settled = np.linalg.inv(lost) if step.diagonal(-1).any() else dtrtri(lost)[0]
     return [settled, *(power @ settled for power in reversed(powers[:-1]))]
 
 

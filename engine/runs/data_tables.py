@@ -1,12 +1,14 @@
 """A run's data as the tables of its folder, and back."""
 
+from dataclasses import replace
+
 import pandas as pd
 
 from engine.messages import inert
-from engine.stock import FLEET_COLUMNS, Data, Settings, summed_catch, summed_lengths
+from engine.stock import FLEET_COLUMNS, GROUPS, Data, Settings, summed_catch, summed_lengths, summed_over
 
 DRIVER = "driver"  # the series as it was fitted, whatever the user adds to the run's other series later
-NAME_COLUMNS = ("survey", "fleet", "index")
+NAME_COLUMNS = ("survey", "fleet", "index", *GROUPS)
 # All that format 1 knows. An earlier release would refuse any other column, or refit without it.
 _FIRST_COLUMNS = {
     "survey": {"year", "length", "number"},
@@ -16,12 +18,13 @@ _FIRST_COLUMNS = {
 
 
 def input_tables(data: Data, settings: Settings) -> dict[str, pd.DataFrame]:
-    """The tables as they are fitted: by fleet only if the fleets are kept apart."""
+    """The tables as they are fitted: by fleet, area or sex only if those are kept apart."""
     tables = {"survey": data.survey, "catch": data.catch, "catch_lengths": data.catch_lengths, "indices": data.indices}
     if settings.fishery.fleets == "separate":
         for name, fleets in (("catch", data.fleet_catch), ("catch_lengths", data.fleet_lengths)):
             if (summed := tables[name]) is not None and fleets is not None:
                 tables[name] = by_fleet(summed, fleets)
+    tables |= data.groups.get(settings.fit.groups or "", {})
     if (driver := data.driver(settings)) is not None:
         tables[DRIVER] = driver.rename(inert(str(driver.name))).reset_index()
     return {name: table for name, table in tables.items() if table is not None}
@@ -50,4 +53,8 @@ def data_from(tables: dict[str, pd.DataFrame], unit: str) -> Data:
         tables["catch"] = summed_catch(tables["fleet_catch"]).merge(yearly, how="outer", sort=True)
     if "fleet" in (lengths := tables.get("catch_lengths", pd.DataFrame())):
         tables["fleet_lengths"], tables["catch_lengths"] = lengths, summed_lengths(lengths)
-    return Data(**tables, length_unit=unit, catch_length_unit=unit)  # type: ignore[arg-type]
+    data = Data(**tables, length_unit=unit, catch_length_unit=unit)  # type: ignore[arg-type]
+    for kind in GROUPS:
+        if grouped := {name: rows for name, rows in tables.items() if kind in rows}:
+            return summed_over(replace(data, groups={kind: grouped}), kind)
+    return data

@@ -15,7 +15,7 @@ from pydantic import BaseModel, ConfigDict, ValidationError
 
 from engine.inputs import parse_settings, read_bytes
 from engine.messages import InputError, Notice, inert, interval_text, significant
-from engine.models import ENSEMBLE, RELATIVE, SERIES
+from engine.models import ENSEMBLE, RELATIVE, SERIES, Group, groups_in
 from engine.runs.data_tables import DRIVER, NAME_COLUMNS, data_from, format_needed, input_tables
 from engine.runs.driver_effect import DriverEffect
 from engine.runs.file_names import (
@@ -107,6 +107,11 @@ class Run:
     def relative(self) -> bool:
         """Whether the stock's size is only an index, and not tonnes."""
         return self.units["ssb"] == RELATIVE
+
+    @property
+    def groups(self) -> tuple[Group, ...]:
+        """The areas or sexes that it keeps apart. `Group.column` names their series."""
+        return groups_in(self.data, self.settings)
 
     @property
     def member_weights(self) -> dict[str, float]:

@@ -2,6 +2,18 @@
 
 from engine.stock.class_changes import odd_samples
 from engine.stock.data import LENGTH_TABLES, MM_IN, TABLES, Data, survey_label
+from engine.stock.groups import (
+    AREA,
+    FEMALE,
+    GROUPS,
+    MALE,
+    SEX,
+    UNSEXED,
+    differs_by_area,
+    keep_groups_apart,
+    summed_over,
+    with_rows_changed,
+)
 from engine.stock.length_classes import LengthTable, class_edges, length_table, overlap
 from engine.stock.named_rows import (
     FLEET_COLUMNS,

@@ -26,6 +26,8 @@ class Data:
     indices: pd.DataFrame | None = None  # year, index, value
     fleet_catch: pd.DataFrame | None = None  # year, fleet, landings: the rows that `catch` is the sum of
     fleet_lengths: pd.DataFrame | None = None  # year, fleet, length, number: likewise for `catch_lengths`
+    # By "area" or "sex", and then by table: the rows that it is the sum of, with that column as well
+    groups: dict[str, dict[str, pd.DataFrame]] = field(default_factory=dict)
     covariates: pd.DataFrame | None = None  # year, and any other series: fitted only as a driver
     warnings: tuple[Notice, ...] = ()
     length_unit: str | None = None  # if the survey file states one
@@ -104,6 +106,9 @@ class Data:
         tables = {name: getattr(self, name) for name in _CARRIED}
         return {
             **{name: table.to_dict("list") for name, table in tables.items() if table is not None},
+            "groups": {
+                kind: {name: rows.to_dict("list") for name, rows in own.items()} for kind, own in self.groups.items()
+            },
             "warnings": [asdict(notice) for notice in self.warnings],
             "length_unit": self.length_unit,
             "lower_edges": self.lower_edges,
@@ -117,7 +122,11 @@ class Data:
     def from_record(cls, record: dict[str, Any]) -> "Data":
         tables = {name: pd.DataFrame(record[name]) for name in _CARRIED if name in record}
         warnings = tuple(Notice(one["code"], one["message"], tuple(one.get("keys", ()))) for one in record["warnings"])
-        fields: dict[str, Any] = {**record, **tables, "warnings": warnings}
+        groups = {
+            kind: {name: pd.DataFrame(rows) for name, rows in own.items()}
+            for kind, own in record.get("groups", {}).items()
+        }
+        fields: dict[str, Any] = {**record, **tables, "groups": groups, "warnings": warnings}
         return cls(**fields)
 
 

@@ -1,6 +1,7 @@
 """What the files say about their lengths, set against what the settings say."""
 
 from dataclasses import replace
+from functools import partial
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from engine.messages import Notice
 from engine.stock.class_changes import in_common_classes
 from engine.stock.data import LENGTH_TABLES, MM_IN, Data, survey_label
+from engine.stock.groups import in_groups, with_rows_changed
 from engine.stock.length_classes import length_table
 from engine.stock.named_rows import KEEP_FLEETS_APART, by_name, summed_lengths
 from engine.stock.settings import Label, Settings
@@ -19,15 +21,14 @@ _LONG_FISH = 200  # cm. Few stocks have 1% of their animals over this
 
 def reconcile(data: Data, settings: Settings) -> tuple[Data, Settings]:
     """Honour what the files say about their lengths, and report where the settings say otherwise."""
-    unit, tables = settings.data.length_unit, {}
+    unit = settings.data.length_unit
     apart = settings.fishery.fleets == "separate"
     warnings = [notice for notice in data.warnings if not (apart and notice.message.endswith(KEEP_FLEETS_APART))]
     stated = {"survey": data.length_unit, "catch_lengths": data.catch_length_unit}
     for name, own_unit in (stated | {"fleet_lengths": data.catch_length_unit}).items():
-        table = getattr(data, name)
-        if table is None or own_unit in (None, unit):
+        if getattr(data, name) is None or own_unit in (None, unit):
             continue
-        tables[name] = table.assign(length=(table["length"] * MM_IN[str(own_unit)] / MM_IN[unit]).round(6))
+        data = with_rows_changed(data, name, partial(_converted, own_unit=str(own_unit), unit=unit))
         if name in stated:
             message = (
                 f"The {LENGTH_TABLES[name]}'s lengths are marked as {own_unit}, but the settings' length_unit is "
@@ -37,9 +38,14 @@ def reconcile(data: Data, settings: Settings) -> tuple[Data, Settings]:
             warnings.append(Notice("length_unit", message))
     settings, overruled = _with_stated_labels(data, settings)
     units: dict[str, Any] = {"length_unit": unit, "catch_length_unit": unit}
-    data = replace(data, **tables, **units, warnings=(*warnings, *overruled, *unit_doubts(data, settings)))
+    data = replace(data, **units, warnings=(*warnings, *overruled, *unit_doubts(data, settings)))
     # The reader has looked for changes of class already, and this runs at every move of a slider.
-    return _pooled(data, settings) if any(notice.code == "class_width" for notice in warnings) else data, settings
+    data = _pooled(data, settings) if any(notice.code == "class_width" for notice in warnings) else data
+    return in_groups(data, settings), settings
+
+
+def _converted(rows: pd.DataFrame, own_unit: str, unit: str) -> pd.DataFrame:
+    return rows.assign(length=(rows["length"] * MM_IN[own_unit] / MM_IN[unit]).round(6))
 
 
 def _with_stated_labels(data: Data, settings: Settings) -> tuple[Settings, list[Notice]]:

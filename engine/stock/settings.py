@@ -224,6 +224,7 @@ class Weights(Section):
     linf_step_sd: Deviation = 0.15
     recruit_length_sd: Deviation = 0.1
     retention_step_sd: Deviation = 0.05
+    recruit_split_sd: Deviation | None = None  # for areas
 
 
 class Fit(Section):
@@ -231,6 +232,7 @@ class Fit(Section):
 
     years: Annotated[tuple[Year, Year], AfterValidator(_ascending)] | None = None
     time_varying: tuple[Literal["linf", "k", "recruit_length", "retention"], ...] | None = None
+    groups: Literal["area", "sex"] | None = None
     preset: Literal["default", "thesis", "hunafloi"] = "default"
     objective: Literal["likelihood", "least-squares"] | None = None
     penalties: StrictBool | None = None

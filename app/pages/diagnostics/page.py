@@ -8,6 +8,7 @@ from dash import ALL, Input, Output, State, callback, dcc, html, no_update
 
 from app import components as ui
 from app.figures import curves, series
+from app.figures.groups import group_plots, group_title
 from app.pages.diagnostics.checklist import checklist, part
 from app.pages.diagnostics.covariate import covariate_section
 from app.pages.diagnostics.fits import fit_section
@@ -61,6 +62,7 @@ def layout(run: Any = "", **_: Any) -> html.Div:
     ]
     sections = {
         "Results": html.Div(results, className="results"),
+        group_title(result): _by_group(result),
         "Checks": html.Div(checks, id=Id.CHECKS),
         "The members": members_section(result),
         "Fit to the data": fit_section(result),
@@ -68,6 +70,12 @@ def layout(run: Any = "", **_: Any) -> html.Div:
         "Other series": html.Div(covariate_section(entry.id), id=Id.COVARIATE),
     }
     return html.Div([head, ui.with_contents(sections)], className="page")
+
+
+def _by_group(run: Run) -> html.Section | None:
+    if not run.groups:
+        return None
+    return ui.section(group_title(run), "Bands are 95% intervals.", ui.columns(2, ui.plots(group_plots(run))))
 
 
 def _standing(run_id: str, opened: list[str]) -> tuple[list[Any], list[Any]]:
@@ -166,6 +174,9 @@ def _summary(run: Run) -> pd.DataFrame:
     for name, short in (("ssb_relative", "SSB over its mean"), ("depletion", "SSB over unfished")):
         if name in run.summary:
             names |= {name: short, f"{name}_lo": f"{short}, low", f"{name}_hi": f"{short}, high"}
+    for name in (group.column(whole) for group in run.groups for whole in SERIES):
+        label = run.labels[name]
+        names |= {name: label, f"{name}_lo": f"{label}, low", f"{name}_hi": f"{label}, high"}
     return run.summary[list(names)].rename(columns=names)
 
 

@@ -113,6 +113,18 @@ SEXES = (
     "femeas maschi femmine mannchen weibchen mannlich weiblich hann hanner hunn hunner han hun h w i "
     "indetermines indeterminados ♂ ♀"
 )
+# The titles of a column by which a stock may be divided, with the likeliest first.
+GROUPS = {
+    "area": "area areas region zone zona subarea division subdivision gebiet omrade",
+    "sex": "sex gender sexe sexo sesso geschlecht kjonn kon kyn",
+}
+SEX_LABELS = {
+    "female": "f female females fem berried ovigerous femelle femelles hembra hembras femea femeas femmina femmine "
+    "weibchen weiblich hunn hunner hun ♀",
+    "male": "m male males macho machos maschio maschi mannchen mannlich hann hanner han ♂",
+    "unsexed": "u i unsexed unknown undetermined indeterminate indet juvenile juveniles juv immature indetermines "
+    "indeterminados",
+}
 SEASONS = (
     "q1 q2 q3 q4 quarter1 quarter2 quarter3 quarter4 qtr1 qtr2 qtr3 qtr4 t1 t2 t3 t4 h1 h2 s1 s2 "
     "spring summer autumn fall winter"

@@ -109,4 +109,5 @@ class Table:
     sampled: bool = False  # one row per measured animal
     spare: pd.DataFrame | None = None  # by year: the columns of numbers that no model uses
     named: pd.DataFrame | None = None  # the rows by fleet, or with the name of the only survey
+    groups: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # the rows by "area", and by "sex"
     labels: Mapping[str, Label] = field(default_factory=dict)  # by survey: the point of a class that its file states

@@ -79,6 +79,7 @@ Control = Slider | Span | Choice | Switch
 GROWTH, DEATHS, FISHERY, SURVEY_GROUP = "Growth", "Mortality and maturity", "Fishery", "Survey and recruits"
 QUESTIONS, OPTIONS, WEIGHTS = "What you know", "Fit options", "Weights"
 SOURCES, DRIVER = "Data to fit", "Annual driver"
+DIVISION = "Areas and sexes"
 # Each of several surveys, indices or fleets has a group of its own, as in "Survey: spring".
 _ORDER = [SOURCES, QUESTIONS, "Survey", "Index", GROWTH, DEATHS, FISHERY, "Fleet", SURVEY_GROUP, OPTIONS, WEIGHTS]
 

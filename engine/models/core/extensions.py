@@ -3,9 +3,9 @@
 from collections.abc import Iterator
 
 from engine.messages import InputError
-from engine.models.core.controls import DRIVER, Choice, Control, Switch
+from engine.models.core.controls import DIVISION, DRIVER, Choice, Control, Switch
 from engine.models.observed.driver import PROCESSES
-from engine.stock import Settings
+from engine.stock import GROUPS, Settings
 
 VARYING_K = "k"
 NO_DRIVER, NO_SERIES = "nothing", "(choose one)"  # the answers that clear those two settings
@@ -20,12 +20,22 @@ def asked_for(settings: Settings) -> dict[str, tuple[str, str]]:
         asked[VARYING_K] = ("a growth rate that varies over time", "fit.time_varying")
     if process := settings.driver.acts_on:
         asked[process] = (f"a driver of {PROCESSES.get(process, process)}", "driver.acts_on")
+    if kind := settings.fit.groups:
+        asked[kind] = (f"the {GROUPS[kind]} kept apart", "fit.groups")
     return asked
 
 
 def refusal(model: str, description: str, key: str) -> InputError:
     message = f"The {model} model cannot have {description}. Switch that off, or choose survey-landings."
     return InputError(message).about(key)
+
+
+def groups_choice(possible: list[str], settings: Settings) -> Iterator[Choice]:
+    """Only for a stock whose rows name their area or their sex."""
+    if possible:
+        options = {"summed": "None: sum them"} | {kind: f"The {GROUPS[kind]}" for kind in possible}
+        text, chosen = "Each then has its own results and catch options. It is slower.", settings.fit.groups or "summed"
+        yield Choice("fit.groups", "Groups to keep apart", text, chosen, options, DIVISION, advanced=True)
 
 
 def driver_controls(series: list[str], honours: tuple[str, ...], settings: Settings) -> Iterator[Control]:

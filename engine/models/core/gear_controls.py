@@ -25,6 +25,7 @@ from engine.stock import Settings, flatten
 _ANSWERS: dict[str, dict[str, float | str | bool | None]] = {
     "swept_fraction": {"unknown": None, "yes": 1.0},
     "efficiency": {"unknown": None, "yes": "good", "no": "poor"},
+    "groups": {"summed": None, "area": "area", "sex": "sex"},
     "complete_history": {"unknown": None, "yes": True, "no": False},
 }
 NO_BREAK = "none"  # otherwise a choice of breaks is their years, with spaces between

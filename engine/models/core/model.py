@@ -20,6 +20,7 @@ from engine.models.observation.simulation import Simulated, as_data
 from engine.models.observation.sources import AnnualTotal, Random, Source
 from engine.models.observation.tables import labels_and_units, long_table, stacked
 from engine.models.observed.driver import find_driver
+from engine.models.observed.naming import groupings, groups_in
 from engine.models.observed.observations import EVERYTHING, missing_inputs, observe
 from engine.models.observed.surveys import Survey
 from engine.models.observed.switches import optional_sources
@@ -50,6 +51,7 @@ class Model(Projectable, Previewable):
         for description, key in self.cannot_honour(settings):
             raise extensions.refusal(settings.model, description, key)
         self.settings, self.observed = settings, observe(data, settings, self.uses)
+        self.groups, self.groupings = groups_in(data, settings), groupings(data, settings)
         self.optional_sources = optional_sources(data, settings)
         self.years = self.observed.years
         self._other_series = data.covariates
@@ -81,7 +83,8 @@ class Model(Projectable, Previewable):
     def controls(self) -> list[Control]:
         series = Data(covariates=self._other_series).series_names
         driver = extensions.driver_controls(series, self.honours, self.settings)
-        return [*gear_controls.sources(self.optional_sources), *self.own_controls(), *driver]
+        groups = extensions.groups_choice([kind for kind in self.groupings if kind in self.honours], self.settings)
+        return [*gear_controls.sources(self.optional_sources), *self.own_controls(), *groups, *driver]
 
     def other_starts(self) -> list[Array]:
         """Further values to search from, where the declared start values may lead to a local optimum."""

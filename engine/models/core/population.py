@@ -1,7 +1,7 @@
 """A stock as advice needs it: stages, which may be length classes or ages, and how animals pass through them."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, fields
+from dataclasses import MISSING, dataclass, fields, replace
 from typing import Any
 
 import numpy as np
@@ -24,14 +24,18 @@ class Population:
     landed_weight: Array  # tonnes for each animal caught, times the share kept
     discarded_weight: Array
     steps: int = 1  # in a year. `transition` is one step's, and recruits arrive in the first
+    # Areas or sexes. Each length then has this many stages in a row, among which animals may move either way.
+    groups: int = 1
+    in_fbar: Array | None = None  # for those: weights that average F over the stages of one group
 
     @classmethod
     def stack(cls, many: Sequence["Population"]) -> "Population":
-        arrays = {field.name: np.array([getattr(one, field.name) for one in many]) for field in fields(cls)[:-1]}
+        rates = [field.name for field in fields(cls) if field.default is MISSING]
+        arrays = {name: np.array([getattr(one, name) for one in many]) for name in rates}
         shaped: dict[str, Any] = {
             name: array if name == "transition" else array[:, None] for name, array in arrays.items()
         }
-        return cls(**shaped, steps=many[0].steps)
+        return replace(many[0], **shaped)
 
     @classmethod
     def by_age(
@@ -58,6 +62,17 @@ class Population:
             exposed = exposed + numbers
         caught = exposed * fishing * exprel(-fishing - self.natural / self.steps)
         return np.sum(caught * self.landed_weight, axis=-1), np.sum(caught * self.discarded_weight, axis=-1)
+
+    def of_group(self, place: int) -> "Population":
+        """The same, but with only one group's animals counted in the spawning biomass and in the catch."""
+        own = np.arange(self.natural.shape[-1]) % self.groups == place
+        weights = {name: getattr(self, name) * own for name in ("spawning_weight", "landed_weight", "discarded_weight")}
+        return replace(self, **weights)
+
+    def fbar_of_group(self, place: int, fbar: Array) -> Array:
+        """One group's mean F, when the whole stock's is `fbar`."""
+        assert self.in_fbar is not None
+        return fbar * np.sum((self.selectivity * self.in_fbar)[..., place :: self.groups], axis=-1)
 
     def next_year(self, numbers: Array, fbar: Array, recruits: Array) -> Array:
         for _ in range(self.steps):

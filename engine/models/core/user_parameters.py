@@ -64,7 +64,8 @@ def _adjust(member: Parameter, changes: dict[str, Any]) -> Parameter:
     start = changes["start"] * factor if "start" in changes else guess
     fixed = changes.get("fixed", member.fixed)
     if 0 in (start, guess) and not (fixed and member.may_be_zero):
-        raise InputError(f"{where} cannot be 0: only a fixed fishing mortality can. Give a positive value.")
+        why = " unless it is fixed" if member.block == "mixing_rate" else ": only a fixed fishing mortality can"
+        raise InputError(f"{where} cannot be 0{why}. Give a positive value.")
     # The model's own bounds make way for the user's numbers; the user's bounds do not.
     lower = changes.get("lower", min(member.lower, start or np.inf, changes.get("upper", np.inf) / 2))
     upper = changes.get("upper", max(member.upper, start, changes.get("lower", 0) * 2))

@@ -160,7 +160,11 @@ class LengthSample(Source):
     @cached_property
     def sizes(self) -> Array:
         """The effective size of each year's sample."""
-        return self.sample.effective_sizes(self.sample.size)
+        return self.sizes_at(self.sample.size)
+
+    def sizes_at(self, usual: float) -> Array:
+        """What those would be if the user gave this sample size."""
+        return self.sample.effective_sizes(usual)
 
     def numbers(self, animals: Animals) -> Traced:
         """At length, in the area that was swept."""

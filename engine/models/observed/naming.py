@@ -8,6 +8,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from engine.fitting import Parameter, Values
+from engine.stock import AREA, FEMALE, MALE, SEX, Data, Settings
 
 _LONGEST_TAG = 40
 
@@ -62,3 +63,35 @@ class Named:
             )
             for member in members
         ]
+
+
+@dataclass(frozen=True)
+class Group:
+    """An area or a sex, where those are kept apart."""
+
+    kind: str  # "area" or "sex"
+    name: str
+    tag: str
+
+    def column(self, series: str) -> str:
+        """The name of its part of a series, as in `ssb-north` and `female_ssb`."""
+        return f"{self.name}_{series}" if self.kind == SEX else series + self.tag
+
+    def titled(self, label: str) -> str:
+        return f"{label} ({self.name}{'s' if self.kind == SEX else ''})"
+
+
+def groups_in(data: Data, settings: Settings) -> tuple[Group, ...]:
+    """Those that a fit keeps apart. Areas come in the survey's order, and by its spelling."""
+    kind = settings.fit.groups
+    if kind is None:
+        return ()
+    survey = data.groups.get(kind, {}).get("survey")
+    names = [FEMALE, MALE] if kind == SEX else [] if survey is None else list(survey[kind].unique())
+    return tuple(Group(kind, name, tag) for name, tag in zip(names, distinct_tags(names), strict=True))
+
+
+def groupings(data: Data, settings: Settings) -> list[str]:
+    """Those of "area" and "sex" that the data allow, or that the settings ask for."""
+    possible = {AREA: {"survey", "catch"} <= set(data.groups.get(AREA, ())), SEX: SEX in data.groups}
+    return [kind for kind in possible if possible[kind] or kind == settings.fit.groups]

@@ -30,7 +30,7 @@ from engine.models.survey_landings.dynamics import Dynamics
 from engine.models.survey_landings.parameters import declare, other_starts, rival_starts
 from engine.models.survey_landings.structure import arrange
 from engine.models.survey_landings.yearly_penalties import yearly_penalties
-from engine.stock import Data, Settings, changed
+from engine.stock import GROUPS, Data, Settings, changed
 
 ONLY_SURVEY_AND_LANDINGS = (
     "Settings: the thesis preset and least squares fit one survey and the landings in tonnes, with no other data. "
@@ -49,7 +49,7 @@ class SurveyLandings(Model):
     purpose = "Follows numbers at length, in the surveyed years, and gives tonnes."
     needs: ClassVar[tuple[str, ...]] = ("survey or catch lengths", "annual landings")
     presets = ("thesis",)
-    honours: ClassVar[tuple[str, ...]] = (VARYING_K, *DRIVERS)
+    honours: ClassVar[tuple[str, ...]] = (VARYING_K, *DRIVERS, *GROUPS)
 
     def __init__(self, data: Data, settings: Settings) -> None:
         super().__init__(data, settings)
@@ -130,6 +130,7 @@ class SurveyOnly(SurveyLandings):
     purpose = "For when landings are missing or suspect. Gives relative trends, and no tonnes."
     uses = (SURVEY, SEVERAL)
     needs = ("survey lengths",)
+    honours = (VARYING_K, *DRIVERS)
 
     def __init__(self, data: Data, settings: Settings) -> None:
         if settings.fit.preset == "thesis":

@@ -20,14 +20,16 @@ from engine.inputs.tables.catches.amounts import CATEGORY_CODES, is_category, is
 from engine.inputs.tables.catches.fleets import fleet_table
 from engine.inputs.tables.catches.layouts import Layout, find_layout
 from engine.inputs.tables.catches.units import row_measures, unit_column
+from engine.inputs.tables.groups import apart, group_column, group_labels, has_groups, offer_for
 from engine.inputs.tables.lengths.yearly import read_swept
 from engine.inputs.tables.sheet import Sheet
 from engine.inputs.tables.sums import rows_to_sum
 from engine.messages import InputError, some_of
-from engine.stock import summed_catch
+from engine.stock import AREA, differs_by_area, summed_catch
 
 SHEET_HINTS = ("catch", "landing")
 _MOST_SPARE = 30
+_OF_A_YEAR = ("swept_fraction", "biomass_index")
 
 
 def catch_table(sheet: Sheet) -> Table:
@@ -45,10 +47,20 @@ def catch_table(sheet: Sheet) -> Table:
 
     records = _records(replace(layout, found=found), years, others, numerals)
     by_fleet = fleet_table(records, reading)
-    yearly = _yearly(found, years, numerals)
+    areas = _by_area(records, found, years, others, numerals)
+    # What differs between the areas is put together by `read_data`.
+    own = [role for role in _OF_A_YEAR if areas is not None and differs_by_area(areas, role)]
+    for role in own:
+        reading.note(
+            f"The {role.replace('_', ' ')} differs between the areas, so it is kept only with each area's rows."
+        )
+    own += ["index_log_sd"] if "biomass_index" in own else []
+    yearly = _yearly({role: column for role, column in found.items() if role not in own}, years, numerals)
     _warn_of_doubts(layout, others)
     advice = 'If they are different stocks, keep the rows of one (--only "COLUMN=LABEL" on the command line).'
     row_rules.warn_of_changes(years, [column for column in others if column.header.role != "fleet"], advice)
+    if areas is not None and (column := group_column(others, AREA)):
+        offer_for(column, AREA)
     table = summed_catch(by_fleet).merge(yearly, how="outer", sort=True)
     # Without landings, the file may still carry the index that a survey's shapes need.
     if table.filter(["landings", "landings_number", "biomass_index"]).isna().all(axis=None):
@@ -57,7 +69,29 @@ def catch_table(sheet: Sheet) -> Table:
     for role in empty:
         reading.note(f"Left out {role}, which has no values.")
     named = by_fleet.drop(columns=empty, errors="ignore") if by_fleet["fleet"].nunique() > 1 else None
-    return Table(table.drop(columns=empty), spare=_spare(pd.Series(years), others, sheet), named=named)
+    groups = {} if areas is None else {AREA: areas.drop(columns=empty, errors="ignore")}
+    return Table(table.drop(columns=empty), spare=_spare(pd.Series(years), others, sheet), named=named, groups=groups)
+
+
+def _by_area(
+    records: pd.DataFrame, found: dict[str, Column], years: Array, others: list[Column], numerals: Numerals
+) -> pd.DataFrame | None:
+    """Each area's rows, read as if they were the whole table."""
+    column = group_column(others, AREA)
+    if column is None or not has_groups((labels := group_labels(column, AREA))[records["row"]], AREA):
+        return None
+
+    def read(reading: Reading) -> pd.DataFrame:
+        parts = []
+        for area, own in records.groupby(labels[records["row"]], sort=False):
+            places = np.flatnonzero(labels == area).tolist()
+            columns = {role: replace(one.only(places), reading=reading) for role, one in found.items()}
+            table = summed_catch(fleet_table(own, reading)).merge(_yearly(columns, years[places], numerals), how="left")
+            table.insert(1, AREA, area)
+            parts.append(table if area else table[table.drop(columns=["year", AREA]).notna().any(axis="columns")])
+        return pd.concat(parts, ignore_index=True)
+
+    return apart(column.reading, read)
 
 
 def _precision_columns(layout: Layout, spare: list[Column]) -> dict[str, Column]:
@@ -113,7 +147,9 @@ def _records(layout: Layout, years: Array, others: list[Column], numerals: Numer
         fleet = amount.part if amount.part and not is_season(amount.part) and "fleet" not in found else fleets
         quantity = amount.quantity if categories is None or amount.quantity == "discards" else categories
         columns = {"year": years, "fleet": fleet, "quantity": quantity, "counted": counted, "amount": figures}
-        blocks.append(pd.DataFrame(columns).assign(log_sd=log_sd, title=plain(amount.column.title)))
+        blocks.append(
+            pd.DataFrame(columns).assign(log_sd=log_sd, title=plain(amount.column.title), row=np.arange(years.size))
+        )
     keys = blocks[0][["year", "quantity", "counted"]]
     telling = [*others, found["year"], *([found["category"]] if categories is not None else [])]
     sizes = np.nansum([block["amount"] for block in blocks], axis=0)

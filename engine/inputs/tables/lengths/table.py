@@ -2,6 +2,7 @@
 
 import re
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pandas as pd
@@ -16,13 +17,14 @@ from engine.inputs.cells.years import read_years
 from engine.inputs.files import limits
 from engine.inputs.files.reading import NO_COLUMN, Reading, Table
 from engine.inputs.tables import rows as row_rules
+from engine.inputs.tables.lengths.groups import LengthGroups
 from engine.inputs.tables.lengths.layouts import Layout, find_layout, is_fleet
 from engine.inputs.tables.lengths.units import Classes, number_factors, read_classes, unit_columns
 from engine.inputs.tables.lengths.yearly import yearly_columns
 from engine.inputs.tables.sheet import Sheet
 from engine.inputs.tables.sums import rows_to_sum, without_subtotals
 from engine.messages import some_of, year_list
-from engine.stock import KEEP_FLEETS_APART, in_name_order, summed_lengths
+from engine.stock import AREA, KEEP_FLEETS_APART, differs_by_area, in_name_order, summed_lengths
 
 SHEET_HINTS = ("survey", "length")
 CATCH_SHEET_HINTS = ("catch length", "catch_length", "catch at length", "fishery", "commercial")
@@ -73,12 +75,19 @@ def _length_table(sheet: Sheet, source: str) -> Table:
         if source == "survey":
             row_rules.warn_of_months(rows["year"].to_numpy(), rows["name"].to_numpy(), others, _CHANGE_ADVICE[source])
 
-    frame = _each_cell(layout, rows, across, amounts, source)[np.tile(keep, len(across))]
-    frame = _summed(frame, reading, drop_blank_classes=bool(layout.across))
+    cells = _each_cell(layout, rows, across, amounts, source)
+    summed = partial(_summed, drop_blank_classes=bool(layout.across))
+    frame = summed(cells[np.tile(keep, len(across))], reading)
+    grouping = LengthGroups(layout, rows, keep, others, cells, summed, sheet.separator)
+    groups = grouping.tables() if source == "fleet" or frame["name"].nunique() == 1 else {}
     if "year" in found:
+        if AREA in groups and differs_by_area(groups[AREA], "swept_fraction"):  # `read_data` then raises each area
+            reading.note("The swept fraction differs between the areas, so it is kept only with each area's rows.")
+            found = {role: column for role, column in found.items() if role != "swept_fraction"}
         yearly = yearly_columns(found, rows[keep], np.flatnonzero(keep).tolist(), others, sheet.separator)
         frame = frame.merge(yearly, how="left", on=["name", "year"])
-    table = _named(frame, source, reading)
+    grouping.offer(groups)
+    table = replace(_named(frame, source, reading), groups=groups)
     labels = {name: label for name, label in classes.labels.items() if name in set(frame["name"])}
     if source == "fleet" and len(set(labels.values())) > 1:
         raise reading.error("the fleets' classes are not written alike. Give ranges for all, or for none.")
