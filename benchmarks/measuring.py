@@ -11,14 +11,15 @@ from typing import Any, NamedTuple
 class Cost(NamedTuple):
     seconds: float
     megabytes: float  # the whole process at its peak, Python and libraries included
+    processor_seconds: float = 0.0  # which other work on the machine changes little
 
 
 def _measure(function: Callable[..., Any], arguments: tuple[Any, ...]) -> Cost:
-    began = time.perf_counter()
+    began, used = time.perf_counter(), time.process_time()
     function(*arguments)
     seconds = time.perf_counter() - began
     status = Path("/proc/self/status").read_text()  # Linux only
-    return Cost(seconds, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6)
+    return Cost(seconds, int(status.split("VmHWM:")[1].split()[0]) * 1024 / 1e6, time.process_time() - used)
 
 
 def cost(function: Callable[..., Any], *arguments: Any, repeats: int = 3) -> Cost:

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
+from scipy import stats
 
 Array = NDArray[Any]
 YEARS, AGES, M = np.arange(2001, 2021), np.arange(1, 9), 0.2
@@ -45,6 +46,20 @@ def with_index(stock: pd.DataFrame) -> pd.DataFrame:
     )
     return table.assign(number=table["number"].where(table["year"] < YEARS[-1])).dropna(
         subset=["number", "index"], how="all"
+    )
+
+
+def at_length(stock: pd.DataFrame, linf: float = 100, k: float = 0.15, cv: float = 0.07) -> pd.DataFrame:
+    """The catch at midyear in classes of 2, with normal lengths at each age."""
+    edges, mean = np.arange(10, 94, 2), linf * (1 - np.exp(-k * (stock["age"].to_numpy() + 0.5)))
+    shares = np.diff(stats.norm.cdf(edges, mean[:, None], cv * mean[:, None]))
+    numbers = pd.DataFrame(shares * stock[["number"]].to_numpy(), columns=pd.Index(edges[:-1], name="length"))
+    return (
+        numbers.groupby(stock["year"])
+        .sum()
+        .melt(value_name="number", ignore_index=False)
+        .reset_index()
+        .sort_values(["year", "length"])
     )
 
 
@@ -139,6 +154,7 @@ def examples() -> dict[str, pd.DataFrame]:
     landed = {"age": steady["age"], "landings": steady["number"] * kept, "weight": 0.1 * steady["age"] ** 1.5}
     return {
         "catch-at-age": with_fleets(at_age(0.2)),
+        "catch-at-length-by-year": at_length(at_age(0.2)).round(3),
         "catch-at-age-and-index": with_index(at_age(0.2, np.full(YEARS.size, 0.5))),
         "landings-and-recruits": landings(0.1),
         "recruit-indices": indices(25)[0],

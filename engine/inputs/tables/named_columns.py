@@ -42,6 +42,7 @@ class Field:
     text: bool = False
     gaps: bool = False  # a row is kept when this is missing
     units: Units | None = None  # if not the usual ones for its name
+    signed: bool = False  # it may be negative
 
     def rank(self, title: str) -> int | None:
         """0 for its own name, and more for each synonym; None if the title is not this field's."""
@@ -102,7 +103,9 @@ def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
             factor = _factor(column, units)
             is_share = units is _SHARE
             values[field.name] = (
-                numerals.read_shares([column], factor)[0] if is_share else numerals.read([column])[0] * factor
+                numerals.read_shares([column], factor)[0]
+                if is_share
+                else numerals.read([column], signed=field.signed)[0] * factor
             )
     return replace(table, frame=pd.DataFrame(values), notes=tuple(reading.notes), warnings=tuple(reading.warnings))
 

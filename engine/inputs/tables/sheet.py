@@ -199,6 +199,10 @@ def open_sheet(file: File, reading: Reading, hints: tuple[str, ...]) -> Sheet:
     else:
         limits.refuse_over(file.name, len(file.content), limits.MAX_TABLE_BYTES, "bytes for a table")
         text, encoding = decode(file.content, file.name)
+        if re.match(r"(?i)\s*<(\?xml|!doctype|html|table|meta|head|body)", text[:200]):
+            raise reading.error(
+                "this is a web page or XML, whatever its name says. Open it and save it as CSV or .xlsx."
+            )
         cells, separator = delimited.split(text, reading)
         rows = cast(list[list[Cell]], cells)
         between = delimited.SEPARATORS.get(separator, f'"{separator}"')

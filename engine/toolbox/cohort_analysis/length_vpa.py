@@ -10,6 +10,7 @@ from engine.inputs import Table
 from engine.messages import InputError, Notice, significant, year_list
 from engine.stock import Data, Settings, class_edges, length_table
 from engine.toolbox.cohort_analysis.cohort_equations import SENSITIVITY_STEP, fishing_behind, sensitivity
+from engine.toolbox.cohort_analysis.steady_state import steadiness
 from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, Value, titled
 from engine.toolbox.life_history.cohorts import FIELDS, LABEL, read_frequencies
 
@@ -78,7 +79,8 @@ def compute(
             for step in (SENSITIVITY_STEP, -SENSITIVITY_STEP)
         )
         columns |= {f"{output}_by_{name}": sensitivity(up[output], down[output]) for output in found}
-    warnings = []
+    tested, warnings = steadiness(frame)
+    notes += tested
     if (near := edges[edges > _NEAR_LINF * linf]).size:
         message = (
             f"The classes from {near[0]:g} are near linf, where a 1% error in linf moves F by "
@@ -106,8 +108,11 @@ def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]
         return None
     caught = length_table(data.catch_lengths, settings.data.label_of("catch_lengths"))
     edges = caught.edges[: max(int(np.searchsorted(caught.edges, _NEAR_LINF * settings.biology.linf)), 2) + 1]
-    frame = pd.DataFrame({"length": edges[:-1], "number": caught.pooled(edges).numbers.mean(axis=0)})
-    note = f"The mean of {year_list(caught.years)}, pooled from {edges[-2]:g}. If they are samples, n is only relative."
+    keys = {"year": caught.years.repeat(edges.size - 1), "length": np.tile(edges[:-1], caught.years.size)}
+    frame = pd.DataFrame(keys | {"number": caught.pooled(edges).numbers.ravel()})
+    note = (
+        f"The lengths are pooled from {edges[-2]:g}. If they are samples, n is only relative, and totals say nothing."
+    )
     return Table(frame, (note,), length_unit=settings.data.length_unit), {}
 
 

@@ -1,5 +1,6 @@
 """Virtual population analysis of catch at age, with the last year's F given, carried forward or tuned."""
 
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
@@ -11,13 +12,16 @@ from engine.autodiff import Array
 from engine.inputs import AGE_FIELDS, AGE_LAYOUTS, Field, Table, by_year_and_age, read_at_age, total_catch, without_gaps
 from engine.messages import InputError, significant, some_of
 from engine.toolbox.cohort_analysis.cohort_equations import (
-    SENSITIVITY_STEP,
+    MOST_F,
+    STEPS,
+    Solution,
     catch_fraction,
     fishing_behind,
-    sensitivity,
+    wide_sensitivity,
 )
+from engine.toolbox.cohort_analysis.survivors import Survivors
 from engine.toolbox.cohort_analysis.tuning import FEWEST_YEARS, METHODS, Fleet, tuned_f
-from engine.toolbox.cohort_analysis.vpa_results import catchability, doubts, series_plots
+from engine.toolbox.cohort_analysis.vpa_results import catchability, doubts, gap, series_plots
 from engine.toolbox.core.tool import Example, Option, Result, Tool
 
 _OPTIONAL = ("m", "effort", "start", "end", "stock_weight", "maturity")
@@ -27,9 +31,9 @@ FIELDS = (
     *(Field(name, required=False, gaps=True) for name in _OPTIONAL),
 )
 _UNTUNED = {"previous-year": "As in the year before", "given": "Given"}
-_METHOD_LABELS = {name: method.label for name, method in METHODS.items()} | _UNTUNED
+_TUNED = {"xsa": "Extended survivors"} | {name: method.label for name, method in METHODS.items()}
 _NEIGHBOURS = 3  # younger ages, whose mean F an untuned age takes
-_F_RANGE = (1e-6, 5.0)
+_F_RANGE = (1e-6, MOST_F)
 _ROUNDS = 400
 
 
@@ -83,6 +87,14 @@ class Analysis:
                 return last_f, True, tuned
         return last_f, False, tuned
 
+    def solve(self, start_f: float) -> Solution:
+        last_f, settled, tuned = self.settle(np.full(self.catch.shape[1], start_f))
+        others = [replace(self, m=self.m * step) for step in STEPS]
+        by_m = wide_sensitivity(*(other.backwards(other.settle(last_f)[0])[0] for other in others))
+        by_f = wide_sensitivity(*(self.backwards(last_f * step)[0] for step in STEPS))
+        lost = (last_f > 0.99 * _F_RANGE[1]) | (last_f < 10 * _F_RANGE[0]) | (self.catch[-1] == 0)
+        return Solution(*self.backwards(last_f), by_m, by_f, settled, tuned, lost)
+
 
 def _fleets(frame: pd.DataFrame, like: pd.DataFrame) -> list[Fleet]:
     fleets = []
@@ -97,6 +109,17 @@ def _fleets(frame: pd.DataFrame, like: pd.DataFrame) -> list[Fleet]:
     return fleets
 
 
+def _plus_group(catch: pd.DataFrame, fleet_rows: pd.DataFrame | None) -> int:
+    """The first old age that is ever absent, or else the last. With `fleet_rows`, only one true age goes unseen."""
+    listed, numbers = catch.columns.to_numpy(), catch.to_numpy()
+    old = listed > listed[numbers.sum(axis=0).argmax()] + 1
+    ends = (numbers == 0).any(axis=0)
+    if fleet_rows is not None:
+        seen = fleet_rows["age"][fleet_rows["number"] > 0]
+        ends |= (listed > seen.max() + 1) & (listed > listed[0] + _NEIGHBOURS)
+    return int([*listed[old & ends], listed[-1]][0])
+
+
 def compute(
     table: Table,
     method: str | None,
@@ -108,13 +131,14 @@ def compute(
     taper: float,
     fbar_from: int | None,
     fbar_to: int | None,
+    flat_age: int | None,
+    shrinkage_sd: float,
 ) -> Result:
     rows = total_catch(table.frame)
     every = without_gaps(by_year_and_age(rows), "catch")
-    if plus_group is None:  # the first old age that is ever absent, or else the last
-        listed, numbers = every.columns.to_numpy(), every.to_numpy()
-        absent = listed[(numbers == 0).any(axis=0) & (listed > listed[numbers.sum(axis=0).argmax()] + 1)]
-        plus_group = int([*absent, listed[-1]][0])
+    asked_plus_group = plus_group
+    if plus_group is None:
+        plus_group = _plus_group(every, table.frame.drop(rows.index) if method == "xsa" else None)
     catch, pooled = every.loc[:, : plus_group - 1], every.loc[:, plus_group:]
     if min(catch.shape) < 3:
         raise InputError("VPA needs three or more years, and three or more ages below the plus group. Add some.")
@@ -131,24 +155,20 @@ def compute(
     before = np.arange(years.size - 1, 0, -1)
     weights = np.where(before <= (tuning_years or years.size), taper**before, 0)
     analysis = Analysis(catch.to_numpy(), natural[ages].to_numpy(), oldest_f, fleets, weights, method)
-    last_f, settled, tuned = analysis.settle(np.full(ages.size, terminal_f))
-    if method in METHODS and not tuned.any():
-        raise InputError(
-            f"Tuning needs a fleet with catch and effort in {years[-1]} and {FEWEST_YEARS} earlier years. Add one."
-        )
-    n, f = analysis.backwards(last_f)
-
-    steps = np.exp([SENSITIVITY_STEP, -SENSITIVITY_STEP]) ** 10  # well above what the iteration leaves
-    others = [replace(analysis, m=analysis.m * step) for step in steps]
-    columns = {
-        "n": n,
-        "f": f,
-        "n_by_m": sensitivity(*(other.backwards(other.settle(last_f)[0])[0] for other in others)) / 10,
-        "n_by_terminal_f": sensitivity(*(analysis.backwards(last_f * step)[0] for step in steps)) / 10,
-    }
+    if flat_age is not None and not ages[0] <= flat_age < ages[-1]:
+        raise InputError(f"Catchability cannot be flat from age {flat_age}. Choose from {ages[0]} to {ages[-2]}.")
+    flat = ages.size - 2 if flat_age is None else flat_age - ages[0]
+    survivors = Survivors(analysis.catch, analysis.m, fleets, np.append(weights, 1), flat, shrinkage_sd, oldest_f)
+    found = (survivors if method == "xsa" and fleets else analysis).solve(terminal_f)
+    n, f, tuned = found.n, found.f, found.tuned
+    if method in _TUNED and not tuned.any():
+        when = "recent years" if method == "xsa" else f"{years[-1]} and {FEWEST_YEARS} earlier years"
+        raise InputError(f"Tuning needs a fleet with catch and effort in {when}. Add one.")
+    columns = {"n": n, "f": f, "n_by_m": found.n_by_m, "n_by_terminal_f": found.n_by_terminal_f}
     if not pooled.empty:
-        plus_n = pooled.sum(axis="columns") / catch_fraction(f[:, -1], natural[plus_group].to_numpy())
-        last: dict[str, Any] = {"n": plus_n, "f": f[:, -1]}
+        plus_f = np.where(f[:, -1] > 0, f[:, -1], f[:, -1 - _NEIGHBOURS : -1].mean(axis=1).clip(_F_RANGE[0]))
+        plus_n = pooled.sum(axis="columns") / catch_fraction(plus_f, natural[plus_group].to_numpy())
+        last: dict[str, Any] = {"n": plus_n, "f": plus_f}
         unknown = np.full(years.size, np.nan)
         columns = {name: np.column_stack([grid, last.get(name, unknown)]) for name, grid in columns.items()}
     shown = np.arange(ages[0], ages[0] + columns["n"].shape[1])
@@ -158,7 +178,7 @@ def compute(
     if {"stock_weight", "maturity"} <= set(rows):
         result["ssb"] = (columns["n"] * _spawning_weights(rows, every, plus_group)).ravel()
     plots = series_plots(result, ages, fbar_from, fbar_to)
-    how = METHODS[method].label if method in METHODS else _UNTUNED[method].lower()
+    how = _TUNED[method] if method in _TUNED else _UNTUNED[method].lower()
     if tuned.any():
         how += f", tuned at ages {some_of(map(str, ages[tuned]), 20)}"
     plus = f"Ages {plus_group} and over are a plus group, with the F of age {ages[-1]}."
@@ -167,12 +187,18 @@ def compute(
         "the % change in n for 1% more.",
         "There is no plus group." if pooled.empty else plus,
     ]
-    lost = ages[(last_f > 0.99 * _F_RANGE[1]) | (last_f < 10 * _F_RANGE[0]) | (analysis.catch[-1] == 0)]
+    if method == "xsa":
+        notes.append(f"Catchability is flat from age {ages[flat]}. Zeros in a fleet's catches are left out.")
     idle = [fleet.name for fleet in fleets if not (fleet.catch[-1] * fleet.effort[-1] > 0).any()]
     adding = method in METHODS and METHODS[method].combination == "pooled" and len(fleets) - len(idle) > 1
-    warnings = doubts(settled, lost, method in METHODS, idle, adding)
+    warnings = doubts(found, ages, method in _TUNED, [] if method == "xsa" else idle, adding)
     if fleets:
         plot, conflicts = catchability(fleets, years, n, f + analysis.m)
+        if conflicts and method in METHODS:
+            same = m, terminal_f, oldest_f, asked_plus_group, tuning_years, taper, None, None, None, shrinkage_sd
+            with suppress(InputError, np.linalg.LinAlgError):
+                said = gap(result, compute(table, "xsa", *same).table)
+                conflicts = [replace(conflicts[0], message=conflicts[0].message + said)]
         plots, warnings = [*plots, plot], [*conflicts, *warnings]
     latest = result[result["year"] == years[-1]]
     spawners = f"spawning biomass was {significant(latest['ssb'].sum())} and " if "ssb" in latest else ""
@@ -194,8 +220,7 @@ def _spawning_weights(rows: pd.DataFrame, catch: pd.DataFrame, plus_group: int) 
 TOOL = Tool(
     name="vpa",
     title="Age VPA",
-    purpose="F and numbers by age and year from catch at age. Rows that name a fleet, with its "
-    "effort, tune the last year.",
+    purpose="F and numbers by age and year from catch at age. Rows that name a fleet, with its effort, tune it.",
     assumes="The catch at age is exact and complete, M is known, and each fleet's catchability "
     "behaves as the method says.",
     compute=compute,
@@ -203,7 +228,7 @@ TOOL = Tool(
     reader=partial(read_at_age, FIELDS),
     also_reads=AGE_LAYOUTS,
     options=(
-        Option("method", "Last year's F", "Laurec-Shepherd if there are fleets.", choices=_METHOD_LABELS),
+        Option("method", "Last year's F", "Laurec-Shepherd if there are fleets.", choices=_TUNED | _UNTUNED),
         Option("m", "Natural mortality", "If empty, the file's.", high=10),
         Option("terminal_f", "Terminal F", "Given, or where tuning starts.", 0.5, 0.001, 5),
         Option("oldest_f", "F of the oldest age", "If empty, the mean of the three below.", low=0.001, high=5),
@@ -212,6 +237,8 @@ TOOL = Tool(
         Option("taper", "Taper", "A year's weight against the next's.", 1.0, 0.3, 1),
         Option("fbar_from", "Mean F from age", "For the plot.", low=0, high=100, whole=True),
         Option("fbar_to", "Mean F to age", "For the plot.", low=0, high=100, whole=True),
+        Option("flat_age", "Flat catchability from", "An age, for extended survivors.", low=0, high=100, whole=True),
+        Option("shrinkage_sd", "Shrinkage SD", "For the same. Less draws F to its mean.", 1.0, 0.1, 100),
     ),
     example=Example("A simulated stock with a trawl fleet and a survey.", "toolbox/catch-at-age.csv", {"m": 0.2}),
 )

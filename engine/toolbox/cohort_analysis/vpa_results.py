@@ -5,6 +5,7 @@ import pandas as pd
 
 from engine.autodiff import Array
 from engine.messages import InputError, Notice, some_of, year_list
+from engine.toolbox.cohort_analysis.cohort_equations import Solution
 from engine.toolbox.cohort_analysis.tuning import Fleet
 from engine.toolbox.core.tool import Layer, Plot
 
@@ -27,7 +28,7 @@ def series_plots(table: pd.DataFrame, ages: Array, low: int | None, high: int | 
 
 
 def catchability(fleets: list[Fleet], years: Array, n: Array, z: Array) -> tuple[Plot, list[Notice]]:
-    """Tuning looks only at the last year, so this is where a fleet can contradict the years before it."""
+    """A fleet's catchability should be steady, so a drift shows where it contradicts the VPA."""
     layers, drifts = [], []
     for fleet in fleets:
         q = pd.DataFrame(np.log(fleet.catch / (fleet.effort * fleet.mean_numbers(n, z))), years)
@@ -44,14 +45,32 @@ def catchability(fleets: list[Fleet], years: Array, n: Array, z: Array) -> tuple
     return plot, [Notice("conflict", message)] if drifts else []
 
 
-def doubts(settled: bool, lost: Array, tuned: bool, idle: list[str], pooled: bool) -> list[Notice]:
-    """`lost` are ages, and `idle` the fleets with nothing in the last year."""
-    found = {}
-    if not settled:
+def gap(table: pd.DataFrame, by_survivors: pd.DataFrame) -> str:
+    """How far a VPA that is tuned in its last year lies from one that is tuned in all."""
+    column, name = ("ssb", "spawning biomass") if "ssb" in table else ("n", "numbers")
+    ratios = by_survivors.groupby("year")[column].sum() / table.groupby("year")[column].sum()
+    worst = ratios.index[int(np.argmax(np.nan_to_num(np.abs(np.log(ratios)))))]
+    return (
+        " This method tunes only the last year. Extended survivors (--method xsa) tunes them all, and differs most in "
+        f"{worst}, with {ratios[worst]:.2g} times the {name}."
+    )
+
+
+def doubts(solution: Solution, true_ages: Array, tuned: bool, idle: list[str], pooled: bool) -> list[Notice]:
+    """`idle` are the fleets with nothing in the last year."""
+    found, lost = {}, true_ages[solution.lost]
+    if solution.ambiguous:
+        found["two_solutions"] = (
+            "Two starts gave different stocks, and the one that fits better is shown. Start the plus group nearer to "
+            "the oldest age that a fleet sees."
+        )
+    if not solution.settled:
         found["not_converged"] = "The last year's F did not settle. Do not use the last years; try another method."
     if lost.size:
         ages = some_of(map(str, lost))
-        found["undetermined"] = f"Ages {ages} end with no catch or an extreme F. Do not use their cohorts."
+        found["undetermined"] = (
+            f"Ages {ages} end with no catch, an extreme F or too little to tune them. Do not use their cohorts."
+        )
     if not tuned:
         found["untuned"] = "No fleet tunes the last year's F, so the latest stock size is an assumption."
     elif idle:

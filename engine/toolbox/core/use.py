@@ -66,6 +66,8 @@ def carried_settings(result: Result, label: str, unit: str) -> dict[str, Any]:
     changes, ratio = dict(result.carries[label]), _MM[result.length_unit or unit] / _MM[unit]
     if "biology.linf" in changes:
         changes["biology.linf"] *= ratio
+    if isinstance(by_length := changes.get("biology.natural_mortality"), dict):
+        changes["biology.natural_mortality"] = by_length | {"length": by_length["length"] * ratio}
     if "biology.weight_a" in changes:
         changes["biology.weight_a"] /= ratio ** changes["biology.weight_b"]
     return {key: float(f"{value:.4g}") if isinstance(value, float) else value for key, value in changes.items()}

@@ -1,20 +1,68 @@
 """The SHOT forecast of next year's catch, with discards (ICES 1985, section 2.1.2)."""
 
+from typing import NamedTuple
+
 import numpy as np
 import pandas as pd
 from scipy import stats
 from scipy.optimize import lsq_linear
 
+from engine.autodiff import Array
 from engine.inputs import Field, Table
-from engine.messages import InputError, Notice, significant
+from engine.messages import InputError, Notice, significant, year_list
 from engine.stock import Data, Settings, length_table
 from engine.toolbox.core.tool import Example, Layer, Option, Plot, Result, Tool, Value, one_row_each
+from engine.toolbox.forecasts.kalman import filtered, fit_filter
 
 _FEWEST = 4  # pairs of years
+_FEWEST_FILTERED = 12  # years
+_METHODS = {"regression": "Regression", "kalman": "Kalman filter"}
 _SMALLEST = 0.25  # the share of a survey that stands for its recruits
 
 
-def compute(table: Table, hangover: float | None, f_ratio: float, discard_fraction: float | None) -> Result:
+class Forecast(NamedTuple):
+    fitted: Array  # the hangover and the recruit coefficient
+    predicted: Array  # each year's catch, from the years before it
+    variance: float  # of the log of the last
+    freedom: int
+
+
+def _regression(catch: pd.Series, index: pd.Series, hangover: float | None) -> Forecast:
+    design = np.column_stack([catch.shift(), index])
+    known = np.isfinite(design).all(axis=1) & (design[:, 0] > 0) & (catch > 0).to_numpy()
+    if known.sum() < _FEWEST:
+        raise InputError(f"SHOT needs {_FEWEST} years with a catch, the year before's, and an index. Add some.")
+    bounds = ([0, 0], [1, np.inf]) if hangover is None else ([hangover, 0], [hangover + 1e-12, np.inf])
+    fitted = lsq_linear(design[known], catch[known], bounds, method="bvls").x
+    predicted = design @ fitted
+    errors = np.log(catch[known] / np.maximum(predicted[known], 0.01 * catch[known]))
+    freedom = int(known.sum()) - (2 if hangover is None else 1)
+    leverage = design[-1] @ np.linalg.pinv(design[known].T @ design[known]) @ design[-1]
+    return Forecast(fitted, predicted, np.sum(errors**2) / freedom * (1 + leverage), freedom)
+
+
+def _kalman(catch: pd.Series, index: pd.Series, hangover: float | None, record_share: float) -> Forecast:
+    first = int(np.argmax(catch > 0))
+    if 1 + ((catch > 0) & index.notna()).iloc[first + 1 :].sum() < _FEWEST_FILTERED:
+        raise InputError(
+            f"The Kalman filter needs {_FEWEST_FILTERED} years with a catch and an index. Use the regression."
+        )
+    series = catch.to_numpy()[first:], index.fillna(index.mean()).to_numpy()[first:]
+    fitted = fit_filter(*series, hangover, record_share)
+    predicted, spread, errors = filtered(*series, fitted[0], fitted[1], record_share)
+    updates, estimated = int(np.isfinite(errors).sum()), 2 if hangover is None else 1
+    variance = np.nansum(errors**2) / (updates - estimated) * spread[-1] * (1 + estimated / updates)
+    return Forecast(fitted, np.append(np.full(first, np.nan), predicted), variance, updates - estimated)
+
+
+def compute(
+    table: Table,
+    hangover: float | None,
+    f_ratio: float,
+    discard_fraction: float | None,
+    method: str,
+    record_share: float,
+) -> Result:
     frame = one_row_each(table.frame, "year")
     if frame["landings"].isna().all():
         raise InputError("Every landings value is missing. Check that the right column holds them.")
@@ -27,20 +75,16 @@ def compute(table: Table, hangover: float | None, f_ratio: float, discard_fracti
         index[last + 1] = index.mean()
         message = f"There is no recruit index for {last + 1}, so the forecast takes its mean."
         warnings.append(Notice("no_index", message))
-    design = np.column_stack([catch.shift(), index])
-    known = np.isfinite(design).all(axis=1) & (design[:, 0] > 0) & (catch > 0).to_numpy()
-    if known.sum() < _FEWEST or not catch[last] > 0:
-        raise InputError(
-            f"SHOT needs the whole catch of {last}, and {_FEWEST} years with a catch, the year before's, and an index."
-        )
-    bounds = ([0, 0], [1, np.inf]) if hangover is None else ([hangover, 0], [hangover + 1e-12, np.inf])
-    fitted = lsq_linear(design[known], catch[known], bounds, method="bvls").x
-    predicted = design @ fitted
-    errors = np.log(catch[known] / np.maximum(predicted[known], 0.01 * catch[known]))
-    freedom = known.sum() - (2 if hangover is None else 1)
-    leverage = design[-1] @ np.linalg.pinv(design[known].T @ design[known]) @ design[-1]
+    if not catch[last] > 0:
+        raise InputError(f"SHOT needs the whole catch of {last}, above zero. Give its landings and any discards.")
+    if method == "kalman" and (gaps := index.isna() & (index.index > catch.index[catch > 0][0])).any():
+        message = f"There is no recruit index for {year_list(index.index[gaps])}, so the filter takes its mean."
+        warnings.append(Notice("no_index", message))
+    fitted, predicted, variance, freedom = (
+        _kalman(catch, index, hangover, record_share) if method == "kalman" else _regression(catch, index, hangover)
+    )
     next_discarded = discarded.dropna().tail(3).mean() if discard_fraction is None else discard_fraction
-    variance = np.sum(errors**2) / freedom * (1 + leverage) + (discarded.var() if discard_fraction is None else 0)
+    variance += discarded.var() if discard_fraction is None else 0
     factor = np.exp(stats.t.ppf(0.975, freedom) * np.sqrt(variance))
     predicted[-1], discarded[last + 1] = predicted[-1] * f_ratio, next_discarded
     landings = predicted * (1 - discarded.to_numpy())
@@ -92,6 +136,8 @@ TOOL = Tool(
         Option("hangover", "Hangover", "The share of biomass carried over. If empty, it is fitted.", low=0, high=1),
         Option("f_ratio", "Next year's F", "As catch over biomass, against this year's.", 1.0, 0, 5),
         Option("discard_fraction", "Share discarded", "If empty, the mean of three years.", low=0, high=0.99),
+        Option("method", "Method", "The filter allows for errors in the catches.", "regression", choices=_METHODS),
+        Option("record_share", "Noise in the record", "Its share of the variance, for the filter.", 0.5, 0, 0.95),
     ),
     example=Example("A simulated stock.", "toolbox/landings-and-recruits.csv"),
 )

@@ -1,7 +1,7 @@
 """Natural mortality from rules of thumb.
 
-By maximum age or growth (Hamel and Cope 2022; Then et al. 2015), by growth and temperature (Pauly 1980), and by
-weight (Lorenzen 1996).
+By maximum age or growth (Hamel and Cope 2022; Then et al. 2015), by growth and temperature (Pauly 1980), by
+weight (Lorenzen 1996), and by length and growth (Gislason et al. 2010).
 """
 
 from dataclasses import replace
@@ -10,13 +10,14 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from engine.autodiff import Array
 from engine.fitting import Z95
 from engine.messages import InputError, Notice
 from engine.processes import lorenzen
 from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, titled
 
 _SMALL_CM, _LARGE_CM = 6.0, 300.0
-_ADULT = 0.7  # of linf
+_YOUNG, _ADULT = 0.3, 0.7  # of linf
 _AGE_SD, _GROWTH_SD = 0.31, 0.85  # of log M, for any rule of each kind (Cope and Hamel 2022)
 
 
@@ -40,6 +41,10 @@ class Estimate(NamedTuple):
 def pauly(linf_cm: float, k: float, celsius: float) -> float:
     """`linf_cm` is a total length."""
     return float(10 ** (-0.0066 - 0.279 * np.log10(linf_cm) + 0.6543 * np.log10(k) + 0.4634 * np.log10(celsius)))
+
+
+def gislason(length_cm: Array, linf_cm: float, k: float) -> Array:
+    return np.exp(0.55) * length_cm**-1.61 * linf_cm**1.44 * k
 
 
 def by_age(max_age: float) -> dict[str, Estimate]:
@@ -93,17 +98,25 @@ def compute(
     if not found:
         raise InputError("Give a maximum age (--max-age) or a growth rate (--k).")
     if total is not None and k is not None:
-        notes.append(f"Pauly's and Then's rules take linf as {total:.3g} cm in total length.")
+        shown = np.append(lengths[lengths > _YOUNG * lengths[-1]], _ADULT * lengths[-1])
+        *curve, adult = gislason(total * (shown + length_offset) / (lengths[-1] + length_offset), total, k)
+        found["gislason"] = Estimate("Gislason's M", adult, np.nan)
+        layers.append(Layer("line", "Gislason's M", shown[:-1], curve))
+        notes.append(f"Gislason's M falls with length. The table gives it at {_ADULT * lengths[-1]:.3g} {length_unit}.")
+        notes.append(f"Pauly's, Then's and Gislason's rules take linf as {total:.3g} cm in total length.")
         if total < _SMALL_CM:
             message = "This is a very small animal. If you measure a shell or carapace, give its ratio to total length."
             warnings.append(Notice("length_setting", message))
         if total > _LARGE_CM:
             warnings.append(Notice("length_setting", "This is a very large animal. If linf is in mm, say so."))
-    carries = {one.label: one.settings for one in sorted(found.values(), key=lambda one: one.sd != _AGE_SD)}
+    level = [one for one in found.values() if np.isfinite(one.sd)]
+    carries = {one.label: one.settings for one in sorted(level, key=lambda one: one.sd)}
     if weight_a is not None:
         weights = {"biology.weight_a": weight_a, "biology.weight_b": weight_b}
         carries["Lorenzen's M"] = {"biology.natural_mortality": "lorenzen", **weights}
-    level = [one for name, one in found.items() if name != "lorenzen"]
+    if linf is not None and "gislason" in found:
+        power = {"m": float(f"{found['gislason'].m:.4g}"), "length": float(f"{_ADULT * linf:.4g}"), "power": -1.61}
+        carries["Gislason's M"] = {"biology.natural_mortality": power}
     layers += [Layer("line", one.label, lengths[[0, -1]], [one.m] * 2) for one in level]
     axis = titled("Length", length_unit) if linf else "Length, as a share of linf"
     table = pd.DataFrame([(name, one.m) for name, one in found.items()], columns=["method", "m"])

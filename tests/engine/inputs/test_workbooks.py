@@ -154,3 +154,8 @@ def test_compressed_and_damaged_files(write):
     for content in (gzip.compress(b"year,landings\n2001,5\n")[:-9], gzip.compress(b"RDX3\nX\n\0\0\0\3 and so on")):
         with pytest.raises(InputError, match="damaged"):
             read_catch(write(content))
+
+
+def test_a_web_page_that_is_named_as_a_workbook(write):
+    with pytest.raises(InputError, match="this is a web page"):
+        read_catch(write("<html><table><tr><td>Year</td><td>Landings</td></tr></table></html>", "export.xls"))
