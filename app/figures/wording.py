@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 from app.figures.setting_names import NAMES, setting_name
 
-_SECTIONS = "data|biology|fishery|surveys?|indices|fleets|growth|ages|fit|weights|parameters"
+_SECTIONS = "data|biology|fishery|surveys?|indices|fleets|growth|ages|driver|fit|weights|parameters"
 _LAST_PARTS = {key.rpartition(".")[2] for key in NAMES}
 # Those that cannot be an ordinary word, or the header of a column.
 _UNMISTAKABLE = {key.partition(".")[2]: key for key in NAMES if "_" in key and key != "survey.swept_fraction"}

@@ -31,8 +31,13 @@ def to_toml(settings: Settings) -> str:
 
 def toml_lines(changes: Mapping[str, Any]) -> str:
     """Dotted keys and their values, as they would be typed."""
-    typed = {key: f'"{value}"' if isinstance(value, str) else f"{value:.4g}" for key, value in changes.items()}
-    return ", ".join(f"[{key.partition('.')[0]}] {key.partition('.')[2]} = {value}" for key, value in typed.items())
+    return ", ".join(f"[{key.replace('.', '] ', 1)} = {_as_typed(value)}" for key, value in changes.items())
+
+
+def _as_typed(value: Any) -> str:
+    if isinstance(value, Mapping):
+        return "{ " + ", ".join(f"{key} = {_as_typed(inner)}" for key, inner in value.items()) + " }"
+    return f'"{value}"' if isinstance(value, str) else f"{value:.4g}"
 
 
 def to_dict(settings: Settings) -> dict[str, Any]:

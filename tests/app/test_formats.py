@@ -83,5 +83,6 @@ def test_a_run_of_version_0_2_keeps_the_defaults_that_it_was_fitted_with():
         assert finding.status == then[name].status
         assert finding.value == pytest.approx(then[name].value, rel=1e-3, abs=1e-4)
     advice = engine.advise(run, {"years": 2})
-    pd.testing.assert_frame_equal(advice.forecast, pd.read_csv(folder / "forecast.csv"), check_dtype=False, rtol=1e-4)
+    forecast = pd.read_csv(folder / "forecast.csv")
+    pd.testing.assert_frame_equal(advice.forecast[forecast.columns], forecast, check_dtype=False, rtol=1e-4)
     assert b"model has changed" not in report_files(run, "Old", advice, partial(read_file, folder))["report.html"]

@@ -65,13 +65,13 @@ def test_from_a_european_file_with_unknown_headers_to_a_fit(page, write):
         page,
         "survey",
         write(
-            survey.replace("year;length;number", "Vuosi;Pituus;Määrä").replace("\n2001;", "\n2OO1;", 1).encode("cp1252")
+            survey.replace("year;length;number", "Kausi;Mitta;Määrä").replace("\n2001;", "\n2OO1;", 1).encode("cp1252")
         ),
     )
     panel = page.locator("#panel-survey")
     for field, column, message in (
-        ("Year", "Vuosi", "as the year"),
-        ("Length", "Pituus", "as the length"),
+        ("Year", "Kausi", "as the year"),
+        ("Length", "Mitta", "as the length"),
         ("Number", "Määrä", "is not a year"),
     ):
         expect(panel.get_by_role("alert")).to_contain_text(message)

@@ -29,7 +29,7 @@ def test_a_real_stock_from_two_files_to_the_ensembles_report(page, widow):
     expect(page.get_by_text("Spawning biomass against unfished").first).to_be_visible()
 
     page.get_by_role("link", name="Next: advice").click()
-    expect(page.get_by_text("of the unfished stock's")).to_be_visible()
+    expect(page.get_by_text("do not show how that compares with the unfished stock")).to_be_visible()
     report = steps.download(page, page.get_by_role("link", name="Download the report")).path().read_text()
     for words in ("with the ensemble model", "<h3>The members</h3>", "swept_fraction = 1.0", "complete_history = true"):
         assert words in report

@@ -84,7 +84,8 @@ def test_it_covers_the_truth_and_knows_the_trend_better_than_the_tonnes(run):
 
 def test_its_folder_holds_every_file_and_each_member_as_a_run(run, tmp_path):
     folder = run.save(tmp_path / "run")
-    assert {path.name for path in folder.iterdir()} == {*FIT_FILES, "members"} - {"catch_lengths.csv"}
+    not_given = {"catch_lengths.csv", "indices.csv", "driver.csv"}
+    assert {path.name for path in folder.iterdir()} == {*FIT_FILES, "members"} - not_given
     again = engine.load_run(folder)
     assert again.files() == run.files()
     for name in MEMBERS:

@@ -31,11 +31,12 @@ def test_intervals_and_the_advices_chances_carry_the_doubt():
     assert "depletion" not in run.summary
 
     def cloud(run):
-        return np.log(engine.advise(run, {"years": 1}).kobe_draws["f_ratio"]).var()
+        return np.log(engine.advise(run, {"years": 1, "trigger": 1000}).kobe_draws).var()
 
-    assert cloud(run) - cloud(replace(run, model_doubt=ModelDoubt())) == pytest.approx(
-        doubt.size**2 + doubt.trend**2, rel=0.25
-    )
+    added = cloud(run) - cloud(replace(run, model_doubt=ModelDoubt()))
+    assert added["ssb_ratio"] == pytest.approx(doubt.size**2 + doubt.trend**2, rel=0.25)
+    # Half the stock needs more than twice the F to give the recorded catch.
+    assert added["ssb_ratio"] < added["f_ratio"] < 2 * added["ssb_ratio"]
 
 
 def test_ignoring_most_of_the_catches_makes_the_size_poorly_known():

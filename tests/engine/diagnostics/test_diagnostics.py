@@ -144,7 +144,7 @@ def test_the_hindcast_does_not_see_the_survey_that_it_predicts(sound):
 
 def test_scale_fails_when_fishing_is_too_light_to_show():
     survey, catch = noisy(parameters__f__value=0.02)
-    finding = assert_fails(fit(survey, catch[["year", "landings"]]), "scale", "mean spawning biomass")
+    finding = assert_fails(fit(survey, catch[["year", "landings"]]), "scale", "size is poorly known")
     assert finding.tables["scale_alternatives"]["counted"].tolist() == [1] * 8 + [0]
 
 

@@ -235,6 +235,7 @@ def test_m_from_maximum_age_and_growth(use):
         result = use("mortality", **blank, max_age=15, k=0.3, linf=linf, length_unit=unit)
         table = result.table.set_index("method")
         expected = {"hamel_cope_age": 0.36, "then_age": 0.4100226, "hamel_cope_growth": 0.465, "then_growth": 0.4702456}
+        expected["gislason"] = np.exp(0.55 - 1.61 * np.log(35) + 1.44 * np.log(50) + np.log(0.3))
         assert table["m"].to_dict() == pytest.approx(expected, abs=1e-7)
     assert "0.20 to 0.66" in result.notes[0]  # 0.36 divided and multiplied by 1.8
     assert "0.09 to 2.46" in result.notes[2]  # 0.465, by 5.3
