@@ -7,7 +7,6 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
-from scipy.signal import lfilter
 
 from engine.autodiff import Array
 from engine.fitting import CONVERGED_GRADIENT, Z95, Objective, Reweighting, Search, Uncertainty
@@ -26,9 +25,10 @@ def made_up_series(z: Array) -> Array:
     centred, count = z - z.mean(), z.size
     correlation = centred[1:] @ centred[:-1] / (centred @ centred)
     rho = float(np.clip((count * correlation + 1) / max(count - 4, 1), 0, _MOST_PERSISTENT))
-    shocks = np.random.default_rng(0).standard_normal((_MADE_UP, count))
-    shocks[:, 0] /= np.sqrt(1 - rho**2)
-    series = lfilter([1], [1, -rho], shocks, axis=1)
+    series = np.random.default_rng(0).standard_normal((_MADE_UP, count))
+    series[:, 0] /= np.sqrt(1 - rho**2)
+    for year in range(1, count):
+        series[:, year] += rho * series[:, year - 1]
     return (series - series.mean(axis=1, keepdims=True)) / series.std(axis=1, ddof=1, keepdims=True)
 
 

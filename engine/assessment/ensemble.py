@@ -41,12 +41,13 @@ def fit_members(
 ) -> dict[str, Candidate | str]:
     data, settings = prepared.data, prepared.settings
     members = members_for(settings)
-    tasks = [_Task(data, member.settings(data, settings)) for member in members.values()]
+    # The last members take longest, so they start first and the others fill in around them.
+    tasks = [_Task(data, member.settings(data, settings)) for member in reversed(members.values())]
 
     def report(done: int) -> None:
         tell(Progress(done / len(tasks), f"Fitting {len(tasks)} models: {done} done"))
 
-    return dict(zip(members, do_all(_fit_member, tasks, executor, report), strict=True))
+    return dict(zip(members, reversed(do_all(_fit_member, tasks, executor, report)), strict=True))
 
 
 def fit_ensemble(prepared: Prepared, tell: Callable[[Progress], None], executor: Executor | None) -> Run:

@@ -2,12 +2,10 @@
 
 import time
 from collections.abc import Callable
-from contextlib import suppress
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from engine.assessment import driver_test, fit_warnings
 from engine.assessment.intervals import (
@@ -28,6 +26,7 @@ from engine.fitting import (
     Reweighting,
     Search,
     Uncertainty,
+    at_full_speed,
     effective_parameters,
     find_optimum,
     interval,
@@ -56,11 +55,9 @@ def fit_prepared(prepared: Prepared, tell: Callable[[Progress], None]) -> Fitted
     def testing(_: Search) -> None:
         tell(Progress(0.6, "Testing the driver's effect"))
 
-    # The matrices are small, so more threads only slow them down.
-    with threadpool_limits(1, user_api="blas"):
+    with at_full_speed():
         check_size(model)
-        search = search_from(model, [model.parameters.start, *model.other_starts()], searching)
-        search = _best_of_rivals(model, search, searching)
+        search = search_from(model, [model.parameters.start, *model.other_starts()], searching, with_rivals=True)
         estimates = search.point.values.value
         effect = driver_test.examine(model, estimates, lambda start, held: search_from(model, [start], testing, held))
         measured = measure_series(
@@ -79,7 +76,12 @@ def _with_driver(run: Run, effect: DriverEffect | None) -> Run:
 
 
 def search_from(
-    model: Model, starts: list[Array], report: Callable[[Search], None], reweighting: Reweighting | None = None
+    model: Model,
+    starts: list[Array],
+    report: Callable[[Search], None],
+    reweighting: Reweighting | None = None,
+    *,
+    with_rivals: bool = False,
 ) -> Search:
     given = model.settings.fit
     try:
@@ -91,6 +93,7 @@ def search_from(
             most=given.max_iterations,
             optimiser=given.optimiser,
             polish=given.polish,
+            rivals=model.rival_starts if with_rivals else lambda _: (),
         )
     except CannotStartError as error:
         faults = [in_sentence(model.labels.get(name, name)) for name in error.terms]
@@ -98,18 +101,6 @@ def search_from(
             f"The fit cannot start, because these settings predict no {' or '.join(faults) or 'stock'} at all. "
             "Check that the selection lengths and the landing size lie among the animals' lengths, and any fixed F."
         ).about("fishery.selectivity_l50") from None
-
-
-def _best_of_rivals(model: Model, search: Search, report: Callable[[Search], None]) -> Search:
-    """The other optimisers search once, as their published methods do."""
-    if search.max_gradient > CONVERGED_GRADIENT or model.settings.fit.optimiser != "default":
-        return search
-    for start in model.rival_starts(search.point.values.value):
-        with suppress(InputError):  # it predicts nothing, so it is no rival
-            rival = search_from(model, [start], report)
-            if rival.max_gradient <= CONVERGED_GRADIENT and rival.point.value < search.point.value - 1e-3:
-                search = rival
-    return search
 
 
 def mean_range(mean_ssb: float, log_sd: float) -> tuple[float, float] | None:

@@ -27,6 +27,49 @@ class Link(NamedTuple):
     pull: Callable[[Array], Array]  # result shape -> source shape
 
 
+class _Scaling:
+    """The link of an operation that works element by element. It is by far the commonest, so it is quick to make."""
+
+    __slots__ = ("shape", "slope", "source")
+
+    def __init__(self, source: Traced, slope: Array | float | None, shape: tuple[int, ...]) -> None:
+        self.source, self.slope, self.shape = source, slope, shape
+
+    def push(self, change: Array) -> Array:
+        if missing := len(self.shape) + 1 - change.ndim:
+            change = change.reshape(len(change), *(1,) * missing, *change.shape[1:])
+        if self.slope is not None:
+            change = change * self.slope
+        return change if change.shape[1:] == self.shape else np.broadcast_to(change, (len(change), *self.shape))
+
+    def pull(self, back: Array) -> Array:
+        if self.slope is not None:
+            back = back * self.slope
+        own = self.source.value.shape
+        return back if own == self.shape else _summed_to(own, back)
+
+
+class _Picking:
+    """The link of an array that is indexed."""
+
+    __slots__ = ("index", "source")
+
+    def __init__(self, source: Traced, index: Any) -> None:
+        self.source, self.index = source, index
+
+    def push(self, change: Array) -> Array:
+        return change[(slice(None), *self.index) if isinstance(self.index, tuple) else (slice(None), self.index)]
+
+    def pull(self, back: Array) -> Array:
+        shape, index = self.source.value.shape, self.index
+        if isinstance(index, np.ndarray) and index.dtype != bool:  # a row may be picked more than once
+            picks = np.arange(shape[0])[:, None] == index
+            return (picks.astype(float) @ back.reshape(index.size, -1)).reshape(shape)
+        spread = np.zeros(shape)
+        spread[index] = back
+        return spread
+
+
 class Bend(NamedTuple):
     """A second derivative of a weighted result: sum(carry(change in one) * change in other), and its mirror image."""
 
@@ -45,12 +88,20 @@ class Traced:
     __array_ufunc__ = None  # so that `ndarray * Traced` comes here
 
     def __init__(
-        self, value: Array | float, links: Sequence[Link] = (), bends: Bends | None = None, *, varies: bool = False
+        self,
+        value: Array | float,
+        links: Sequence[Link | _Scaling | _Picking] = (),
+        bends: Bends | None = None,
+        *,
+        varies: bool = False,
     ) -> None:
-        self.value: Array = np.asarray(value, dtype=float)
-        self.links: list[Link] = [link for link in links if link.source.varies] if links else []
-        self.varies: bool = varies or bool(self.links)
-        self.bends, self.serial = bends if self.links else None, next(_SERIALS)
+        for link in links:
+            if not link.source.varies:
+                links = [link for link in links if link.source.varies]
+                break
+        self.value: Array = np.asarray(value, float)
+        self.links, self.varies = links, varies or bool(links)
+        self.bends, self.serial = bends if links else None, next(_SERIALS)
         self.also_needs: tuple[Traced, ...] = ()  # what its bends name, beyond its sources
 
     @property
@@ -58,31 +109,35 @@ class Traced:
         return [*(link.source for link in self.links), *self.also_needs]
 
     def __add__(self, other: Quantity) -> Traced:
-        other = traced(other)
+        if not isinstance(other, Traced):
+            return _scaled(self, self.value + other, None)
         return elementwise(self.value + other.value, (self, None), (other, None))
 
     def __sub__(self, other: Quantity) -> Traced:
-        other = traced(other)
+        if not isinstance(other, Traced):
+            return _scaled(self, self.value - other, None)
         return elementwise(self.value - other.value, (self, None), (other, -1.0))
 
     def __mul__(self, other: Quantity) -> Traced:
-        by = traced(other)
+        if not isinstance(other, Traced):
+            return self if type(other) is float and other == 1 else _scaled(self, self.value * other, other)
+        value = self.value * other.value
         return elementwise(
-            self.value * by.value, (self, by.value), (by, self.value), bends=lambda back: [mixed(self, by, back)]
+            value, (self, other.value), (other, self.value), bends=lambda back: [mixed(self, other, back)]
         )
 
     def __truediv__(self, other: Quantity) -> Traced:
         by = traced(other)
         if not by.varies:
-            return elementwise(self.value / by.value, (self, 1 / by.value))
+            return _scaled(self, self.value / by.value, 1 / by.value)
         inverse = 1 / by.value
         return self * mapped(by, inverse, -(inverse**2), lambda: 2 * inverse**3)
 
     __radd__ = __add__
     __rmul__ = __mul__
 
-    def __rsub__(self, other: Quantity) -> Traced:
-        return traced(other) - self
+    def __rsub__(self, other: Array | float) -> Traced:
+        return _scaled(self, other - self.value, -1.0)
 
     def __rtruediv__(self, other: Quantity) -> Traced:
         return traced(other) / self
@@ -100,18 +155,7 @@ class Traced:
 
     def __getitem__(self, index: Any) -> Traced:
         """An index array may pick along the first axis only."""
-        shape = self.value.shape
-
-        def pull(back: Array) -> Array:
-            if isinstance(index, np.ndarray) and index.dtype != bool:  # a row may be picked more than once
-                picks = np.arange(shape[0])[:, None] == index
-                return (picks.astype(float) @ back.reshape(index.size, -1)).reshape(shape)
-            spread = np.zeros(shape)
-            spread[index] = back
-            return spread
-
-        batched = (slice(None), *index) if isinstance(index, tuple) else (slice(None), index)
-        return Traced(self.value[index], [Link(self, lambda change: change[batched], pull)])
+        return Traced(self.value[index], [_Picking(self, index)] if self.varies else ())
 
     def reshape(self, *shape: int) -> Traced:
         value, own = self.value.reshape(shape), self.value.shape
@@ -140,12 +184,17 @@ def times(stack: Array, constant: Array) -> Array:
 
 def elementwise(value: Array, *partials: tuple[Traced, Array | float | None], bends: Bends | None = None) -> Traced:
     """A result with its partial derivative by each source (None for 1). Sources may broadcast."""
-    return Traced(value, [_scaling(source, slope, value.shape) for source, slope in partials if source.varies], bends)
+    return Traced(value, [_Scaling(source, slope, value.shape) for source, slope in partials if source.varies], bends)
+
+
+def _scaled(x: Traced, value: Array, slope: Array | float | None, bends: Bends | None = None) -> Traced:
+    """The same, with one source."""
+    return Traced(value, [_Scaling(x, slope, value.shape)], bends) if x.varies else Traced(value)
 
 
 def mapped(x: Traced, value: Array, slope: Array, second: Callable[[], Array]) -> Traced:
     """A function of one array, element by element, with its first derivative and a way to its second."""
-    return elementwise(value, (x, slope), bends=lambda back: [mixed(x, x, back * second() / 2)])
+    return _scaled(x, value, slope, lambda back: [mixed(x, x, back * second() / 2)])
 
 
 def mixed(one: Traced, other: Traced, weight: Array) -> Bend:
@@ -164,20 +213,11 @@ def _summed_to(shape: tuple[int, ...], array: Array, kept: int = 0) -> Array:
     """Undo a broadcast, beyond the first `kept` axes."""
     if array.shape[kept:] == shape:
         return array
+    if not (shape or kept):
+        return np.add.reduce(array, None)
     padded = (1,) * (array.ndim - kept - len(shape)) + shape
     axes = tuple(i for i, size in enumerate(padded, kept) if size != array.shape[i])
     return array.sum(axis=axes).reshape(array.shape[:kept] + shape)
-
-
-def _scaling(source: Traced, slope: Array | float | None, shape: tuple[int, ...]) -> Link:
-    own = source.value.shape
-
-    def push(change: Array) -> Array:
-        change = change.reshape(len(change), *(1,) * (len(shape) - len(own)), *own)
-        change = change if slope is None else change * slope
-        return change if change.shape[1:] == shape else np.broadcast_to(change, (len(change), *shape))
-
-    return Link(source, push, lambda back: _summed_to(own, back if slope is None else back * slope))
 
 
 def exp(x: Quantity) -> Traced:

@@ -2,6 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterator, Sequence
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -37,7 +38,7 @@ def _in_order(results: Sequence[Traced]) -> list[Traced]:
             if link.source not in seen:
                 seen.add(link.source)
                 stack.append(link.source)
-    return sorted(seen, key=lambda node: node.serial)
+    return sorted(seen, key=attrgetter("serial"))
 
 
 def _pull(order: list[Traced], results: Sequence[Traced], weights: Sequence[Array]) -> dict[Traced, Array]:
@@ -47,8 +48,9 @@ def _pull(order: list[Traced], results: Sequence[Traced], weights: Sequence[Arra
         backs[result] = backs[result] + weight if result in backs else weight
     for node in reversed(order):
         back = backs[node]
-        for source, _, pull in node.links:
-            backs[source] = backs[source] + pull(back) if source in backs else pull(back)
+        for link in node.links:
+            source, part = link.source, link.pull(back)
+            backs[source] = backs[source] + part if source in backs else part
     return backs
 
 

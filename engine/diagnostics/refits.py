@@ -8,11 +8,10 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from threadpoolctl import threadpool_limits
 
 from engine.assessment import Progress, do_all, measure_series, prepare_pruned, rebuild, search_from, summary_of
 from engine.autodiff import Array, Traced, log
-from engine.fitting import CONVERGED_GRADIENT, Reweighting
+from engine.fitting import CONVERGED_GRADIENT, Reweighting, at_full_speed
 from engine.messages import InputError
 from engine.models import LengthSample
 from engine.runs import ModelDoubt, Run
@@ -56,7 +55,7 @@ class Refit:
 def refit(trial: Trial, alive: Callable[[], None] = lambda: None) -> Refit:
     """A refit that cannot be done is a result like any other. Only `alive` may raise, to stop the work."""
     try:
-        with threadpool_limits(1, user_api="blas"):
+        with at_full_speed():
             return _refit(trial, alive)
     except (InputError, ArithmeticError, np.linalg.LinAlgError) as error:
         return Refit(trial.label, failure=f"{trial.label}: {str(error).partition('. ')[0]}")

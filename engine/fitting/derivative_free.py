@@ -3,7 +3,7 @@
 from collections.abc import Callable
 
 import numpy as np
-from scipy import optimize
+import scipy
 
 from engine.autodiff import Array
 from engine.fitting.objective import Objective
@@ -16,7 +16,7 @@ _REACH = 1.0  # how far from the start, on the log scale, the first population i
 
 def explore(objective: Objective, method: str, most: int, report: Callable[[Search], None]) -> Search:
     """The best point that "nelder-mead" or "differential-evolution" finds in the evaluations allowed."""
-    start, bounds = objective.start, optimize.Bounds(objective.lower, objective.upper)
+    start, bounds = objective.start, scipy.optimize.Bounds(objective.lower, objective.upper)
     best, count = (np.inf, start), 0
 
     def state() -> Search:
@@ -40,13 +40,13 @@ def explore(objective: Objective, method: str, most: int, report: Callable[[Sear
             "xatol": 1e-8,
             "fatol": 1e-12,
         }
-        optimize.minimize(height, start, method="Nelder-Mead", bounds=bounds, options=options)
+        scipy.optimize.minimize(height, start, method="Nelder-Mead", bounds=bounds, options=options)
     else:
         spread = np.random.default_rng(0).uniform(-_REACH, _REACH, (_POPULATION, start.size))
         spread *= [member.scatter / 0.3 for member in objective.members]
         population = np.clip(start + spread, objective.lower, objective.upper)
         generations = max(most * _EVALUATIONS // _POPULATION - 1, 1)
-        optimize.differential_evolution(
+        scipy.optimize.differential_evolution(
             height, bounds, maxiter=generations, init=population, x0=start, tol=1e-12, seed=0, polish=False
         )
     return state()

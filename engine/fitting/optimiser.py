@@ -9,7 +9,7 @@ from collections.abc import Callable
 from dataclasses import dataclass
 
 import numpy as np
-from scipy.linalg import LinAlgError, cho_factor, cho_solve
+from scipy.linalg.lapack import dposv
 
 from engine.autodiff import Array
 from engine.fitting.objective import Objective, Point
@@ -17,6 +17,8 @@ from engine.fitting.objective import Objective, Point
 _LONGEST_STEP = 1.0  # on the log scale
 _FAST_FALL = 0.05  # as a share of the objective
 _MOST_UPDATES = 60  # before the BFGS matrix is rebuilt
+_RECENT, _HOPE = 8, 30  # a search is thought unable to fall by more than this many times its fall in the recent steps
+_SAME_HEIGHT, _SAME_PLACE = 0.05, 0.2  # in the objective, and in the log of every parameter
 
 
 @dataclass(frozen=True)
@@ -33,16 +35,27 @@ class Search:
 
 
 def minimise(
-    objective: Objective, start: Array, tolerance: float, most: int, report: Callable[[Search], None]
+    objective: Objective,
+    start: Array,
+    tolerance: float,
+    most: int,
+    report: Callable[[Search], None],
+    to_beat: Point | None = None,
 ) -> Search:
-    """Search until the largest gradient is within `tolerance`, no step helps, or `most` steps are taken."""
-    point = objective.at(start)
+    """Search until the largest gradient is within `tolerance`, no step helps, or `most` steps are taken.
+
+    It gives up once it is clear that it will end no lower than `to_beat`.
+    """
+    point, heights = objective.at(start), []
     curvature, damping, updates = None, 1.0, 0
     for iteration in range(most + 1):
         held = _held(objective, point)
         search = Search(point, free_gradient(objective, point), iteration)
         report(search)
         if not search.max_gradient > tolerance or iteration == most:
+            break
+        heights.append(point.value)
+        if to_beat and _cannot_beat(to_beat, point, heights):
             break
         if curvature is None:
             curvature, updates = point.gauss_newton, 0
@@ -61,6 +74,14 @@ def minimise(
     return search
 
 
+def _cannot_beat(best: Point, point: Point, heights: list[float]) -> bool:
+    """Either it has arrived in the same valley, or it has levelled out in a higher one."""
+    above = point.value - best.value
+    if 0 <= above < _SAME_HEIGHT and np.abs(point.x - best.x).max() < _SAME_PLACE:
+        return True
+    return len(heights) > _RECENT and above > _HOPE * (heights[-1 - _RECENT] - point.value) > 0
+
+
 def free_gradient(objective: Objective, point: Point) -> Array:
     return np.where(_held(objective, point), 0, point.gradient)
 
@@ -74,15 +95,17 @@ def _step(
     objective: Objective, point: Point, curvature: Array, moving: Array, damping: float
 ) -> tuple[Point | None, float]:
     """The next point and damping, shortening the step until it does about what the curvature promised."""
-    block, slope = curvature[np.ix_(moving, moving)], point.gradient[moving]
+    block, slope = curvature if moving.all() else curvature[np.ix_(moving, moving)], point.gradient[moving]
     rounding = 1e-10 * point.value
     while damping < 1e14:
-        x = point.x.copy()
-        try:
-            x[moving] -= cho_solve(cho_factor(block + damping * np.eye(len(block))), slope)
-        except (LinAlgError, ValueError):
+        damped = block.copy()
+        damped.flat[:: len(block) + 1] += damping
+        _, uphill, failed = dposv(damped.T, slope, lower=True, overwrite_a=True)
+        if failed or not np.isfinite(uphill).all():
             damping *= 10
             continue
+        x = point.x.copy()
+        x[moving] -= uphill
         x = np.clip(x, objective.lower, objective.upper)
         step = x - point.x
         promised = -(point.gradient @ step + 0.5 * step @ curvature @ step)
@@ -109,4 +132,5 @@ def _bfgs(curvature: Array, step: Array, change: Array) -> Array:
     if seen < 0.2 * bend:
         share = 0.8 * bend / (bend - seen)
         change = share * change + (1 - share) * expected
-    return curvature + np.outer(change, change) / (step @ change) - np.outer(expected, expected) / bend
+    both = np.array([change, expected])
+    return curvature + both.T / [step @ change, -bend] @ both

@@ -1,8 +1,10 @@
 """The gamma distribution's upper tail, with the derivative by shape that SciPy lacks."""
 
+from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
+from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy import special
 
 from engine.autodiff import Array
@@ -54,3 +56,20 @@ def upper_tail(shape: Array, points: Array) -> Tail:
     tail.above[..., inside] = 1 - below
     tail.above_by_shape[..., inside] = kernel * ((of_shape * inverse.cumsum(axis=-1)) @ of_point) - below * score
     return tail
+
+
+def at_many_shapes(function: Callable[[Array], list[Array]], shape: Array) -> list[Array]:
+    """A function of the tail that gives arrays of (*shape's axes, point), for growth that differs in every year.
+
+    The tail changes with the shape over about its square root, so a polynomial through a few shapes gives it to
+    within rounding at thousands of others.
+    """
+    longest = float(shape.max())
+    count = int(10 * np.sqrt(longest)) + 16
+    if 2 * count > shape.size:
+        return function(shape)
+    nodes = chebpts1(count)
+    to_coefficients = chebvander(nodes, count - 1).T * np.where(np.arange(count), 2 / count, 1 / count)[:, None]
+    terms = chebvander(shape.ravel() * (2 / longest) - 1, count - 1)
+    known = function((nodes + 1) * (longest / 2))
+    return [(terms @ (to_coefficients @ part)).reshape(*shape.shape, -1) for part in known]

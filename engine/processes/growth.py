@@ -92,23 +92,26 @@ def transition(increment: Array, spread: float, width: float, *, round_down: boo
     shape = np.maximum(increment / spread, 1e-30)
     jumps = min(increment.shape[-1], int(gamma.reach(shape) * spread / width) + 3)
     z = np.arange(jumps) * width / spread
-    tail = gamma.upper_tail(shape, z)
-    a = shape[..., None]
-    # The chance of jumping at least 1, 2, ... classes, and its derivatives by shape and by scale.
-    if round_down:
-        at_least, by_shape = tail.above[..., 1:], tail.above_by_shape[..., 1:]
-        by_scale = tail.kernel[..., 1:] / spread
-    else:
-        # Averaging the tail over a class is differencing E[max(X - z, 0)] = (a - z) above + kernel.
-        gap, per_class = a - z, -spread / width
-        at_least = per_class * np.diff(gap * tail.above + tail.kernel)
-        by_shape = per_class * np.diff(tail.above + gap * tail.above_by_shape + tail.kernel_by_shape)
-        by_scale = np.diff(a * tail.above + tail.kernel) / -width
-    by_increment = by_shape / spread
+
+    def jumping_at_least(shapes: Array) -> list[Array]:
+        """The chance of jumping at least 1, 2, ... classes, and its derivatives by the increment and by the spread."""
+        tail, a = gamma.upper_tail(shapes, z), shapes[..., None]
+        if round_down:
+            at_least, by_shape = tail.above[..., 1:], tail.above_by_shape[..., 1:]
+            by_scale = tail.kernel[..., 1:] / spread
+        else:
+            # Averaging the tail over a class is differencing E[max(X - z, 0)] = (a - z) above + kernel.
+            gap, per_class = a - z, -spread / width
+            at_least = per_class * np.diff(gap * tail.above + tail.kernel)
+            by_shape = per_class * np.diff(tail.above + gap * tail.above_by_shape + tail.kernel_by_shape)
+            by_scale = np.diff(a * tail.above + tail.kernel) / -width
+        return [at_least, by_shape / spread, by_scale - a * by_shape / spread]
+
+    at_least, by_increment, by_spread = gamma.at_many_shapes(jumping_at_least, shape)
     return Transition(
-        matrix=np.maximum(_by_destination(at_least, 1.0), 0),
+        matrix=_by_destination(at_least, 1.0),
         by_increment=_by_destination(by_increment, 0.0),
-        by_spread=_by_destination(by_scale - a * by_increment, 0.0),
+        by_spread=_by_destination(by_spread, 0.0),
     )
 
 
@@ -116,10 +119,13 @@ def _by_destination(at_least: Array, at_least_none: float) -> Array:
     """Turn "jumps at least d classes" (year, from, d) into "lands in this class" (year, from, to)."""
     years, classes, jumps = at_least.shape
     # Rows that are laid end to end, one place longer than they are read back, each start one class further on.
-    laid = np.zeros((years, classes, 2 * classes + 1))
-    laid[..., 0], laid[..., 1 : jumps + 1] = at_least_none, at_least
-    reaches = laid.reshape(years, -1)[:, : 2 * classes * classes].reshape(years, classes, 2 * classes)[..., :classes]
-    matrix = reaches.copy()
-    matrix[..., :-1] -= reaches[..., 1:]
-    matrix[:, np.arange(1, classes), np.arange(classes - 1)] = 0
+    row = classes + jumps
+    laid = np.zeros((years, classes, row + 1))
+    laid[..., 0], laid[..., jumps] = at_least_none - at_least[..., 0], at_least[..., -1]
+    np.subtract(at_least[..., :-1], at_least[..., 1:], out=laid[..., 1:jumps])
+    matrix = laid.reshape(years, -1)[:, : classes * row].reshape(years, classes, row)[..., :classes]
+    short = np.arange(min(jumps, classes - 1))  # of the last class, by one jump more than this
+    matrix[:, -2 - short, -1], matrix[:, -1, -1] = at_least[:, -2 - short, short], at_least_none
+    if at_least_none:  # these are chances, which rounding can take below 0
+        np.maximum(laid, 0, out=laid)
     return matrix

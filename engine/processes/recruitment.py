@@ -1,11 +1,14 @@
 """How many recruits enter the stock, and at what lengths."""
 
 from collections.abc import Callable
+from typing import TypeVar
 
 import numpy as np
 
 from engine.autodiff import Array, Bend, Traced, elementwise, mixed
 from engine.processes import gamma
+
+Numbers = TypeVar("Numbers", Traced, Array)
 
 
 def recruit_shares(
@@ -37,6 +40,6 @@ def recruit_shares(
     return shares / shares.total()[:, None] if normalise else shares
 
 
-def beverton_holt(depletion: Traced, steepness: Traced) -> Traced:
+def beverton_holt(depletion: Numbers, steepness: Numbers) -> Numbers:
     """Recruitment against the unfished stock's. `steepness` is that share at a fifth of the unfished SSB."""
     return 4 * steepness * depletion / (1 - steepness + depletion * (5 * steepness - 1))

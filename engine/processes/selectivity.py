@@ -1,8 +1,8 @@
 """S-shaped and dome-shaped curves of length: selectivity, retention and maturity."""
 
 import numpy as np
+import scipy
 from scipy import special
-from scipy.optimize import brentq
 
 from engine.autodiff import Array, Quantity, Traced, exp, expit, softplus, traced, without_bends
 
@@ -41,6 +41,6 @@ def dome(
     heights = log_height(lengths)
     peak = lengths[np.argmax(heights.value)]
     if not peak_on_class and slope(lengths[0]) > 0 > slope(lengths[-1]):
-        peak = brentq(slope, lengths[0], lengths[-1])
+        peak = scipy.optimize.brentq(slope, lengths[0], lengths[-1])
     # The curve is flat at its peak, so the peak's own movement adds nothing to the first derivative.
     return without_bends(exp(heights - log_height(np.asarray(peak))))

@@ -52,8 +52,10 @@ class Data:
     @property
     def longest_name(self) -> str:
         """That of the survey with the most years."""
-        years = {name: rows["year"][rows["number"] > 0].nunique() for name, rows in self.surveys.items()}
-        return max(years, key=years.__getitem__, default="")
+        surveys = self.surveys
+        if len(surveys) < 2:
+            return next(iter(surveys), "")
+        return max(surveys, key=lambda name: surveys[name]["year"][surveys[name]["number"] > 0].nunique())
 
     def stated_label(self, survey: str) -> Label | None:
         """Which point of its class a survey's length is, if its file says."""

@@ -71,6 +71,8 @@ def _with_absent_classes(labels: Array, totals: Array) -> Array:
     sparse = totals <= _SPARSE * totals.sum()
     sizes, counts = np.unique(gaps, return_counts=True)
     width = sizes[np.argmax(counts)]
+    if sizes.size == 1:
+        return labels
     filled = [labels[0]]
     for i, (first, last) in enumerate(pairwise(labels)):
         parts = gaps[i] / width

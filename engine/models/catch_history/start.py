@@ -17,7 +17,7 @@ from engine.models.core.catchability import KnownCatchability
 from engine.models.core.fleets import removals
 from engine.models.observation.robust import survey_tonnes
 from engine.models.observed.observations import Observations
-from engine.processes import beverton_holt, survivorship
+from engine.processes import ageing, beverton_holt, survivorship
 from engine.stock import Settings, overlap
 
 _SIZES = np.geomspace(0.4, 100, 24)  # the unfished stock's natural deaths, as multiples of the mean catch
@@ -46,7 +46,8 @@ class _Trials:
     """Arrays are (size, year, age), or have fewer of those axes."""
 
     def __init__(self, dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> None:
-        structure, self._values = dynamics.structure, values
+        structure = dynamics.structure
+        self._steepness, self._ageing = values["steepness"].value, ageing(structure.ages.size).matrix[0]
         self.key = dynamics.key(values, MIDYEAR).value
         largest = observed.fleets[0]  # all the catch is taken to be its own
         vulnerable = self.key * dynamics.selectivity(largest, largest.own(values)).value
@@ -61,21 +62,22 @@ class _Trials:
 
     def fish(self, sizes: Array) -> tuple[Array, Array, Array]:
         """The numbers, F, and how far each stock fell short of the catches."""
-        numbers, history, fs, shortfall = sizes[:, None] * self._unfished, [], [], np.zeros(sizes.size)
+        numbers, history, fs = sizes[:, None] * self._unfished, [], []
         unfished_ssb, settling = numbers @ self._spawning, self._unfished.size
         for catch in [self._catches[0]] * settling + list(self._catches):
             f = np.zeros(sizes.size)
-            for _ in range(3):
+            for _ in range(3 if catch else 1):
                 wanted = catch / ((numbers * exprel(-self.natural - f[:, None] * self._selected)) @ self._fishable)
                 f = np.minimum(wanted, _HIGHEST_F)
-            shortfall += np.log(np.maximum(wanted / _HIGHEST_F, 1)) ** 2
             history.append(numbers)
-            fs.append(f)
+            fs.append(wanted)
             survivors = numbers * np.exp(-self.natural - f[:, None] * self._selected)
-            share = beverton_holt(Traced(numbers @ self._spawning / unfished_ssb), self._values["steepness"]).value
-            numbers = np.column_stack([sizes * np.maximum(share, 0.2), survivors[:, :-1]])
-            numbers[:, -1] += survivors[:, -1]
-        return np.stack(history[settling:], axis=1), np.stack(fs[settling:], axis=1), shortfall
+            share = beverton_holt(numbers @ self._spawning / unfished_ssb, self._steepness)
+            numbers = survivors @ self._ageing
+            numbers[:, 0] = sizes * np.maximum(share, 0.2)
+        needed = np.transpose(fs)
+        shortfall = np.sum(np.log(np.maximum(needed / _HIGHEST_F, 1)) ** 2, axis=1)
+        return np.stack(history[settling:], axis=1), np.minimum(needed[:, settling:], _HIGHEST_F), shortfall
 
 
 def levels_from_data(dynamics: Dynamics, values: Values, observed: Observations, settings: Settings) -> Levels:

@@ -120,8 +120,8 @@ def fleet_of(
     given = {column: by_year(catch, column, years) for column in (*PARTS, *COUNTED)}
 
     def amount(part: str, weight: float) -> Array:
-        both = pd.DataFrame({"tonnes": given[part], "counted": given[f"{part}_number"] * weight})
-        return both.sum(axis=1, min_count=1).to_numpy(copy=True)
+        both = np.array([given[part], given[f"{part}_number"] * weight])
+        return np.where(np.isnan(both).all(axis=0), np.nan, np.nansum(both, axis=0))
 
     unfished = _closed_years(amount("landings", 1), amount("discards", 1), years, who, notices)
     size, label = own.catch_sample_size or weights.catch_sample_size, settings.data.label_of("catch_lengths")

@@ -21,7 +21,7 @@ from engine.models.observed.fleets import (
 )
 from engine.models.observed.naming import Named
 from engine.models.observed.notices import Notices
-from engine.models.observed.precision import Sample
+from engine.models.observed.precision import Sample, by_year
 from engine.models.observed.surveys import FEWEST_YEARS, Survey, find_surveys, is_constant
 from engine.models.observed.switches import has_separate_fleets, in_use, unmatched_settings
 from engine.stock import Data, LengthTable, Settings, changed
@@ -220,13 +220,20 @@ def _usable(surveys: list[Survey], model: str, uses: Collection[str], notices: N
 def _years_with(table: pd.DataFrame | None, *columns: str, above: float = -1) -> Array:
     if table is None:
         return np.array([], dtype=int)
-    return np.unique(table["year"][(table.filter(columns) > above).any(axis=1)].to_numpy(int))
+    found = np.zeros(len(table), dtype=bool)
+    for column in columns:
+        if column in table:
+            found |= table[column].to_numpy(float, na_value=np.nan) > above
+    return np.unique(table["year"].to_numpy(int)[found])
 
 
 def _share_before(catch: pd.DataFrame, guessed_weight: float, years: Array) -> float:
-    landed = catch.reindex(columns=["landings", "landings_number"]).fillna(0) @ np.array([1, guessed_weight])
-    before = landed[catch["year"] < years[0]].sum()
-    return float(before / landed[catch["year"] <= years[-1]].sum()) if before else 0.0
+    listed = np.unique(catch["year"].to_numpy(int))
+    landed = np.nansum(
+        [by_year(catch, "landings", listed), by_year(catch, "landings_number", listed) * guessed_weight], 0
+    )
+    before = landed[listed < years[0]].sum()
+    return float(before / landed[listed <= years[-1]].sum()) if before else 0.0
 
 
 def _fitted_years(data: Data, catch: pd.DataFrame, settings: Settings, *, from_first_catch: bool) -> Array:

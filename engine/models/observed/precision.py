@@ -20,7 +20,11 @@ def by_year(rows: pd.DataFrame, column: str, years: Array) -> Array:
     """A yearly value that a table repeats in each of the year's rows. NaN where it is not given."""
     if column not in rows:
         return np.full(years.size, np.nan)
-    return rows.groupby("year")[column].first().reindex(years).to_numpy(float, copy=True)
+    given = rows[column].to_numpy(float, na_value=np.nan)
+    known = ~np.isnan(given)
+    listed, firsts = np.unique(rows["year"].to_numpy(int)[known], return_index=True)
+    value_in = dict(zip(listed.tolist(), given[known][firsts].tolist(), strict=True))
+    return np.array([value_in.get(year, np.nan) for year in years.tolist()])
 
 
 def _with_usual(given: Array) -> Array | None:

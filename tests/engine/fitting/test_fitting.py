@@ -1,3 +1,4 @@
+import gc
 from types import SimpleNamespace
 
 import numpy as np
@@ -9,6 +10,7 @@ from engine.fitting.objective import Objective
 from engine.fitting.optimiser import minimise
 from engine.fitting.parameters import Parameter, Parameters
 from engine.fitting.residuals import multinomial
+from engine.fitting.search import find_optimum
 from engine.fitting.uncertainty import measure
 from tests.helpers import SETTINGS, codes, small_data, tables, with_settings
 
@@ -143,3 +145,31 @@ def test_progress_rises_and_can_stop_the_fit():
     assert seen[-1] > 0.95
     with pytest.raises(ZeroDivisionError):
         engine.fit(small_data(), SETTINGS, progress=lambda _: 1 / 0)
+
+
+def test_a_further_search_gives_up_only_where_it_cannot_win():
+    """Two valleys, near x = 1 and x = 3. The second is the deeper."""
+
+    def valleys(v):
+        return concatenate([(3 * (v["x"] - 1) * (v["x"] - 3))[None], (0.3 * (v["x"] - 3))[None]])
+
+    model = toy(valleys, parameter("x", 0.7))
+    objective = Objective(model, model.parameters.start, model.parameters.free)
+
+    def search(start, to_beat=None):
+        return minimise(objective, np.log([start]), 1e-9, 500, lambda _: None, to_beat)
+
+    shallow = search(0.7).point
+    assert search(0.4, shallow).iterations < search(0.4).iterations
+    assert search(8.0, shallow).point.values.value == pytest.approx([3])
+    found = find_optimum(model, [np.array([0.7])], lambda _: None, most=500, rivals=lambda _: [np.array([8.0])])
+    assert found.point.values.value == pytest.approx([3], rel=1e-4)
+
+
+def test_a_fit_that_is_stopped_leaves_the_garbage_collector_on(shrimp):
+    def stop(_):
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        engine.fit(shrimp.data, shrimp.settings, progress=stop)
+    assert gc.isenabled()

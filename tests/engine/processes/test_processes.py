@@ -111,3 +111,16 @@ def test_weight_is_in_tonnes():
 def test_the_four_forms_of_natural_mortality(form, expected):
     biology = with_settings(biology__natural_mortality=form).biology
     np.testing.assert_allclose(biology.mortality_at(np.array([10.0, 20, 40])), expected)
+
+
+@pytest.mark.parametrize("spread", [0.05, 0.5, 5.0, 80.0])
+def test_many_years_of_growth_are_each_years_own(spread):
+    """So many shapes are interpolated between a few."""
+    linfs = np.linspace(55, 80, 30)[:, None]
+    increment = mean_increment(MIDPOINTS, Traced(linfs), Traced(0.24), Traced(6.0)).value
+    together = transition(increment, spread, 1.0).matrix
+    for year, start, end in [(0, 0, 12), (7, 30, 36), (29, 0, 20), (29, 70, 71), (15, 95, 95)]:
+        jump = stats.gamma(increment[year, start] / spread, scale=spread)
+        chance = integrate.quad(lambda x, d=end - start, g=jump: g.cdf(d + 1 - x) - g.cdf(d - x), 0, 1, epsabs=1e-12)[0]
+        assert together[year, start, end] == pytest.approx(chance, abs=1e-9)
+    np.testing.assert_allclose(together.sum(axis=-1), 1)
