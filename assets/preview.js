@@ -1,6 +1,7 @@
 // Redraws the Model page's plots as its controls move. It bypasses Dash, which would take three times as long.
 (function () {
   const dash = (window.dash_clientside = window.dash_clientside || {});
+  const LEAST_FILLED = 0.6;  // of an axis
   const shown = new WeakMap();  // what each plot, and the notices, were last drawn from
   const painted = () => new Promise((resolve) => setTimeout(resolve));
   const owed = new Map();  // figures that are yet to be drawn, by plot
@@ -37,8 +38,25 @@
     yield { props: [["toasts", { sendNotifications: [notice] }]] };
   }
 
+  // Whether only the heights have changed, and the axis that is on screen still suits them.
+  function onlyMoved(plot, before, figure) {
+    const allButHeights = (one) => JSON.stringify(one, (key, value) => (key === "y" && value.map ? value.length : value));
+    if (!before || allButHeights(JSON.parse(before)) !== allButHeights(figure)) return false;
+    const heights = figure.data.flatMap((trace) => trace.y), highest = Math.max(...heights);
+    const [bottom, top] = plot.layout.yaxis.range ?? [];
+    return Math.min(...heights) >= bottom && highest <= top && highest > LEAST_FILLED * top;
+  }
+
+  // Moving the lines takes a fifth of the time of drawing a plot afresh, and keeps its axes still.
   async function draw(plot, figure) {
+    const before = shown.get(plot);
     if (!plot?.isConnected || !isNew(plot, figure)) return;
+    if (onlyMoved(plot, before, figure)) {
+      const atOnce = { transition: { duration: 0 }, frame: { duration: 0, redraw: false }, mode: "immediate" };
+      const moved = window.Plotly.animate(plot, { data: figure.data.map(({ y }) => ({ y })) }, atOnce);
+      moved.then(() => plot.emit("plotly_afterplot"), () => {});  // it is refused if a later move overtakes it
+      return;
+    }
     await window.Plotly.react(plot, figure.data, figure.layout);
     await painted();
   }

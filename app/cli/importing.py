@@ -17,7 +17,6 @@ def import_files(
     files: Annotated[list[Path], typer.Argument(metavar="FILE...", help="The data file and the control file.")],
     out: Annotated[Path, typer.Option(metavar="FOLDER", help="The folder to write the tables and settings to.")],
 ) -> None:
-    """Turn Stock Synthesis 3.30 or 3.24 files into tables and settings."""
     imported = import_stock_synthesis([File(path.name, read_bytes(path)) for path in files])
     _write_new(out, imported.files)
     for heading, sentences in imported.account.items():

@@ -13,7 +13,7 @@ from engine.inputs import load_files
 from engine.stock import toml_lines
 from engine.toolbox import TOOLS, Tool, read_for_tool, result_csv, use_tool
 
-commands = typer.Typer(help="Stand-alone methods. Each prints CSV.", no_args_is_help=True, rich_markup_mode=None)
+commands = typer.Typer(no_args_is_help=True, rich_markup_mode=None)
 
 
 def _parameter(name: str, annotation: Any, default: Any = None) -> Parameter:

@@ -1,6 +1,8 @@
 """The processes, or the cluster, that a command spreads its fits over."""
 
 import multiprocessing
+import sys
+import threading
 from collections.abc import Callable, Iterator
 from concurrent.futures import Executor, Future, ProcessPoolExecutor
 from contextlib import contextmanager
@@ -20,6 +22,11 @@ class _Pool(ProcessPoolExecutor):
         return future
 
 
+def _start_method() -> str:
+    """A forked process need not import everything again. That is safe only on Linux, and with no other thread."""
+    return "fork" if sys.platform == "linux" and threading.active_count() == 1 else "spawn"
+
+
 @contextmanager
 def executor(workers: int | None, scheduler: str | None = None) -> Iterator[Executor]:
     """No process is started until there is work for it, and none outlives the command."""
@@ -28,7 +35,9 @@ def executor(workers: int | None, scheduler: str | None = None) -> Iterator[Exec
             yield remote
         return
     others = set(multiprocessing.active_children())
-    with _Pool(workers or usual_workers(), multiprocessing.get_context("spawn"), initializer=follow_parent) as pool:
+    with _Pool(
+        workers or usual_workers(), multiprocessing.get_context(_start_method()), initializer=follow_parent
+    ) as pool:
         try:
             yield pool
         except BaseException:

@@ -10,6 +10,7 @@ import subprocess
 import sys
 import threading
 import time
+from contextlib import suppress
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
@@ -21,6 +22,7 @@ from app.store.database import Database
 
 _TICK = 0.05  # seconds
 _HEARTBEAT = 2.0
+_NICENESS = 15
 _PULSE = "dispatcher.alive"  # a file that is touched at each heartbeat
 
 
@@ -51,12 +53,21 @@ class Supervisor:
         self._command = [sys.executable, "-P", "-m", "app.jobs.dispatcher", str(root), json.dumps(asdict(plan))]
         self._stopping, self._lock = threading.Event(), threading.Lock()
         self._process = self._start()
+        (root / _PULSE).touch()  # jobs can be queued while it loads
         threading.Thread(target=self._watch, daemon=True).start()
 
     def _start(self) -> "subprocess.Popen[bytes]":
         threads = dict.fromkeys(("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS", "MKL_NUM_THREADS"), "1")
         home = os.pathsep.join(filter(None, [str(Path(__file__).parents[2]), os.environ.get("PYTHONPATH")]))
-        return subprocess.Popen(self._command, stdin=subprocess.PIPE, env={**os.environ, **threads, "PYTHONPATH": home})
+        environment = {**os.environ, **threads, "PYTHONPATH": home}
+        # It and its pool have a low priority, since pages and sliders must stay quick while fits run.
+        if sys.platform == "win32":
+            priority = subprocess.BELOW_NORMAL_PRIORITY_CLASS
+            return subprocess.Popen(self._command, stdin=subprocess.PIPE, env=environment, creationflags=priority)
+        process = subprocess.Popen(self._command, stdin=subprocess.PIPE, env=environment)
+        with suppress(OSError):
+            os.setpriority(os.PRIO_PROCESS, process.pid, os.nice(0) + _NICENESS)
+        return process
 
     def _watch(self) -> None:
         while not self._stopping.wait(_HEARTBEAT):

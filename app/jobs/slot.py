@@ -1,5 +1,6 @@
 """One process of the pool. Each has a pool of its own, so that a crash takes down only its own work."""
 
+import gc
 import multiprocessing
 import os
 import signal
@@ -22,14 +23,9 @@ def follow_parent() -> None:
         parent.join()
         os._exit(0)
 
+    gc.freeze()  # so that no fit waits while the libraries are searched for garbage
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, whose end then ends the rest
     threading.Thread(target=end_with_parent, daemon=True).start()
-
-
-def _join_pool() -> None:
-    follow_parent()
-    if hasattr(os, "nice"):
-        os.nice(10)  # sliders must stay quick while fits run
 
 
 class Slot:
@@ -46,7 +42,7 @@ class Slot:
         return self._member is not None
 
     def start(self) -> ProcessPoolExecutor:
-        self._pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=_join_pool)
+        self._pool = ProcessPoolExecutor(1, multiprocessing.get_context("spawn"), initializer=follow_parent)
         self._process_id = self._pool.submit(os.getpid)
         return self._pool
 

@@ -41,6 +41,7 @@ class Access:
     public_url: str | None = None  # where users reach the server, if by a name or through a proxy
     workspace_bytes: int | None = None
     automatic_checks: bool = True  # after each fit
+    scheduler: str | None = None  # the address of a Dask cluster that does the long work
 
     def __post_init__(self) -> None:
         if self.public_url and not re.fullmatch(r"https?://[\w.:\[\]-]+(/[\w.~-]+)*/?", self.public_url, re.ASCII):

@@ -24,7 +24,9 @@ def install(server: Flask, database: Database, access: Access) -> None:
             g.key = key if KEY.fullmatch(key) else secrets.token_hex(16)
         g.public_url = access.public_url
         name = folder_name(g.key) if access.shared else "local"
-        g.workspace = Workspace(database, cache, name, access.workspace_bytes, access.automatic_checks)
+        g.workspace = Workspace(
+            database, cache, name, access.workspace_bytes, access.automatic_checks, access.scheduler
+        )
 
     @server.after_request
     def remember(response: Response) -> Response:

@@ -38,7 +38,6 @@ def run_server(
     *,
     browser: bool,
     workers: int | None = None,
-    scheduler: str | None = None,
 ) -> None:
     database = Database((data_dir or user_data_path("lengthwise", appauthor=False)).resolve())
     try:
@@ -47,7 +46,7 @@ def run_server(
         remove_unfinished(database)
     except sqlite3.DatabaseError as error:
         raise InputError(f"{database.root} cannot be used ({error}). Choose another --data-dir.") from None
-    host, workers = access.host, workers or usual_workers()
+    host, scheduler, workers = access.host, access.scheduler, workers or usual_workers()
     port = _free_port(host, port)
     if scheduler:
         _try_cluster(scheduler)

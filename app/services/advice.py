@@ -1,10 +1,11 @@
 """Advice on a workspace's saved runs."""
 
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from functools import lru_cache, partial
 from pathlib import Path
 from typing import Any
 
+from app.jobs.cluster import connect
 from app.services.workspace import Workspace
 from engine import Advice, AdviceOptions, InputError, load_run
 from engine.advice import Adviser, StockRules, advice_files, read_options, saved_options, stock_rules
@@ -26,8 +27,13 @@ def options_of(space: Workspace, run_id: str) -> AdviceOptions:
 
 def advice_for(space: Workspace, run_id: str, options: AdviceOptions) -> Advice:
     folder = space.runs.folder(space.runs.entry(run_id).id)
-    key = f"advice {run_id} {options.model_dump_json()}"
-    return space.cached(key, lambda: _adviser(folder, options.lag, options.seed, options.driver).advise(options))
+
+    def advise() -> Advice:
+        adviser = _adviser(folder, options.lag, options.seed, options.driver)
+        with connect(space.scheduler) if space.scheduler and options.trial else nullcontext() as cluster:
+            return adviser.advise(options, cluster.executor if cluster else None)
+
+    return space.cached(f"advice {run_id} {options.model_dump_json()}", advise)
 
 
 def choose(space: Workspace, run_id: str, changes: dict[str, Any]) -> Advice:

@@ -44,14 +44,20 @@ def _is_member(entry: Entry) -> bool:
 
 class Workspace(StockEditor):
     def __init__(
-        self, database: Database, cache: Cache, name: str, most_bytes: int | None = None, automatic_checks: bool = False
+        self,
+        database: Database,
+        cache: Cache,
+        name: str,
+        most_bytes: int | None = None,
+        automatic_checks: bool = False,
+        scheduler: str | None = None,
     ) -> None:
         super().__init__(database, cache, name, most_bytes)
-        self.automatic_checks = automatic_checks
+        self.automatic_checks, self.scheduler = automatic_checks, scheduler
         self.runs, self.queue = Runs(database, name), Queue(database)
 
     def other(self, name: str) -> "Workspace":
-        return Workspace(self.database, self._cache, name, self.most_bytes, self.automatic_checks)
+        return Workspace(self.database, self._cache, name, self.most_bytes, self.automatic_checks, self.scheduler)
 
     def launch(self, stock_id: str, edits: Mapping[str, Any] | None = None) -> Launch:
         stock, prepared, _ = self.prepare(stock_id, edits)

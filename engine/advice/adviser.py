@@ -1,6 +1,7 @@
 """All the advice from one run."""
 
 from collections.abc import Mapping
+from concurrent.futures import Executor
 from dataclasses import dataclass, field, replace
 from typing import Any
 
@@ -75,7 +76,7 @@ class Adviser:
     """Does the slow work once, for the options that it takes, so that the others answer quickly."""
 
     def __init__(self, run: Run, lag: int | None = None, seed: int = 1, driver: float | None = None) -> None:
-        self._run = run
+        self._run, self._arguments = run, (run, lag, seed, driver)
         members = members_of(run, lag, driver)
         self._leader = leader = members[0]  # whose recruits the run reports
         if driver is not None and not leader.model.driver.has_effect:
@@ -113,7 +114,7 @@ class Adviser:
         names = ("yield_per_recruit", "discards_per_recruit", "ssb_per_recruit", "landings", "ssb")
         return pd.DataFrame({"fbar": F_GRID, **dict(zip(names, self._best.of(curves), strict=True))})
 
-    def advise(self, options: AdviceOptions) -> Advice:
+    def advise(self, options: AdviceOptions, executor: Executor | None = None) -> Advice:
         limit = float(self._run.summary["ssb"].min()) if options.limit is None else options.limit
         if options.quota is not None and self._run.relative:
             raise InputError(
@@ -157,7 +158,7 @@ class Adviser:
             forecast=forecast,
             projection=self._forecaster.projection(rules[scenario], options, limit),
             rules=catch_rules,
-            trial=self._trial(catch_rules, options, limit) if options.trial else Trial(),
+            trial=self._trial(catch_rules, options, limit, executor) if options.trial else Trial(),
             headline=brief,
             targets=standing.targets,
             warnings=(*standing.warnings, *far_catch(brief)),
@@ -179,12 +180,13 @@ class Adviser:
             recruit_sd=self._forecaster.recruit_sd_for(options),
         )
 
-    def _trial(self, rules: StockRules, options: AdviceOptions, limit: float) -> Trial:
+    def _trial(self, rules: StockRules, options: AdviceOptions, limit: float, executor: Executor | None) -> Trial:
         bearing = AdviceOptions(**options.model_dump(include=_BEAR_ON_TRIAL))
         try:
             setup, last = self.trial_setup(rules, bearing), self._last_trial
             if last is None or last[0] != bearing:
-                last = self._last_trial = bearing, setup.outcome()
+                sent = executor and executor.submit(_outcome_elsewhere, self._arguments, rules, bearing)
+                last = self._last_trial = bearing, sent.result() if sent else setup.outcome()
         except InputError as error:
             return Trial(str(error))
         name = "the lowest fitted" if options.limit is None else f"{significant(limit)} tonnes"
@@ -266,6 +268,12 @@ class Adviser:
         return notes
 
 
+def _outcome_elsewhere(arguments: tuple[Any, ...], rules: StockRules, options: AdviceOptions) -> Outcome:
+    """The stocks are drawn again, from the same seed, since they are far larger than the run that they come from."""
+    with threadpool_limits(1, user_api="blas"):
+        return Adviser(*arguments).trial_setup(rules, options).outcome()
+
+
 def _driver_note(driver: Driver, scenario: float | None) -> str:
     whose = "its mean in the last three years" if scenario is None else "as you chose"
     note = f'"{driver.name}" is taken to stay at {significant(driver.unscaled(driver.z_assumed(scenario)))}, {whose}'
@@ -281,8 +289,13 @@ def _driver_note(driver: Driver, scenario: float | None) -> str:
     return note
 
 
-def advise(run: Run, options: AdviceOptions | Mapping[str, Any] | None = None) -> Advice:
-    """Reference points, status, catch options and a projection. The same options always give the same advice."""
+def advise(
+    run: Run, options: AdviceOptions | Mapping[str, Any] | None = None, *, executor: Executor | None = None
+) -> Advice:
+    """Reference points, status, catch options and a projection. The same options always give the same advice.
+
+    A trial of the rules goes to `executor` if there is one.
+    """
     chosen = options if isinstance(options, AdviceOptions) else read_options(dict(options or {}))
     with threadpool_limits(1, user_api="blas"):
-        return Adviser(run, chosen.lag, chosen.seed, chosen.driver).advise(chosen)
+        return Adviser(run, chosen.lag, chosen.seed, chosen.driver).advise(chosen, executor)

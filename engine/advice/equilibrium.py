@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy.interpolate import CubicSpline
+import scipy
 
 from engine.advice.draws import Stocks
 from engine.advice.per_recruit import (
@@ -63,5 +63,5 @@ def equilibria(stocks: Stocks, curve: BevertonHolt | None) -> Equilibria:
         return Equilibria(each, stocks.recent_recruits[:, None] * np.ones(F_GRID.size), None, points)
     recruits = curve.equilibrium(each.ssb)
     points["fmsy"] = [peak(row) for row in recruits * each.landings]
-    points["fcrash"] = [first_crossing(CubicSpline(F_GRID, row), 1) for row in curve.slope * each.ssb]
+    points["fcrash"] = [first_crossing(scipy.interpolate.CubicSpline(F_GRID, row), 1) for row in curve.slope * each.ssb]
     return Equilibria(each, np.maximum(recruits, 0), curve, points)

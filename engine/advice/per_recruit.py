@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 import numpy as np
-from scipy.interpolate import CubicSpline
+import scipy
 
 from engine.autodiff import Array
 from engine.models import Population
@@ -67,7 +67,7 @@ def per_recruit(population: Population, fbar: Array = F_GRID) -> PerRecruit:
     return PerRecruit(*population.catch(numbers, fbar), population.ssb(numbers))
 
 
-def first_crossing(curve: CubicSpline, level: float) -> float:
+def first_crossing(curve: "scipy.interpolate.CubicSpline", level: float) -> float:
     """The lowest F at which a curve over F_GRID reaches a level; NaN if it never does."""
     roots = curve.solve(level, extrapolate=False)
     return float(roots[0]) if roots.size else np.nan
@@ -78,13 +78,16 @@ def peak(values: Array) -> float:
     top = int(np.argmax(values))
     if not 0 < top < F_GRID.size - 1:
         return np.nan
-    flats = CubicSpline(F_GRID, values).derivative().roots(extrapolate=False)
+    flats = scipy.interpolate.CubicSpline(F_GRID, values).derivative().roots(extrapolate=False)
     return float(flats[np.nanargmin(np.abs(flats - F_GRID[top]))])
 
 
 def reference_fs(landings: Array, ssb: Array) -> dict[str, float]:
     """From one population's curves over F_GRID."""
-    slope, left = CubicSpline(F_GRID, landings).derivative(), CubicSpline(F_GRID, ssb / ssb[0])
+    slope, left = (
+        scipy.interpolate.CubicSpline(F_GRID, landings).derivative(),
+        scipy.interpolate.CubicSpline(F_GRID, ssb / ssb[0]),
+    )
     return {
         "f01": first_crossing(slope, 0.1 * float(slope(0))),
         "fmax": peak(landings),
@@ -94,4 +97,4 @@ def reference_fs(landings: Array, ssb: Array) -> dict[str, float]:
 
 
 def value_at(values: Array, fbar: float) -> float:
-    return float(CubicSpline(F_GRID, values)(fbar))
+    return float(scipy.interpolate.CubicSpline(F_GRID, values)(fbar))

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 import numpy as np
-from scipy import stats
+from scipy.special import fdtri
 
 from engine.autodiff import Array
 
@@ -50,7 +50,7 @@ def doubt(ssb: Array, recruits: Array) -> str:
     residuals = np.log(recruits / fit_curve(ssb, recruits).recruits(ssb))
     together = max(float(residuals[1:] @ residuals[:-1]) / max(float(residuals @ residuals), 1e-12), 0)
     freedom = max(ssb.size * (1 - together) / (1 + together) - 2, 1)
-    limit = squares.min() * (1 + stats.f.ppf(0.95, 1, freedom) / freedom) + 1e-9
+    limit = squares.min() * (1 + fdtri(1, freedom, 0.95) / freedom) + 1e-9
     if squares[0] <= limit:
         return "recruitment shows no clear fall at low spawning biomass"
     return "recruitment shows no clear ceiling at high spawning biomass" if squares[-1] <= limit else ""

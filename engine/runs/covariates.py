@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import stdtr
 
 from engine.messages import InputError
 from engine.runs.file_names import COVARIATES
@@ -60,7 +60,7 @@ def relate(run: Run, other: pd.Series, lag: int) -> Relation:
     # Two series that each drift hold fewer independent years than they have.
     together = max(float(np.prod(np.sum(ranks[1:] * ranks[:-1], axis=0) / np.sum(ranks**2, axis=0))), 0)
     freedom = max(len(pairs) * (1 - together) / (1 + together) - 2, 1)
-    p = 2 * stats.t.sf(abs(rho) * np.sqrt(freedom / max(1 - rho**2, 1e-12)), freedom)
+    p = 2 * stdtr(freedom, -abs(rho) * np.sqrt(freedom / max(1 - rho**2, 1e-12)))
     chance = "p < 0.001" if p < 0.001 else f"p = {p:.2g}"
     sentence = (
         f"Over {len(pairs)} years the rank correlation is {rho:.2f} ({chance}, allowing for drift). Recruitments are "

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+from scipy.special import ndtr
 
 from engine.advice.draws import Stocks
 from engine.autodiff import Array
@@ -34,8 +34,8 @@ class Monitoring:
         # A stage may be an age, so its animals are spread around the length of its mean weight.
         length = (weight * GRAMS_PER_TONNE / biology.weight_a) ** (1 / biology.weight_b)
         sd = np.clip(np.abs(np.gradient(length, axis=-1)) / 2, 1e-6, _WIDEST_CV * length + 1e-6)
-        above = stats.norm.sf(lc, length, sd)
-        summed = above * length + sd**2 * stats.norm.pdf(lc, length, sd)
+        above = ndtr((length - lc) / sd)
+        summed = above * length + sd * np.exp(-0.5 * ((length - lc) / sd) ** 2) / np.sqrt(2 * np.pi)
         self._measured = replace(population, landed_weight=summed, discarded_weight=above)
         self._lc, self._length_scale = lc, np.ones(1)
         self.last_length = self.mean_length(stocks.numbers, stocks.fbar[:, -1:])

@@ -7,7 +7,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import nnls
+import scipy
 from scipy.special import ndtr
 
 from engine.autodiff import Array
@@ -112,7 +112,7 @@ def compute(
         raise InputError(f"The plus group cannot be {plus_group}. Choose from {ages.index[1]} to {ages.index[-1]}.")
 
     shares = class_shares(caught.edges, means, sds)
-    found = np.array([nnls(shares, own, maxiter=50 * means.size)[0] for own in caught.shares])
+    found = np.array([scipy.optimize.nnls(shares, own, maxiter=50 * means.size)[0] for own in caught.shares])
     misfit = np.abs(found @ shares.T - caught.shares).sum(axis=1) / 2
     found *= (caught.numbers.sum(axis=1) / (found @ shares.sum(axis=0)))[:, None]  # a VPA needs every animal
     kept = np.arange(ages.index[0], plus_group + 1)

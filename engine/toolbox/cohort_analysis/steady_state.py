@@ -5,7 +5,7 @@ The 1985 report asks for such a test, but prints none. This one is ours.
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from engine.autodiff import Array
 from engine.messages import Notice
@@ -17,12 +17,12 @@ _LEAST_CHANGE = {"mean length": 0.02, "total": 0.1}  # on the log scale, from th
 
 def trend(years: Array, values: Array) -> tuple[float, float]:
     """The fitted change from the first year to the last, and its p-value. Years that run alike count for less."""
-    line = stats.linregress(years, values)
+    line = scipy.stats.linregress(years, values)
     errors = values - line.intercept - line.slope * years
     alike = errors[1:] @ errors[:-1] / (errors @ errors + 1e-300)
     alike = np.clip(alike + (2 + 4 * alike) / years.size, 0, 0.8)  # errors about a fitted line understate it
     t = abs(line.slope) / (line.stderr + 1e-300) * np.sqrt((1 - alike) / (1 + alike))
-    return float(line.slope * np.ptp(years)), float(2 * stats.t.sf(t, years.size - 2))
+    return float(line.slope * np.ptp(years)), float(2 * scipy.stats.t.sf(t, years.size - 2))
 
 
 def steadiness(frame: pd.DataFrame) -> tuple[list[str], list[Notice]]:

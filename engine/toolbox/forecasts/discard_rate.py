@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from engine.inputs import Field, Table
 from engine.messages import InputError, Notice, some_of
@@ -24,7 +24,7 @@ def _effect_p(rows: pd.DataFrame, effect: str, others: list[str]) -> float:
     (without, more), (within, left) = fit(others), fit([*others, effect])
     if not more > left > 0 or without < 1e-20:
         return np.nan
-    return float(stats.f.sf((without - within) / (more - left) / max(within / left, 1e-300), more - left, left))
+    return float(scipy.stats.f.sf((without - within) / (more - left) / max(within / left, 1e-300), more - left, left))
 
 
 def compute(table: Table) -> Result:

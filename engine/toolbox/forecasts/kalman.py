@@ -7,7 +7,7 @@ import math
 from typing import NamedTuple
 
 import numpy as np
-from scipy.optimize import minimize
+import scipy
 
 from engine.autodiff import Array
 
@@ -47,5 +47,8 @@ def fit_filter(catch: Array, index: Array, hangover: float | None, record_share:
 
     bounds = [(0, 1) if hangover is None else (hangover, hangover), (0, _MOST_RECRUITS)]
     starts = (0.2, 0.5, 0.8) if hangover is None else (hangover,)
-    fits = [minimize(deviance, [start, max(1 - start, 0.1)], method="L-BFGS-B", bounds=bounds) for start in starts]
+    fits = [
+        scipy.optimize.minimize(deviance, [start, max(1 - start, 0.1)], method="L-BFGS-B", bounds=bounds)
+        for start in starts
+    ]
     return np.asarray(min(fits, key=lambda fit: fit.fun).x * [1, unit])

@@ -4,8 +4,7 @@ import re
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from scipy.optimize import minimize
+import scipy
 
 from engine.autodiff import Array
 from engine.inputs import Field, Table, annual_series, one_sheet
@@ -24,7 +23,7 @@ def weighted_mean(estimates: Array, variances: Array) -> tuple[float, float, flo
     internal, freedom = 1 / np.sum(1 / variances), estimates.size - 1
     mean = internal * np.sum(estimates / variances)
     conflict = np.sum((estimates - mean) ** 2 / variances)
-    return mean, internal, internal * conflict / freedom if freedom else np.nan, stats.chi2.sf(conflict, freedom)
+    return mean, internal, internal * conflict / freedom if freedom else np.nan, scipy.stats.chi2.sf(conflict, freedom)
 
 
 def factors(covariance: Array) -> tuple[float, Array, Array]:
@@ -40,7 +39,7 @@ def factors(covariance: Array) -> tuple[float, Array, Array]:
 
     bounds = [(-1, 1)] * count + [(1e-4, 1)] * count
     start = np.repeat([0.7, 0.5], count)
-    x = minimize(misfit, start, jac=True, bounds=bounds, options={"ftol": 1e-15, "gtol": 1e-10}).x
+    x = scipy.optimize.minimize(misfit, start, jac=True, bounds=bounds, options={"ftol": 1e-15, "gtol": 1e-10}).x
     loadings = x[:count] * sds
     return float(loadings[0] ** 2), loadings / loadings[0], x[count:] * sds**2
 
@@ -65,7 +64,7 @@ def _calibrated(logs: pd.DataFrame, method: str) -> tuple[pd.DataFrame, pd.DataF
         both = known.notna() & index.notna()
         if both.sum() < _FEWEST or not known[both].var():
             continue
-        line = stats.linregress(known[both], index[both])
+        line = scipy.stats.linregress(known[both], index[both])
         if line.slope > 0:
             estimates[name] = (index - line.intercept) / line.slope
             scatter = np.sum((estimates[name] - known)[both] ** 2) / (both.sum() - 2) + 1e-12

@@ -4,8 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from scipy.optimize import lsq_linear
+import scipy
 
 from engine.autodiff import Array
 from engine.inputs import Field, Table
@@ -33,7 +32,7 @@ def _regression(catch: pd.Series, index: pd.Series, hangover: float | None) -> F
     if known.sum() < _FEWEST:
         raise InputError(f"SHOT needs {_FEWEST} years with a catch, the year before's, and an index. Add some.")
     bounds = ([0, 0], [1, np.inf]) if hangover is None else ([hangover, 0], [hangover + 1e-12, np.inf])
-    fitted = lsq_linear(design[known], catch[known], bounds, method="bvls").x
+    fitted = scipy.optimize.lsq_linear(design[known], catch[known], bounds, method="bvls").x
     predicted = design @ fitted
     errors = np.log(catch[known] / np.maximum(predicted[known], 0.01 * catch[known]))
     freedom = int(known.sum()) - (2 if hangover is None else 1)
@@ -85,7 +84,7 @@ def compute(
     )
     next_discarded = discarded.dropna().tail(3).mean() if discard_fraction is None else discard_fraction
     variance += discarded.var() if discard_fraction is None else 0
-    factor = np.exp(stats.t.ppf(0.975, freedom) * np.sqrt(variance))
+    factor = np.exp(scipy.stats.t.ppf(0.975, freedom) * np.sqrt(variance))
     predicted[-1], discarded[last + 1] = predicted[-1] * f_ratio, next_discarded
     landings = predicted * (1 - discarded.to_numpy())
     limits = np.where(frame.index == last + 1, landings, np.nan)

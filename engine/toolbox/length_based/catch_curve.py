@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 from scipy.special import logit
 
 from engine.autodiff import Array
@@ -18,7 +18,7 @@ _CAUSES = "The gear may miss the smaller animals, linf may be too high, or a str
 
 
 def _reach(error: float, points: int) -> float:
-    return float(stats.t.ppf(0.975, points - 2) * error)
+    return float(scipy.stats.t.ppf(0.975, points - 2) * error)
 
 
 def _age_at_half_selection(ages: Array, selected: Array) -> Array | None:
@@ -27,7 +27,7 @@ def _age_at_half_selection(ages: Array, selected: Array) -> Array | None:
     if partly.sum() < _FEWEST:
         return None
     ages = ages[partly]
-    line = stats.linregress(ages, logit(selected[partly]))
+    line = scipy.stats.linregress(ages, logit(selected[partly]))
     if line.slope <= 0:
         return None
     age = -line.intercept / line.slope
@@ -79,7 +79,7 @@ def compute(
         raise InputError(
             "Fewer than three classes with animals lie in the range. Widen it (--from-length, --to-length)."
         )
-    line, span = stats.linregress(ages[used], logs[used]), f"{lengths[used][0]:g} to {lengths[used][-1]:g}"
+    line, span = scipy.stats.linregress(ages[used], logs[used]), f"{lengths[used][0]:g} to {lengths[used][-1]:g}"
     if line.slope >= 0:
         raise InputError(f"The catch curve rises over the lengths {span}, so it gives no mortality. {_CAUSES}")
     z = -line.slope + np.array([0, -1, 1]) * _reach(line.stderr, used.sum())

@@ -6,7 +6,7 @@ from itertools import pairwise
 
 import numpy as np
 import pandas as pd
-from scipy.optimize import differential_evolution
+import scipy
 
 from engine.autodiff import Array
 from engine.data_limited import against_linf
@@ -40,7 +40,7 @@ def search(peaks: Peaks, linf: tuple[float, float], seasonal: bool, random: np.r
     def best_in(band: Array) -> Array:
         bounds = np.array([linf, band, (0, 1), (0, seasonal), (0, seasonal)], dtype=float)
         tried = random.uniform(bounds[:, 0], bounds[:, 1], (8 * _CURVES, len(bounds)))
-        found = differential_evolution(
+        found = scipy.optimize.differential_evolution(
             lambda x: -peaks.explained(curves(x)),
             bounds,
             init=tried[np.argsort(-peaks.explained(curves(tried.T)))[:_CURVES]],

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 from scipy.special import expit, xlogy
 
 from engine.autodiff import Array
@@ -83,7 +83,10 @@ class SteadyStock:
         mode = self.midpoints[np.argmax(shares)]
         half = self.midpoints[np.argmax(shares >= shares.max() / 2)]
         starts = [[mode, mode / 5, 0.5], [half, half / 10, 2.0]] if start is None else [start]
-        fits = [least_squares(deviances, np.clip(x, low, high), bounds=(low, high), x_scale=scale) for x in starts]
+        fits = [
+            scipy.optimize.least_squares(deviances, np.clip(x, low, high), bounds=(low, high), x_scale=scale)
+            for x in starts
+        ]
         best = min(fits, key=lambda found: found.cost)
         return best.x, best.jac.T @ best.jac
 

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
-from scipy import stats
-from scipy.optimize import minimize_scalar
+import scipy
 
 from engine.autodiff import Array
 from engine.inputs import Field, Table
@@ -48,7 +47,11 @@ def fit_curve(ages: Array, lengths: Array, weights: Array, linf: float | None = 
     best = int(np.argmin([solve(k)[0] for k in _RATES]))
     if not 0 < best < _RATES.size - 1:
         return None
-    k = float(minimize_scalar(lambda k: solve(k)[0], bounds=_RATES[[best - 1, best + 1]], options={"xatol": 1e-10}).x)
+    k = float(
+        scipy.optimize.minimize_scalar(
+            lambda k: solve(k)[0], bounds=_RATES[[best - 1, best + 1]], options={"xatol": 1e-10}
+        ).x
+    )
     _, room, limit = solve(k)
     return Curve(float(limit), k, float(youngest + np.log(room / limit) / k)) if room > 0 and limit > 0 else None
 
@@ -77,7 +80,7 @@ def compute(table: Table, linf: float | None) -> Result:
     variances = np.diag(np.linalg.inv(slopes.T * weights @ slopes)) * (squares / freedom if freedom else np.nan)
     variances = np.append(0.0, variances) if linf else variances
     estimates = np.array([curve.linf, curve.k, curve.t0])
-    reach = stats.t.ppf(0.975, max(freedom, 1)) * np.sqrt(variances)
+    reach = scipy.stats.t.ppf(0.975, max(freedom, 1)) * np.sqrt(variances)
     factors = np.exp(reach[:2] / estimates[:2])  # linf and k cannot be negative
     low = [*estimates[:2] / factors, curve.t0 - reach[2]]
     high = [*estimates[:2] * factors, curve.t0 + reach[2]]

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 from scipy.special import ndtr, softmax
 
 from engine.autodiff import Array, Traced
@@ -90,6 +90,10 @@ def fit_mixture(edges: Array, shares: Array, count: int, spread: str, method: st
         gaps, sd = np.maximum(np.diff(means, prepend=0), narrowest), (high - low) / count / 2.5
         start = np.log([*gaps, *held[1:] / held[0], *[sd / unit] * spreads])
         start = np.clip(start, bounds[0] + 1e-6, bounds[1] - 1e-6)
-        trials.append(least_squares(residuals, start, slopes, bounds, xtol=1e-9, ftol=1e-8, gtol=1e-12, max_nfev=60))
+        trials.append(
+            scipy.optimize.least_squares(
+                residuals, start, slopes, bounds, xtol=1e-9, ftol=1e-8, gtol=1e-12, max_nfev=60
+            )
+        )
     best = min(trials, key=lambda found: (not unpack(found.x).regular, found.cost))
     return Fitted(unpack(best.x), 2 * best.cost, best.x.size)

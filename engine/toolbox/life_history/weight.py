@@ -2,7 +2,7 @@
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from engine.inputs import Field, Table
 from engine.messages import InputError, Notice, some_of
@@ -25,17 +25,17 @@ def compute(table: Table) -> Result:
         )
     if min(np.unique(lengths).size, np.unique(weights).size) < 3:
         raise InputError("Weight at length needs animals of three or more lengths and weights. Add some.")
-    line = stats.linregress(x, y)
+    line = scipy.stats.linregress(x, y)
     residuals = y - line.intercept - line.slope * x
     to_mean = float(np.exp(residuals @ residuals / (x.size - 2) / 2))
-    reach = stats.t.ppf(0.975, x.size - 2) * np.array([0, -1, 1])
+    reach = scipy.stats.t.ppf(0.975, x.size - 2) * np.array([0, -1, 1])
     a = np.exp(line.intercept + reach * line.intercept_stderr)
     b = line.slope + reach * line.stderr
     warnings = []
     if not _USUAL_POWERS[0] < b[0] < _USUAL_POWERS[1]:
         message = f"b is {b[0]:.2f}, and is near 3 in most animals. Check the columns, and use a wide range of lengths."
         warnings.append(Notice("weight_at_length", message))
-    scatter = max(stats.median_abs_deviation(residuals, scale="normal"), 0.05)
+    scatter = max(scipy.stats.median_abs_deviation(residuals, scale="normal"), 0.05)
     odd = np.abs(residuals - np.median(residuals)) > _OUTLIER * scatter
     if odd.any():
         animals = zip(lengths[odd], weights[odd], strict=True)

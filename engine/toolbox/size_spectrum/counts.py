@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from scipy import stats
+import scipy
 from scipy.special import gammaln
 
 from engine.autodiff import Array
@@ -29,7 +29,7 @@ def log_probability(count: Array, log_mu: Array, log_a: Array, b: Array) -> Arra
 def randomised_residuals(count: Array, cells: Array, seed: int = 1) -> Array:
     """Uniform if the model is right."""
     nu = _size(*cells)
-    below, through = (stats.nbinom.cdf(top, nu, nu / (nu + np.exp(cells[0]))) for top in (count - 1, count))
+    below, through = (scipy.stats.nbinom.cdf(top, nu, nu / (nu + np.exp(cells[0]))) for top in (count - 1, count))
     return np.random.default_rng(seed).uniform(below, through)
 
 

@@ -5,7 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from engine.autodiff import Array
 from engine.inputs import HAUL_FIELDS, Table, read_hauls
@@ -154,7 +154,7 @@ def compute(
 
     cells, estimates = model.cells(found.x), _estimates(model, found)
     uniform = randomised_residuals(counts.numbers, cells[:, counts.cell])
-    by_class = pd.DataFrame({"length": surveys.edges[:-1], "p": stats.kstest(uniform, "uniform", axis=0).pvalue})
+    by_class = pd.DataFrame({"length": surveys.edges[:-1], "p": scipy.stats.kstest(uniform, "uniform", axis=0).pvalue})
     names, values = list(misfits), list(misfits.values())
     rises = {name: after - before for name, before, after in zip(names[1:], values, values[1:], strict=False)}
     notes = [

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 import pandas as pd
-from scipy import stats
+import scipy
 
 from engine.autodiff import Array
 from engine.toolbox.size_spectrum.counts import Counts, maximise
@@ -51,4 +51,6 @@ def nested_tests(misfits: dict[str, float], parameters: dict[str, int]) -> pd.Da
     """Each model against the one before it."""
     table = pd.DataFrame({"neg_log_lik": misfits, "parameters": parameters}).rename_axis("model").reset_index()
     table = table.assign(statistic=2 * table["neg_log_lik"].diff(), df=-table["parameters"].diff())
-    return table.assign(p=stats.chi2.sf(table["statistic"], table["df"]), adds=table["model"].map(_ASSUMES).fillna(""))
+    return table.assign(
+        p=scipy.stats.chi2.sf(table["statistic"], table["df"]), adds=table["model"].map(_ASSUMES).fillna("")
+    )

@@ -1,12 +1,17 @@
 import json
+import os
+import subprocess
 import sys
 from unittest.mock import Mock
 
 import pytest
 
+import engine
 from app.cli.commands import main
+from benchmarks.live import ROOT
 from engine.runs.run import to_csv
 from engine.stock.settings_keys import to_toml
+from engine.toolbox import TOOLS
 from tests.engine.inputs.test_datras import COD, HH, HL
 from tests.engine.models.test_other_models import caught
 from tests.helpers import tables, with_settings
@@ -148,7 +153,9 @@ def test_a_tool_prints_csv(command, write):
     code, out, err = command("tool growth ages.csv")
     assert (code, out.splitlines()[1][:10]) == (0, "linf,25.42")
     assert "[biology] k = 0.2743" in err
-    assert command("tool mortality --linf 12.9 --k 0.29 --temperature 6")[1].startswith("method,m\npauly,0.49")
+    _, out, err = command("tool mortality --linf 12.9 --k 0.29 --temperature 6")
+    assert out.startswith("method,m\npauly,0.49")
+    assert "[biology] natural_mortality = { m = 0.5779, length = 9.03, power = -1.61 }" in err
     assert command("tool lbspr --maturity-l50 30")[::2] == (
         2,
         "Error: Asymptotic length (--linf) is missing. Give a value.\n",
@@ -203,3 +210,32 @@ def test_a_refused_import_writes_nothing(command, write, tmp_path):
         code, _, err = command(line)
         assert (code, words in err) == (2, True)
     assert {path: path.read_bytes() for path in tmp_path.iterdir()} == before
+
+
+@pytest.mark.parametrize("name", TOOLS)
+def test_every_tool_runs_its_example(command, name):
+    code, out, _ = command(f"tool {name} --example")
+    assert (code, len(out.splitlines()) > 1) == (0, True)
+
+
+@pytest.mark.parametrize(
+    ("arguments", "unneeded"),
+    [
+        (["--version"], {"numpy"}),
+        (["--help"], {"numpy"}),
+        (["fit", "--example", "hunafloi-shrimp", "--out", "run"], {"dash", "scipy.stats", "scipy.optimize"}),
+    ],
+)
+def test_a_command_imports_only_what_it_needs(arguments, unneeded, tmp_path):
+    line = [sys.executable, "-X", "importtime", "-m", "app", *arguments]
+    done = subprocess.run(
+        line, cwd=tmp_path, env=os.environ | {"PYTHONPATH": str(ROOT)}, capture_output=True, text=True
+    )
+    imported = {row.rpartition("|")[2].strip() for row in done.stderr.splitlines()}
+    assert (done.returncode, "typer" in imported, imported & unneeded) == (0, True, set())
+
+
+def test_every_public_name_can_be_found():
+    assert set(engine.__all__) <= set(dir(engine))
+    assert all(getattr(engine, name) for name in engine.__all__)
+    assert not hasattr(engine, "no_such_name")

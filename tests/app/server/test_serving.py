@@ -19,6 +19,7 @@ import pytest
 import engine
 from app.server.access import Access
 from benchmarks.live import ROOT, free_port
+from tests.helpers import with_settings
 
 pytestmark = pytest.mark.skipif(sys.platform != "linux", reason="finds the server's processes through /proc")
 
@@ -122,9 +123,9 @@ def test_a_windows_server_gives_scripts_their_type_and_answers_past_idle_browser
 def test_a_killed_check_leaves_no_traceback_and_no_process(shrimp_run, tmp_path, victim):
     line = [sys.executable, "-m", "app", "check", shrimp_run.save(tmp_path), "--only", "jitter", "--workers", "2"]
     with subprocess.Popen(line, cwd=ROOT, stderr=subprocess.PIPE, text=True) as command:
-        until(lambda: len(children(command.pid, "spawn_main")) == 2)
-        workers = children(command.pid, "spawn_main")
-        until(lambda: all("numpy" in Path(f"/proc/{pid}/maps").read_text() for pid in workers))  # they have started
+        until(lambda: len(children(command.pid, "jitter")) == 2)
+        workers = children(command.pid, "jitter")
+        until(lambda: all(len(list(Path(f"/proc/{pid}/task").iterdir())) > 1 for pid in workers))  # they have started
         os.kill(workers[0] if victim == "worker" else command.pid, signal.SIGKILL)
         until(lambda: all(map(has_ended, workers)), 30)
         said = command.stderr.read()
@@ -221,3 +222,26 @@ def test_a_cluster_gives_the_same_results_and_outlives_a_worker(cluster, start_s
     pd.testing.assert_frame_equal(
         there.tables["jitter"], here.tables["jitter"], check_dtype=False, rtol=1e-4, atol=1e-6
     )
+
+
+def test_the_commands_send_members_and_trials_to_a_cluster_that_loses_a_worker(cluster, tmp_path, shrimp):
+    from distributed import Client, get_task_stream
+
+    def start(*arguments):
+        line = [sys.executable, "-m", "app", *arguments, "--scheduler", address]
+        return subprocess.Popen(line, cwd=ROOT, stdout=subprocess.DEVNULL)
+
+    (address, workers), folder = cluster, tmp_path / "run"
+    with Client(address, timeout=60) as client:
+        client.wait_for_workers(2, 60)
+        with get_task_stream(client) as tasks:
+            fit = start("fit", "--example", "hunafloi-shrimp", "--model", "ensemble", "--out", folder)
+            until(lambda: sum(map(bool, client.processing().values())) == 2)
+            workers[0].kill()
+            assert fit.wait(90) == 0
+            assert start("advise", folder, "--trial").wait(90) == 0
+    assert {task["key"].partition("-")[0] for task in tasks.data} == {"_fit_member", "_outcome_elsewhere"}
+    here = engine.fit(shrimp.data, with_settings(shrimp.settings, model="ensemble"))
+    pd.testing.assert_frame_equal(engine.load_run(folder).summary, here.summary, rtol=1e-6)
+    trial = engine.advise(here, {"trial": True}).rule_trial
+    pd.testing.assert_frame_equal(pd.read_csv(folder / "rule_trial.csv"), trial, check_dtype=False, rtol=1e-4)

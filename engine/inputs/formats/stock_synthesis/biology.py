@@ -1,7 +1,7 @@
 """From each sex's growth, weight, mortality and maturity to one set of ours, in grams and cm."""
 
 import numpy as np
-from scipy.optimize import least_squares
+import scipy
 
 from engine.autodiff import Array
 from engine.inputs.formats.stock_synthesis.account import Account
@@ -69,7 +69,9 @@ def _pooled_growth(sexes: list[Sex], oldest_age: int, name: str) -> tuple[float,
     if not np.isfinite(lengths).all() or not 0 < lengths[-1] < 1e5 or lengths[-1] <= lengths[0]:
         raise InputError(f"{name}: the growth parameters do not give a rising curve. Check their INIT values.")
     bounds = ([0, 0.005, -10], [np.inf, 10, 5])
-    found = least_squares(lambda x: von_bertalanffy(ages, *x) - lengths, [lengths[-1], 0.2, 0], bounds=bounds)
+    found = scipy.optimize.least_squares(
+        lambda x: von_bertalanffy(ages, *x) - lengths, [lengths[-1], 0.2, 0], bounds=bounds
+    )
     linf, k, t0 = map(float, found.x)
     return linf, k, t0
 
