@@ -31,17 +31,21 @@ class Server:
         environment: Mapping[str, str] | None = None,
         port: int = 0,
         python: str = sys.executable,
+        checkout: Path = ROOT,
+        awaited: str = "/healthz",
     ) -> None:
-        self.port = port or free_port()
+        self.port, self._awaited = port or free_port(), awaited
         self.url, self.folder, self.log = f"http://127.0.0.1:{self.port}", folder / "data", folder / "server.log"
         options = ["--port", str(self.port), "--data-dir", str(self.folder), "--no-browser"]
         self._command = [python, "-m", "app", *command, *options]
-        self._environment = {**os.environ, **(environment or {})}
+        self._environment, self._checkout = {**os.environ, **(environment or {})}, checkout
         self.start()
 
     def start(self) -> None:
         with self.log.open("ab") as log:
-            self.process = subprocess.Popen(self._command, cwd=ROOT, stdout=log, stderr=log, env=self._environment)
+            self.process = subprocess.Popen(
+                self._command, cwd=self._checkout, stdout=log, stderr=log, env=self._environment
+            )
         with self._killed_on_failure():
             self.await_health()
 
@@ -56,12 +60,12 @@ class Server:
 
     def await_health(self) -> None:
         direct = urllib.request.build_opener(urllib.request.ProxyHandler({}))
-        for _ in range(600):
+        for _ in range(3000):
             assert self.process.poll() is None, self.log.read_text()
             try:
-                direct.open(f"{self.url}/healthz", timeout=30).close()
+                direct.open(self.url + self._awaited, timeout=30).close()
             except OSError:
-                time.sleep(0.1)
+                time.sleep(0.02)
             else:
                 return
         raise TimeoutError(self.log.read_text())

@@ -52,11 +52,17 @@ def _drag_slider(page: Any, share: float) -> None:
 def _delays(page: Any, move: Callable[[Any, float], None]) -> list[float]:
     """The median milliseconds from release until the lengths, and every plot, have been drawn for the last time."""
     delays = []
-    for turn in range(31):
+    for turn in range(21):
         move(page, 0.12 + 0.1 * (turn % 2) + 0.002 * turn)
-        page.wait_for_timeout(1200)
+        page.wait_for_timeout(800)
         delays.append(page.evaluate("[marks.lengths - marks.released, marks.all - marks.released]"))
     return [median(column) for column in zip(*delays, strict=True)]
+
+
+def slider_delays(page: Any) -> dict[str, list[float]]:
+    open_haddock(page)
+    page.evaluate(_WATCH_SLIDER)
+    return {"click": _delays(page, move_slider), "drag": _delays(page, _drag_slider)}
 
 
 def main() -> None:
@@ -65,10 +71,7 @@ def main() -> None:
         try:
             page = browser.new_page(viewport={"width": 1280, "height": 720})
             page.goto(server.url)
-            open_haddock(page)
-            page.evaluate(_WATCH_SLIDER)
-            for name, move in (("click", move_slider), ("drag", _drag_slider)):
-                lengths, every = _delays(page, move)
+            for name, (lengths, every) in slider_delays(page).items():
                 print(f"{name}: lengths {lengths / 100:.2f} of the 100 ms allowed, every plot {every:.0f} ms")
 
             page.get_by_role("button", name="Fit", exact=True).click()

@@ -52,9 +52,10 @@ def write_table(path: Path, rows: int) -> Path:
 def plain_tables(folder: Path, idle: float) -> None:
     small, large = (cost(read_plain, write_table(folder / "table.csv", rows)) for rows in (100_000, 1_000_000))
     memory = (large.megabytes - idle) / (small.megabytes - idle)
+    slower = large.processor_seconds / small.processor_seconds
     print(
         f"a million rows: {large.processor_seconds:.1f} s and {large.megabytes - idle:.0f} MB more, which is "
-        f"{large.processor_seconds / small.processor_seconds:.1f} times the processor time and {memory:.1f} times the memory of 100,000"
+        f"{slower:.1f} times the processor time and {memory:.1f} times the memory of 100,000"
     )
     text, book = (cost(read_plain, write_table(folder / f"table.{kind}", 200_000)) for kind in ("csv", "xlsx"))
     print(f"200,000 rows of xlsx: {book.processor_seconds / text.processor_seconds:.1f} times the time of the CSV")

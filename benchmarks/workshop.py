@@ -1,7 +1,7 @@
-"""Thirty users at once on one `lengthwise serve`: each loads an example, moves sliders and launches a fit of their own.
+"""Thirty users at once on one `lengthwise serve`: each loads an example, moves sliders and fits an ensemble.
 
 Thirty Chromiums would use up the cores that are being measured. So one Chromium's requests are recorded, and each
-user repeats them with a cookie and a stock of their own. One more user has a whole checklist queued throughout.
+user repeats them with a cookie and a stock of their own. The checks follow each fit, as they do by default.
 Each user also holds a browser's idle connections open. Set LENGTHWISE_SERVER=waitress to measure the Windows server.
 """
 
@@ -29,6 +29,7 @@ _STALLED = 60.0  # seconds for a request: less than waitress takes to drop an id
 _ARRIVAL = 10.0  # seconds within which everyone arrives
 _LONGEST = 300.0
 _IDLE = 5  # connections. With the one in use, that is the most that a browser opens to a server
+_UNFINISHED = "SELECT 1 FROM jobs WHERE kind = 'fit' AND status IN ('queued', 'running')"
 Request = tuple[str, str | None]  # a path, and a body to post
 
 
@@ -52,6 +53,10 @@ def record(server: Server) -> Recording:
         page.on("request", note)
         page.goto(server.url)
         open_haddock(page)
+        page.get_by_text("Model: survey-landings").click()
+        page.get_by_role("radio", name="ensemble").click()
+        page.get_by_text("Model: ensemble").wait_for()
+        page.wait_for_timeout(2000)
         made.opening, into = into, made.slider
         move_slider(page, 0.2)
         page.wait_for_timeout(1000)
@@ -59,8 +64,6 @@ def record(server: Server) -> Recording:
         page.get_by_role("button", name="Fit", exact=True).click()
         page.get_by_role("link", name="Open results").click()
         page.get_by_role("heading", name="Results by year").wait_for()
-        page.get_by_role("button", name="Run the checks").click()
-        page.get_by_text("Working").first.wait_for()
         browser.close()
     made.watch = [request for request in made.fit if "jobs-tick.n_intervals" in (request[1] or "")][:1]
     made.fit = made.fit[: made.fit.index(made.watch[0])]
@@ -118,6 +121,17 @@ class User:
             self._slide()
 
 
+def megabytes(process: int) -> float:
+    """Of a process and all that it has started, with the memory that they share counted once. Linux only."""
+    folder = Path(f"/proc/{process}")
+    try:
+        own = int((folder / "smaps_rollup").read_text().split("Pss:")[1].split()[0]) * 1024 / 1e6
+        children = [child for listed in folder.glob("task/*/children") for child in listed.read_text().split()]
+    except (OSError, IndexError):  # it has just ended
+        return 0.0
+    return own + sum(megabytes(int(child)) for child in children)
+
+
 def main(count: int = 30) -> None:
     with tempfile.TemporaryDirectory() as folder:
         server = Server(Path(folder), "serve")
@@ -125,17 +139,20 @@ def main(count: int = 30) -> None:
             made, database = record(server), Database(server.folder)
             users, began = [User(server, made, number) for number in range(count)], time.monotonic()
             with ThreadPoolExecutor(count) as pool:
-                list(pool.map(User.visit, users))
-            while database.query("SELECT 1 FROM jobs WHERE status IN ('queued', 'running')"):
-                assert time.monotonic() - began < _LONGEST, "the fits did not finish"
-                time.sleep(0.5)
+                visits, memory = [pool.submit(user.visit) for user in users], 0.0
+                while not all(visit.done() for visit in visits) or database.query(_UNFINISHED):
+                    assert time.monotonic() - began < _LONGEST, "the fits did not finish"
+                    memory = max(memory, megabytes(server.process.pid))
+                    time.sleep(2)
+            for visit in visits:
+                visit.result()
             runs = database.query("SELECT COUNT(DISTINCT fingerprint) FROM runs")[0][0] - 1
-            failed = len(database.query("SELECT 1 FROM jobs WHERE status != 'done'"))
+            failed = len(database.query("SELECT 1 FROM jobs WHERE status NOT IN ('done', 'queued', 'running')"))
         finally:
             server.stop()
     middle, slow = np.quantile([wait for user in users for wait in user.waits], [0.5, 0.95])
     print(f"No request and {failed} jobs failed. {runs} of {count} fits finished in {time.monotonic() - began:.0f} s.")
-    print(f"Sliders: median {middle:.2f} and 95th percentile {slow:.2f} of the 1 s allowed")
+    print(f"Sliders: median {middle:.2f} s, 95th percentile {slow:.2f} s. At most {memory:.0f} MB in all.")
 
 
 if __name__ == "__main__":

@@ -1,0 +1,1 @@
+"""Two of the models as TMB templates, and their inputs."""
