@@ -1,26 +1,29 @@
-"""The whole haddock checklist on two processes, as a multiple of one default fit."""
+"""The whole haddock checklist on two processes, as a multiple of the fit that it checks."""
 
 import multiprocessing
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import Executor, ProcessPoolExecutor
 
 import engine
 from benchmarks.yardstick import load, reference_folder
 from engine.runs.findings import CHECKS
+from engine.stock import changed
 
 
-def main() -> None:
+def measure(model: str, pool: Executor) -> None:
     reference, example = reference_folder(), engine.load_example("haddock")
     data = load("haddock", reference).data if reference else example.data
-    runs = sorted((engine.fit(data, example.settings) for _ in range(3)), key=lambda run: run.seconds)
-    began = time.perf_counter()
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
-        for name in CHECKS:
-            finding = engine.check(runs[1], name, executor=pool)
-            print(f"{finding.status:5} {name}: {finding.message}", flush=True)
-    seconds = time.perf_counter() - began
-    print(f"fit {runs[1].seconds:.1f} s, checklist {seconds:.1f} s: {seconds / runs[1].seconds:.1f} fits")
+    settings = changed(example.settings, {"model": model})
+    _, run, _ = sorted((engine.fit(data, settings, executor=pool) for _ in range(3)), key=lambda run: run.seconds)
+    began, ends = time.perf_counter(), []
+    for name in CHECKS:
+        engine.check(run, name, executor=pool)
+        ends.append((time.perf_counter() - began) / run.seconds)
+    print(f"{model}: a fit takes {run.seconds:.1f} s.", end=" ")
+    print(f"The first check ends after {ends[0]:.2f} fits, and the last after {ends[-1]:.1f}")
 
 
 if __name__ == "__main__":
-    main()
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as processes:
+        measure("survey-landings", processes)
+        measure("ensemble", processes)

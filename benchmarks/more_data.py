@@ -60,7 +60,9 @@ def with_all_sources(stock: Stock, folder: Path) -> Stock | None:
             catch = fleets.merge(catch.drop(columns=["landings", "discards"], errors="ignore"), how="left")
             changes["fishery.fleets"] = "separate"
     data = engine.read_data(survey, catch, caught if len(caught) else None, indices=indices if len(indices) else None)
-    return replace(stock, data=data, settings=changed(stock.settings, changes))
+    # Other surveys may begin earlier, and the scores compare only if they are of the same years.
+    official = stock.official.loc[usual["year"].min() : usual["year"].max()]
+    return replace(stock, data=data, settings=changed(stock.settings, changes), official=official)
 
 
 MORE_DATA = {"catch-lengths": with_catch_lengths, "all": with_all_sources}

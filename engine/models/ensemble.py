@@ -19,7 +19,7 @@ from engine.stock import Data, Settings, changed, flatten, key_part
 
 ENSEMBLE = "ensemble"
 _SURVEY_LED = 0.4  # times the weight of the survey's lengths, and the doubt about its catchability
-_BESIDE_A_SURVEY = 0.2  # times the weight of the catch's lengths
+_BESIDE_A_SURVEY = 0.2  # times the weight of the catch's lengths, and of any other survey's
 _OF_ONE_MEMBER = ("ages.", "parameters.young_cv.", "parameters.old_cv.", "parameters.m_factor.")
 
 
@@ -32,7 +32,7 @@ class Member:
 
     def settings(self, data: Data, settings: Settings) -> Settings:
         name = f"{settings.name[:150]}: {self.label}" if settings.name else self.label
-        shared = _survey_before_catch(data, settings)
+        shared = _main_survey_first(data, settings)
         return changed(shared, {"name": name, **self.changes(data, shared)})
 
 
@@ -40,12 +40,21 @@ def _sample_sizes(settings: Settings, ending: str, factor: float) -> dict[str, f
     return {key: size * factor for key, size in flatten(settings).items() if key.endswith(ending)}
 
 
-def _survey_before_catch(data: Data, settings: Settings) -> Settings:
-    """A fishery's selectivity wanders as a survey's does not, and its lengths would pass that off as mortality."""
+def _main_survey_first(data: Data, settings: Settings) -> Settings:
+    """A fishery's selectivity wanders, and a lesser survey often sees only part of the stock.
+
+    At full weight, their lengths would pass that off as mortality.
+    """
     used = in_use(data, settings)
-    if used.survey is None or used.catch_lengths is None:
+    if used.survey is None:
         return settings
-    return changed(settings, _sample_sizes(settings, "catch_sample_size", _BESIDE_A_SURVEY))
+    changes = {} if used.catch_lengths is None else _sample_sizes(settings, "catch_sample_size", _BESIDE_A_SURVEY)
+    if len(used.surveys) > 1:
+        observed = observe(data, settings, Ensemble.uses)
+        for survey in observed.surveys:
+            if survey.sample and survey is not observed.main_gear:
+                changes[survey.key("weights.sample_size")] = survey.sample.size * _BESIDE_A_SURVEY
+    return changed(settings, changes) if changes else settings
 
 
 def _given_m(_: Data, settings: Settings) -> dict[str, Any]:

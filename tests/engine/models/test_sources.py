@@ -12,7 +12,7 @@ from scipy.stats import norm
 import engine
 from engine.assessment import edited, prepare, rebuild
 from engine.fitting import Objective
-from engine.models import Switch
+from engine.models import MEMBERS, LengthSample, Switch
 from engine.models.observed.precision import Errors, Sample
 from engine.stock import LengthTable, changed
 from tests.helpers import SETTINGS, TRUE, at_start, model_of, numeric_jacobian, tables, with_settings
@@ -341,3 +341,13 @@ def test_a_step_in_one_index_is_found_and_offered_for_that_index():
     finding = engine.check(engine.fit(stepped, usual_run().settings), "survey_break")
     assert "From 2008 the index (eggs)" in finding.message
     assert (finding.settings.indices["eggs"].breaks, finding.settings.survey.breaks) == ((2008,), ())
+
+
+def test_an_ensemble_gives_full_weight_only_to_the_main_surveys_lengths():
+    def sizes(member):
+        model = prepare(data(), MEMBERS[member].settings(data(), with_settings(SEVERAL, model="ensemble"))).model
+        return [source.sample.size for source in model.sources if isinstance(source, LengthSample)]
+
+    # The default of 50, a fifth of it for the autumn survey, and another fifth shared by the two fleets
+    assert sizes("catch-history") == pytest.approx([50, 10, 5, 5])
+    assert sizes("survey-led") == pytest.approx([20, 4, 2, 2])
