@@ -76,9 +76,12 @@ class StockEditor:
                 "Download the runs that you want to keep, then delete some runs or stocks."
             )
 
-    def cached(self, key: str, make: Callable[[], T]) -> T:
-        """The cache only saves time: whatever it holds can be made again from the files."""
-        key = f"{self.name}:{hashlib.sha256(key.encode()).hexdigest()}"
+    def cached(self, key: str, make: Callable[[], T], *, by_content: bool = False) -> T:
+        """The cache only saves time: whatever it holds can be made again from the files.
+
+        A key that holds the digests of all its inputs serves every workspace, as when a class opens one example.
+        """
+        key = f"{'' if by_content else self.name}:{hashlib.sha256(key.encode()).hexdigest()}"
         value: T | None = self._cache.get(key)
         if value is None:
             value = make()
@@ -212,7 +215,7 @@ class StockEditor:
             reading.rows = reading.rows[skipped : skipped + ROWS_SHOWN]
             return replace(attempt, first_row=skipped + 1)
 
-        return self.cached(f"attempt {kind} {upload.model_dump_json()}", read)
+        return self.cached(f"attempt {kind} {upload.model_dump_json()}", read, by_content=True)
 
     def data(self, stock: Stock) -> Data:
         def combine() -> Data:
@@ -225,7 +228,8 @@ class StockEditor:
                 data = data.with_series(read_covariates(file).frame)
             return data
 
-        return self.cached(f"data {stock.model_dump_json(include={'uploads', 'series', 'example'})}", combine)
+        inputs = stock.model_dump_json(include={"uploads", "series", "example"})
+        return self.cached(f"data {inputs}", combine, by_content=True)
 
     def describe(
         self, stock_id: str, name: str | None = None, unit: str | None = None, label: str | None = None

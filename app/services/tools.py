@@ -91,7 +91,7 @@ def _from_files(space: Workspace, tool: Tool, stock: Stock) -> Table | None:
         return []
 
     key = f"stock files {tool.name} {stock.model_dump_json(include={'uploads', 'pending'})}"
-    return next(iter(space.cached(key, read)), None)
+    return next(iter(space.cached(key, read, by_content=True)), None)
 
 
 def _caution(tool: Tool, stock: Stock) -> str:
@@ -111,7 +111,8 @@ def allowed(space: Workspace, stock_id: str) -> dict[str, list[Tool]]:
     def find() -> list[str]:
         return [name for name, tool in toolbox.TOOLS.items() if _of_stock(space, tool, stock_id)[0]]
 
-    names = space.cached(f"allowed {space.stocks.get(stock_id).model_dump_json()}", find)
+    inputs = space.stocks.get(stock_id).model_dump_json(include={"uploads", "pending", "series", "example", "settings"})
+    names = space.cached(f"allowed {inputs}", find, by_content=True)
     found = {question: [tool for tool in tools if tool.name in names] for question, tools in toolbox.QUESTIONS.items()}
     return {question: tools for question, tools in found.items() if tools}
 
