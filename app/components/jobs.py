@@ -69,17 +69,19 @@ def job_list(jobs: list[Job]) -> list[html.Div]:
 @on_action(
     Output(_part("bar", ALL), "value"),
     Output(_part("status", ALL), "children"),
+    Output(Id.TICK, "disabled"),  # without this, Dash would skip a page that shows no progress
     Input(Id.TICK, "n_intervals"),
     State(Id.SEEN, "data"),
 )
-def advance(_: int, seen: dict[str, Any]) -> tuple[list[float], list[str]]:
+def advance(_: int, seen: dict[str, Any]) -> tuple[list[float], list[str], bool]:
     space = workspace()
     jobs, places = space.queue.unfinished(space.name), space.queue.places()
     if _signature(jobs, seen["run"]) != seen["jobs"]:
         refresh()
     by_id = {job.id: job for job in jobs}
-    bars, lines = ([by_id.get(part["id"]["job"]) for part in parts] for parts in ctx.outputs_list)
-    return [100 * job.fraction if job else 100 for job in bars], [_status(job, places) if job else "" for job in lines]
+    bars, lines = ([by_id.get(part["id"]["job"]) for part in parts] for parts in ctx.outputs_list[:2])
+    shares = [100 * job.fraction if job else 100 for job in bars]
+    return shares, [_status(job, places) if job else "" for job in lines], False
 
 
 @on_action(Input(_part("cancel", ALL), "n_clicks"))

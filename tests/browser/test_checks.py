@@ -8,10 +8,11 @@ def test_the_checklist_an_analysis_and_an_overlay(browser, start_server, visit, 
     page = visit(start_server(checks=True))
     steps.open_example(page, "Húnaflói shrimp")
     steps.fit(page)
+    expect(page.locator(".run .badge")).to_contain_text("failed", timeout=120_000)
+    expect(page.locator(".run .badge")).not_to_contain_text("being checked")
     steps.open_results(page)
     expect(page.locator(".check-line").first).to_contain_text("The search ended at a minimum")
-    expect(button(page, "Check again")).to_be_visible(timeout=120_000)
-    page.reload()
+    expect(button(page, "Check again")).to_be_visible()
     expect(page.locator(".callout-title").first).to_contain_text("Converged, but failed")
 
     for title in ("Convergence", "Other starts", "Residuals", "Retrospective", "Hindcast", "Stock size"):
