@@ -100,7 +100,8 @@ class Traced:
                 links = [link for link in links if link.source.varies]
                 break
         self.value: Array = np.asarray(value, float)
-        self.links, self.varies = links, varies or bool(links)
+        self.links: Sequence[Link | _Scaling | _Picking] = links
+        self.varies: bool = varies or bool(links)
         self.bends, self.serial = bends if links else None, next(_SERIALS)
         self.also_needs: tuple[Traced, ...] = ()  # what its bends name, beyond its sources
 

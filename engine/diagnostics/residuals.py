@@ -14,6 +14,7 @@ from engine.runs import Finding
 _FEWEST = 6  # fewer residuals can never fail the test
 _USUAL_SIZE = 50  # the yardstick for lengths that are not weighted by a sample size
 _EXACT_FIT = 0.01  # standard deviations
+_FOLLOWED = 0.2  # the same for landings. Each year's F can follow them, and what little is left over drifts smoothly
 
 
 def runs_test(residuals: Array) -> float:
@@ -53,7 +54,8 @@ def residuals(refitter: Refitter) -> Finding:
     for table, wording in ((annual, "{}"), (lengths, "{}: mean")):
         for source, series in table.groupby("source", sort=False)["residual"]:
             rmse = float(np.sqrt(np.mean(series**2)))
-            p = np.nan if len(series) < _FEWEST else 1.0 if rmse < _EXACT_FIT else runs_test(series.to_numpy())
+            exact = rmse < (_FOLLOWED if str(source).startswith("landings") else _EXACT_FIT)
+            p = np.nan if len(series) < _FEWEST else 1.0 if exact else runs_test(series.to_numpy())
             rows.append((wording.format(run.labels[str(source)]), len(series), rmse, p))
     tests = pd.DataFrame(rows, columns=["label", "years", "rmse", "p"])
     tables = {"residual_tests": tests, "mean_lengths": lengths}

@@ -148,6 +148,16 @@ def test_scale_fails_when_fishing_is_too_light_to_show():
     assert finding.tables["scale_alternatives"]["counted"].tolist() == [1] * 8 + [0]
 
 
+@pytest.mark.parametrize(
+    ("source", "size", "status"), [("landings", 0.1, "pass"), ("landings", 1.0, "fail"), ("survey_total", 0.1, "fail")]
+)
+def test_a_drift_too_small_to_see_is_no_fault_in_the_landings(sound, source, size, status):
+    fitted = sound.fitted.copy()
+    rows = fitted["source"] == source
+    fitted.loc[rows, "residual"] = size * np.linspace(-1, 1.1, rows.sum())
+    assert check(replace(sound, fitted=fitted), "residuals").status == status
+
+
 def test_mohns_rho_by_hand():
     table = pd.DataFrame({"peel": [0, 0, 0, 1, 1, 2], "year": [1, 2, 3, 1, 2, 1], "ssb": [100, 200, 300, 150, 260, 90]})
     assert mohns_rho(table, "ssb") == pytest.approx((60 / 200 - 10 / 100) / 2)
