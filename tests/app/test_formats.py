@@ -84,5 +84,9 @@ def test_a_run_of_version_0_2_keeps_the_defaults_that_it_was_fitted_with():
         assert finding.value == pytest.approx(then[name].value, rel=1e-3, abs=1e-4)
     advice = engine.advise(run, {"years": 2})
     forecast = pd.read_csv(folder / "forecast.csv")
-    pd.testing.assert_frame_equal(advice.forecast[forecast.columns], forecast, check_dtype=False, rtol=1e-4)
+    central = [name for name in forecast if not name.endswith(("_lo", "_hi", "risk"))]
+    pd.testing.assert_frame_equal(advice.forecast[central], forecast[central], check_dtype=False, rtol=1e-4)
+    # That version's draws ignored the last recorded catch, so its status quo landings were too vague.
+    now, then = (one[one["scenario"] == "status_quo"].iloc[0] for one in (advice.forecast, forecast))
+    assert then["landings_lo"] < now["landings_lo"] < now["landings"] < now["landings_hi"] < then["landings_hi"]
     assert b"model has changed" not in report_files(run, "Old", advice, partial(read_file, folder))["report.html"]
