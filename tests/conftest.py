@@ -35,7 +35,7 @@ def start_server(tmp_path):
     servers = []
 
     def start(*command, checks=False, **options):
-        """The checks take as long as twenty fits, so they follow a fit only where a test is about them."""
+        """The checks take as long as ten fits, so they follow a fit only where a test is about them."""
         servers.append(Server(tmp_path, *command, *([] if checks else ["--no-checks"]), **options))
         return servers[-1]
 

@@ -90,3 +90,17 @@ def test_a_run_of_version_0_2_keeps_the_defaults_that_it_was_fitted_with():
     now, then = (one[one["scenario"] == "status_quo"].iloc[0] for one in (advice.forecast, forecast))
     assert then["landings_lo"] < now["landings_lo"] < now["landings"] < now["landings_hi"] < then["landings_hi"]
     assert b"model has changed" not in report_files(run, "Old", advice, partial(read_file, folder))["report.html"]
+
+
+def test_a_run_of_format_2_opens_with_its_surveys_index_fleets_and_driver():
+    folder = ROOT / "tests" / "formats" / "run-0.3.0"
+    run = engine.load_run(folder)
+    assert set(run.data.surveys) == {"spring", "autumn"}
+    assert set(run.data.indices["index"]) == {"eggs"}
+    assert set(run.data.fleet_catch["fleet"]) == set(run.data.fleet_lengths["fleet"]) == {"Trawl", "Gill net 2.0"}
+    assert run.data.driver(run.settings).loc[2001:2003].tolist() == [3, 5, 4]
+    assert "Warmth" in run.driver.sentence
+    for name, content in run.files().items():
+        if name.endswith(".csv"):
+            assert content == read_file(folder, name)
+    assert engine.check(run, "convergence").value < 1e-3

@@ -37,7 +37,7 @@ def checklist(run_id: str, run: Run, findings: dict[str, Finding], every: list[J
         return dmc.Accordion(items, id=part("lines", group), multiple=True, value=unfolded, transitionDuration=0)
 
     action = ui.button("Check again" if checked else "Run the checks", part("start", "checks"), primary=not checked)
-    lead = "Seven checks, which refit the model many times. They take as long as about twenty fits."
+    lead = "Seven checks, which refit the model many times. They take as long as about ten fits."
     sooner = None
     if busy:
         action = ui.button("Cancel", part("stop", "all"))

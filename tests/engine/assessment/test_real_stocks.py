@@ -66,11 +66,11 @@ def test_early_catches_keep_a_lightly_fished_stock_from_looking_overfished(refer
 
 
 def test_flathead_sole_leaves_its_local_optimum(reference):
-    """Scattered starts find three optima, at objectives of 229.86, 229.21 and 228.51."""
+    """Scattered starts find three optima, at objectives of 226.97, 226.03 and 218.77. One search ends at 226.03."""
     stock = with_catch_lengths(load("flathead-sole", reference), reference / "flathead-sole")
     run = engine.fit(stock.data, stock.settings)
     assert run.converged
-    assert run.objective < 228.6
+    assert run.objective < 218.8
 
 
 def test_plaice_at_its_highest_is_not_called_low_without_a_caution(reference):
