@@ -12,11 +12,9 @@ from benchmarks import age_simulator
 from benchmarks.simulator import Scenario, simulate
 from benchmarks.study import last_year
 from benchmarks.yardstick import agreement, load, reference_folder
-from engine.assessment.editing import starting_from
 from engine.assessment.preparation import rebuild
 from engine.diagnostics.bootstrap import draw
 from engine.diagnostics.refits import Refitter, refit
-from engine.models.registry import build_model
 from engine.stock.settings_keys import changed
 
 DRAWS = 100
@@ -38,8 +36,8 @@ def by_length(model: str, seed: int) -> list[dict[str, Any]]:
     """A fitted stock becomes the truth, and gains catch lengths. Each draw has new noise and new guesses."""
     stock, (model, dropped) = simulate(Scenario(swept=False, discards=False), seed), _FITS[model]
     run = engine.fit(engine.read_data(stock.survey, stock.catch), stock.settings)
-    source = build_model(replace(run.data, catch_lengths=run.data.survey), starting_from(run))
-    exact = source.simulate(source.parameters.by_block(rebuild(run)[1]))
+    source, values = rebuild(replace(run, data=replace(run.data, catch_lengths=run.data.survey)))
+    exact = source.simulate(source.parameters.by_block(values))
     refitter, rows = Refitter(replace(run, data=exact)), []
     true = run.summary.assign(ssb=run.summary["ssb"] / (run.summary["ssb"].mean() if model == "survey-only" else 1))
     for number in range(DRAWS // _STOCKS):
