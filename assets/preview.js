@@ -47,7 +47,7 @@
     return Math.min(...heights) >= bottom && highest <= top && highest > LEAST_FILLED * top;
   }
 
-  // Moving the lines takes a fifth of the time of drawing a plot afresh, and keeps its axes still.
+  // Moving the lines is quicker than drawing a plot afresh, and keeps its axes still.
   async function draw(plot, figure) {
     const before = shown.get(plot);
     if (!plot?.isConnected || !isNew(plot, figure)) return;

@@ -1,6 +1,5 @@
 """One process of the pool. Each has a pool of its own, so that a crash takes down only its own work."""
 
-import gc
 import multiprocessing
 import os
 import signal
@@ -23,7 +22,6 @@ def follow_parent() -> None:
         parent.join()
         os._exit(0)
 
-    gc.freeze()  # so that no fit waits while the libraries are searched for garbage
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the parent, whose end then ends the rest
     threading.Thread(target=end_with_parent, daemon=True).start()
 

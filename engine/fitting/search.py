@@ -76,11 +76,10 @@ def find_optimum(
     for other in others:
         best = better(best, np.log(other[objective.moving]))
     best = settled(best)
-    for other in rivals(best.point.values.value) if best.max_gradient <= CONVERGED_GRADIENT else ():
-        rival = search_again(best, np.log(other[objective.moving]))
-        if (
-            rival.point.value < best.point.value - _CLEARLY
-            and (rival := settled(rival)).max_gradient <= CONVERGED_GRADIENT
-        ):
-            best = rival
+    if best.max_gradient <= CONVERGED_GRADIENT:
+        for other in rivals(best.point.values.value):
+            rival = search_again(best, np.log(other[objective.moving]))
+            if rival.point.value < best.point.value - _CLEARLY:
+                rival = settled(rival)
+                best = rival if rival.max_gradient <= CONVERGED_GRADIENT else best
     return best

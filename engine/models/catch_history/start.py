@@ -66,7 +66,7 @@ class _Trials:
         unfished_ssb, settling = numbers @ self._spawning, self._unfished.size
         for catch in [self._catches[0]] * settling + list(self._catches):
             f = np.zeros(sizes.size)
-            for _ in range(3 if catch else 1):
+            for _ in range(3):
                 wanted = catch / ((numbers * exprel(-self.natural - f[:, None] * self._selected)) @ self._fishable)
                 f = np.minimum(wanted, _HIGHEST_F)
             history.append(numbers)

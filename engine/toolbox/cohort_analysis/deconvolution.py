@@ -13,6 +13,7 @@ from scipy.special import ndtr
 from engine.autodiff import Array
 from engine.inputs import Field, File, Reading, Table, one_sheet, read_fields, unzipped
 from engine.messages import InputError, Notice, some_of, year_list
+from engine.processes import tonnes_at_length
 from engine.stock import Data, LengthTable, Settings, length_table
 from engine.toolbox.core.tool import LINF, Example, K, Layer, Option, Plot, Result, Tool, Value, one_row_each, titled
 from engine.toolbox.life_history.cohorts import FIELDS, LABEL, read_frequencies
@@ -184,8 +185,8 @@ def _from_stock(data: Data, settings: Settings) -> tuple[Table, dict[str, Value]
         parts = ["landings"] if settings.data.catch_lengths_of == "landings" else ["landings", "discards"]
         tonnes = data.catch.set_index("year").filter(parts).sum(axis="columns", skipna=False).reindex(caught.years)
         if tonnes.notna().all():
-            grams = numbers @ (biology.weight_a * caught.midpoints**biology.weight_b)
-            numbers = numbers * (1e6 * tonnes.to_numpy() / np.where(grams > 0, grams, np.inf))[:, None]
+            sampled = numbers @ tonnes_at_length(caught.midpoints, biology.weight_a, biology.weight_b)
+            numbers = numbers * (tonnes.to_numpy() / np.where(sampled > 0, sampled, np.inf))[:, None]
             note = f"The catch lengths are raised to the weight of each year's {settings.data.catch_lengths_of}."
     lengths = np.tile(caught.edges[:-1], caught.years.size)
     frame = pd.DataFrame(
