@@ -1,5 +1,7 @@
 """What a user does, in the words of the page."""
 
+from contextlib import contextmanager
+
 from playwright.sync_api import expect
 
 _STILL = """async () => {
@@ -26,6 +28,17 @@ def wait_until_still(page):
     page.evaluate(_STILL)
 
 
+@contextmanager
+def stalled_server(page):
+    """The page's requests wait until the block ends."""
+    waiting, released = [], []
+    page.route("**/_dash-update-component", lambda route: route.continue_() if released else waiting.append(route))
+    yield
+    released.append(True)
+    for route in waiting:
+        route.continue_()
+
+
 def drag(page, slider, pixels):
     slider.hover()
     thumb = slider.bounding_box()
@@ -41,9 +54,13 @@ def choose(page, field, option):
     wait_until_still(page)
 
 
-def open_example(page, title, traces=8):
+def pick_example(page, title):
     page.get_by_role("button", name=title).click()
     expect(page.locator(".context")).to_contain_text(title)
+
+
+def open_example(page, title, traces=8):
+    pick_example(page, title)
     to_model(page, traces)
 
 

@@ -19,7 +19,7 @@ def test_two_files_reach_advice_in_five_clicks(page, write):
 
 
 def test_from_a_fit_to_an_opened_report(page, browser, tmp_path):
-    page.get_by_role("button", name="Húnaflói shrimp").click()
+    steps.pick_example(page, "Húnaflói shrimp")
     steps.type_value(page, "Name", NAME)
     expect(page.locator(".context")).to_contain_text(NAME)
     steps.to_model(page)

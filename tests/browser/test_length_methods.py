@@ -1,6 +1,6 @@
 from playwright.sync_api import expect
 
-from tests.browser.steps import box, button, type_value, upload
+from tests.browser.steps import box, button, pick_example, type_value, upload
 from tests.helpers import ROOT
 
 EXAMPLES = ROOT / "data" / "toolbox"
@@ -38,7 +38,7 @@ def from_monthly_samples_to_growth(page):
 
 def m_from_maximum_age_and_an_ices_rule(page):
     page.goto("/")
-    page.get_by_role("button", name="Húnaflói shrimp").click()
+    pick_example(page, "Húnaflói shrimp")
     page.get_by_role("link", name="Next: the model").click()
     page.get_by_text("Estimate M from age or growth").click()
     box(page, "Maximum age (years)").fill("9")

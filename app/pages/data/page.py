@@ -4,7 +4,7 @@ from enum import StrEnum
 from typing import Any
 
 import dash_mantine_components as dmc
-from dash import ALL, Input, Output, State, ctx, dcc, html, set_props
+from dash import ALL, ClientsideFunction, Input, Output, State, clientside_callback, ctx, dcc, html, set_props
 
 from app import components as ui
 from app.pages.data.methods import allowed_methods
@@ -45,7 +45,7 @@ def layout(**_: Any) -> html.Div:
     ]
     intro = [html.H1("Data"), html.P("Bring your own, or try an example.", className="lead")]
     top = html.Div([html.Div(intro), *examples], className="examples")
-    return html.Div([top, html.Div(_body(), id=Id.BODY)], className="page")
+    return html.Div([top, html.Fieldset(_body(), id=Id.BODY, className="stock-data")], className="page")
 
 
 def _body() -> list[Any]:
@@ -128,6 +128,17 @@ def _import_account(account: dict[str, list[str]]) -> html.Details:
 @ui.on_action(Output(Id.BODY, "children"), Input(ui.Frame.REFRESH, "data"))
 def redraw(_: Any) -> list[Any]:
     return _body()
+
+
+clientside_callback(
+    ClientsideFunction("settle", "leaveStock"),
+    Input({"example": ALL}, "n_clicks"),
+    Input(Id.SWITCH, "value", allow_optional=True),
+    Input(Id.NEW, "n_clicks", allow_optional=True),
+    Input(Id.DELETE, "submit_n_clicks", allow_optional=True),
+    State(Id.STOCK, "data"),
+    prevent_initial_call=True,
+)
 
 
 @ui.on_action(Input({"example": ALL}, "n_clicks"))
