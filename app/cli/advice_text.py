@@ -2,9 +2,8 @@
 
 import pandas as pd
 
-from app.figures.groups import group_option_tables
 from app.figures.rules import RULES_LEAD, factor_table, remarks, trial_table
-from app.figures.text_tables import TextTable, headline_cards, option_table
+from app.figures.text_tables import TextTable, group_option_tables, headline_cards, option_table
 from engine import Advice, Run
 from engine.advice import rules_lead
 

@@ -1,11 +1,9 @@
-"""Results and catch options by area or by sex."""
+"""Results by area or by sex."""
 
 from app.figures import theme
 from app.figures.series import within_headroom
-from app.figures.text_tables import TextTable, with_interval
 from app.figures.theme import Figure
-from engine import Advice, Run
-from engine.advice import SCENARIOS
+from engine import Run
 from engine.stock import AREA
 
 
@@ -32,26 +30,3 @@ def _together(run: Run, name: str) -> Figure:
     figure = theme.figure(traces, theme.year_axis(years), y, showlegend=True)
     highs = summary[[f"{column}_hi" for column in columns]]
     return within_headroom(figure, summary[[name, *columns]].max().max(), highs.max().max())
-
-
-def group_option_tables(run: Run, advice: Advice, year: int) -> list[TextTable]:
-    """One for each area or sex, with the options in the order of the whole stock's table."""
-    unit, options = (
-        run.units["ssb"],
-        advice.forecast[advice.forecast["year"] == year].sort_values("fbar", kind="stable"),
-    )
-    shown = {"fbar": "Mean F", "landings": f"Landings ({unit})"}
-    shown |= {"discards": f"Discards ({unit})"} if (advice.forecast["discards"] > 0).any() else {}
-    shown["ssb_next"] = f"SSB at the start of {year + 1} ({unit})"
-    names, advised = options["scenario"].tolist(), advice.headline.source
-    return [
-        TextTable(
-            [group.titled(f"Option for {year}"), *shown.values()],
-            [
-                [SCENARIOS[row["scenario"]], *(with_interval(row, group.column(name)) for name in shown)]
-                for _, row in options.iterrows()
-            ],
-            names.index(advised) if advised in names else None,
-        )
-        for group in run.groups
-    ]

@@ -101,24 +101,49 @@ def reference_table(run: Run, advice: Advice) -> TextTable:
 
 
 def option_table(run: Run, advice: Advice, year: int) -> TextTable:
+    options = _options_in(advice, year)
+    limit = "the lowest so far" if advice.options.limit is None else significant(advice.limit)
+    columns = {title: _intervals(options, name) for name, title in _outcomes(run, advice, year).items()}
+    columns[f"Chance below {limit}"] = [chance(risk) for risk in options["risk"]]
+    if options["beyond_record"].notna().any():
+        record = CatchRecord.of(run)
+        columns["Far outside the record"] = [record.flag(multiple) for multiple in options["beyond_record"]]
+    return _by_option(f"Option for {year}", options, columns, advice.headline.source)
+
+
+def group_option_tables(run: Run, advice: Advice, year: int) -> list[TextTable]:
+    """One for each area or sex."""
+    options, outcomes, tables = _options_in(advice, year), _outcomes(run, advice, year), []
+    for group in run.groups:
+        columns = {title: _intervals(options, group.column(name)) for name, title in outcomes.items()}
+        tables.append(_by_option(group.titled(f"Option for {year}"), options, columns, advice.headline.source))
+    return tables
+
+
+def _options_in(advice: Advice, year: int) -> pd.DataFrame:
+    return advice.forecast[advice.forecast["year"] == year].sort_values("fbar", kind="stable")
+
+
+def _outcomes(run: Run, advice: Advice, year: int) -> dict[str, str]:
+    """The titles of the forecast's columns that are shown."""
     unit = run.units["ssb"]
     catches = {"landings": f"Landings ({unit})", "discards": f"Discards ({unit})"}
     if not (advice.forecast["discards"] > 0).any():
         del catches["discards"]
     if run.relative:
         catches = {"landings_ratio": f"Landings (× those of {run.summary['year'].iloc[-1]})"}
-    shown = {"fbar": "Mean F", **catches, "ssb_next": f"SSB at the start of {year + 1} ({unit})"}
-    options = advice.forecast[advice.forecast["year"] == year].sort_values("fbar", kind="stable")
-    record, rows = CatchRecord.of(run), []
-    for _, row in options.iterrows():
-        name = SCENARIOS[row["scenario"]] + (" (advised)" if row["scenario"] == advice.headline.source else "")
-        rows.append([name, *(with_interval(row, column) for column in shown), chance(row["risk"])])
-    limit = "the lowest so far" if advice.options.limit is None else significant(advice.limit)
-    headers, names = [f"Option for {year}", *shown.values(), f"Chance below {limit}"], options["scenario"].tolist()
-    if options["beyond_record"].notna().any():
-        headers.append("Far outside the record")
-        rows = [[*row, record.flag(multiple)] for row, multiple in zip(rows, options["beyond_record"], strict=True)]
-    return TextTable(headers, rows, names.index(advice.headline.source) if advice.headline.source in names else None)
+    return {"fbar": "Mean F", **catches, "ssb_next": f"SSB at the start of {year + 1} ({unit})"}
+
+
+def _intervals(options: pd.DataFrame, column: str) -> list[str]:
+    return [with_interval(row, column) for _, row in options.iterrows()]
+
+
+def _by_option(title: str, options: pd.DataFrame, columns: dict[str, list[str]], advised: str | None) -> TextTable:
+    scenarios = options["scenario"].tolist()
+    names = [SCENARIOS[scenario] + (" (advised)" if scenario == advised else "") for scenario in scenarios]
+    rows = [list(row) for row in zip(names, *columns.values(), strict=True)]
+    return TextTable([title, *columns], rows, scenarios.index(advised) if advised in scenarios else None)
 
 
 def projection_sentence(advice: Advice) -> str:

@@ -13,7 +13,7 @@ from app.figures import advice as advice_figures
 from app.figures import curves, rules, series, text_tables
 from app.figures.findings import finding_plots
 from app.figures.fits import FitPlots
-from app.figures.groups import group_option_tables, group_plots
+from app.figures.groups import group_plots
 from app.figures.setting_names import parameter_titles
 from app.figures.text_tables import TextTable, finding_tables, with_interval
 from app.figures.theme import FONT, Figure
@@ -75,7 +75,7 @@ def render(
         "status_words": text_tables.STATUS_WORDS,
         "status_plots": advice_figures.status_plots(run, advice),
         "options": [text_tables.option_table(run, advice, year) for year in advice.forecast["year"].unique()]
-        + group_option_tables(run, advice, advice.forecast["year"].iloc[0]),
+        + text_tables.group_option_tables(run, advice, advice.forecast["year"].iloc[0]),
         "rules": _rules(run, advice),
         "points": text_tables.reference_table(run, advice),
         "equilibria": advice_figures.equilibrium_plots(run, advice),

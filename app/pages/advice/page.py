@@ -11,7 +11,6 @@ from app import components as ui
 from app.components.controls import lone_slider
 from app.figures import advice as figures
 from app.figures import text_tables
-from app.figures.groups import group_option_tables
 from app.figures.rules import RULES_LEAD
 from app.pages.advice import ices_rules, summary, trial
 from app.services import advice as advice_service
@@ -171,7 +170,7 @@ def _projection_fields(run: Run, advice: Advice) -> html.Div:
 def _options(run: Run, advice: Advice, year: str) -> list[Any]:
     *alerts, method = advice.notes
     table = ui.plain_table(*text_tables.option_table(run, advice, int(year)))
-    by_group = [ui.plain_table(*own) for own in group_option_tables(run, advice, int(year))]
+    by_group = [ui.plain_table(*own) for own in text_tables.group_option_tables(run, advice, int(year))]
     return [*(ui.callout("warning", note) for note in alerts), table, *by_group, html.P(method, className="hint")]
 
 
