@@ -32,8 +32,9 @@ def wait_until_still(page):
 def stalled_server(page):
     """The page's requests wait until the block ends."""
     waiting, released = [], []
-    page.route("**/_dash-update-component", lambda route: route.continue_() if released else waiting.append(route))
+    page.route("**/_dash-update-component*", lambda route: route.continue_() if released else waiting.append(route))
     yield
+    assert waiting, "nothing was asked of the server"
     released.append(True)
     for route in waiting:
         route.continue_()

@@ -11,6 +11,7 @@ def test_a_name_or_a_file_cannot_go_to_the_stock_that_is_being_left(page):
 
     name = box(page, "Name")
     expect(name).to_be_enabled()
+    steps.wait_until_still(page)
     ways_to_leave = (
         (page.get_by_role("button", name="Húnaflói shrimp").click, "Húnaflói shrimp"),
         (button(page, "New stock").click, ""),
@@ -20,6 +21,7 @@ def test_a_name_or_a_file_cannot_go_to_the_stock_that_is_being_left(page):
     for number, (leave, next_name) in enumerate(ways_to_leave):
         with steps.stalled_server(page):
             leave()
+            page.wait_for_timeout(500)  # the page must stay so for as long as the server takes
             expect(name).to_be_disabled()
             expect(page.locator("#upload-survey input")).to_be_disabled()
         expect(name).to_be_enabled()
