@@ -68,8 +68,12 @@ def mapped_columns(columns: list[Column], role: str, reading: Reading) -> list[C
 
 def find_column(columns: list[Column], wanted: str, reading: Reading) -> Column:
     for matches in (lambda c: str(c.number) == wanted, lambda c: plain(c.title) == plain(wanted)):
-        if column := next(filter(matches, columns), None):
-            return column
+        found = list(filter(matches, columns))
+        if len(found) > 1:
+            numbers = " or ".join(str(column.number) for column in found[:6])
+            raise reading.error(f'more than one column is headed "{wanted}". Give its number instead: {numbers}.')
+        if found:
+            return found[0]
     raise reading.error(f'there is no column "{wanted}". {suggest(wanted, [c.title for c in columns])}')
 
 

@@ -24,8 +24,9 @@ _ABOUT_CLASSES |= {"punto", "ponto", "limite", "borne", "value"}
 _TOTAL = "|".join(vocabulary.TOTALS.split())
 _TOTALS = re.compile(
     rf"(grand |sub[ -]?|sous[ -]|row |column |year |i )?({_TOTAL})\b.{{0,30}}"
-    r"|.{0,24}[ (](sub-?)?(total|totals|combined|sum|gesamt|ergebnis)\)?:?|[mf] ?[+&] ?[mf]|[\u03c3∑]"
+    r"|.{0,24}[ (](sub-?)?(total|totals|combined|sum|gesamt|ergebnis)\)?:?|i alt:?|[mf] ?[+&] ?[mf]|[\u03c3∑]"
 )
+_SHARES = re.compile(r"(of which|thereof|dont|davon|darunter|herav|heraf|varav|waarvan|di cui|de l[ao]s cuales)\b")
 
 
 @dataclass(frozen=True)
@@ -46,6 +47,11 @@ def plain(text: str) -> str:
 @lru_cache(maxsize=4096)
 def is_total(text: str) -> bool:
     return bool(_TOTALS.fullmatch(plain(text[:60]).replace("_", " ").strip("*()[]<> ")))
+
+
+def is_share(text: str) -> bool:
+    """Whether a row's label says that it is part of another row, as "of which Scotland" does."""
+    return bool(_SHARES.match(plain(text[:60]).lstrip("-–*( ")))
 
 
 def _spaced(text: str) -> str:

@@ -22,7 +22,7 @@ _FORMS = [
             rf"[\[(]?{_AMOUNT}(?:[ _]?(?:[-–,;]|to|\.\.)[ _]?{_ENDLESS}[\])]?| ?(?:[-–>]|\.\.\.?))",
             "{}+",
         ),
-        (rf"(?:\+|=>|>/=|ge|gte|≧|⩾|at least|from)[ _.]?{_AMOUNT}", "{}+"),
+        (rf"(?:\+|=>|>/=|ge|gte|≧|⩾|at least|from|ab|vanaf)[ _.]?{_AMOUNT}", "{}+"),
         (rf"(?:gt|uber|{_MORE}{_THAN})[ _.]?{_AMOUNT}", ">{}"),
         (rf"{_AMOUNT}[ _.]?{_AND}[ _.]?{_LESS}", "<={}"),
         (rf"(?:=<|</=|lte|≦|⩽|up to|bis|hasta)[ _.]?{_AMOUNT}", "<={}"),

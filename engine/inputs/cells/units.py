@@ -17,9 +17,10 @@ _COUNTED, _WEIGHED, _FILLERS = (
 _PER = re.compile(r"/|(?<![^\W_])(?:per|par|por|pro)(?![^\W_])", re.IGNORECASE)
 _YEARLY = {"year", "yr", "y", "a", "an", "annum", "ano", "jahr"}
 _MIDPOINTS = re.compile(
-    r"\bmid[ -]?(points?|lengths?|class|values?)\b|\b(class|bin) (centres?|centers?|marks?)|\bklassenmitte"
-    r"|\b(centres?|centers?|milieux?|middle) (of|des?) (the |each |la )?(length |size )?(class|bin)"
-    r"|\bp[uo]ntos? medios?|\bmarcas? de clase"
+    r"\bmid[ -]?(points?|lengths?|class|values?)\b|\b(class|bin) (centres?|centers?|marks?)"
+    r"|\b(centres?|centers?|centros?|milieux?|middles?) (of|des?|della) ([\w.,-]+ ){0,4}(class|clase|bin\b|interval)"
+    r"|\b(by|at) (their|its|the) (centres?|centers?|middles?)\b(?! (of|for)\b)"
+    r"|\bklassen?mi(tte|dden)|\bmi(dt|tt|ttel)punkt|\bp[uo]ntos? medios?|\bmarcas? de clase"
 )
 _EDGES = re.compile(r"\b(lower|upper) (class )?(edge|bound|limit)")
 

@@ -66,8 +66,8 @@ ROLES = {
     "category": ("catchcategory catchcat catchtype catchfraction fate disposition",),
     "unit": (
         "unit units unitname measure unitofmeasure uom lengthunit lengthunits catchunit catchunits landingsunit "
-        "weightunit weightunits unite unites unidad unidades unidade unita einheit enhet enhed eenheid eining "
-        "yksikko единица",
+        "weightunit weightunits numberunit numberunits countunit unite unites unidad unidades unidade unita einheit "
+        "enhet enhed eenheid eining yksikko единица",
     ),
     "detail": (
         "id fishid fish fishno fishnumber specimen sample sampleid sex gender sexe sexo sesso geschlecht kjonn kon "
@@ -83,7 +83,8 @@ ROLES = {
 # Which point of its class a length is.
 LENGTH_LABELS = {
     "lower": "lower low lo lwr min minimum from start lowerbound loweredge lowerlimit inferieure inferior inf untere",
-    "mid": "mid midpoint midpoints middle centre center central midpt medio milieu mitte klassenmitte midt marca mark",
+    "mid": "mid midpoint midpoints middle centre center central midpt medio milieu mitte klassenmitte midt marca mark "
+    "midden klassemidden midtpunkt mittpunkt mittelpunkt",
     "upper": "upper up hi upr max maximum to upperbound upperedge upperlimit superieure superior sup obere",
 }
 UNITS = {
@@ -91,13 +92,13 @@ UNITS = {
     "cm": "cm centimetres centimeters centimetre centimeter centimetros см",
     "m": "m metres meters",
     "inches": "inch inches",
-    "t": "t mt tonne tonnes ton tons tonnen tonn toneladas tonelada tonnellate tonnia tlw т тонн тонны",
+    "t": "t mt tonne tonnes ton tons tonnen tonn toneladas tonelada tonnellate tonnia tlw tne т тонн тонны",
     "kt": "kt kilotonnes kilotonne kilotons",
-    "kg": "kg kgs kilo kilos kilogram kilograms kilogramme kilogrammes kilogramm kilogramos quilos кг",
+    "kg": "kg kgs kgm kilo kilos kilogram kilograms kilogramme kilogrammes kilogramm kilogramos quilos кг",
     "g": "g grams gram grammes gramos",
     "lb": "lb lbs pounds",
     "thousands": "000 000s 1000 1000s x1000 thousand thousands millier milliers miles milhares tausend tsd tusen "
-    "tusind tusental þusund migliaia duizend тыс",
+    "tusind tusental þusund þus migliaia duizend тыс thous thou ths thsd tys tis tuhat tuhatta ezer ribu",
     "millions": "million millions millones milhoes millionen millioner milioni miljoen mio млн",
     "%": "% pct",
 }
@@ -105,10 +106,10 @@ COUNTED = (
     "n no nos nr num number numbers individuals individual ind inds fish animals pieces pcs count counts abundance "
     "nombre individus numero individuos ejemplares anzahl stuck antal antall stk aantal шт экз"
 )
-WEIGHED = "weight wt biomass mass live round wet poids peso gewicht vekt vagt biomasse biomasa"
-FILLERS = "in of x metric de d en em di i the"
+WEIGHED = "weight wt biomass mass live round wet poids peso gewicht vekt rundvekt vagt biomasse biomasa"
+FILLERS = "in of x metric de d en em di i the quantity"
 SEXES = (
-    "m f u male males female females fem unsexed unknown undetermined indeterminate indet juvenile juveniles juv "
+    "m f u male males female females fem mal unsexed unknown undetermined indeterminate indet juvenile juveniles juv "
     "immature mature berried ovigerous transitional men women femelle femelles macho machos hembra hembras femea "
     "femeas maschi femmine mannchen weibchen mannlich weiblich hann hanner hunn hunner han hun h w i "
     "indetermines indeterminados ♂ ♀"
@@ -121,7 +122,7 @@ GROUPS = {
 SEX_LABELS = {
     "female": "f female females fem berried ovigerous femelle femelles hembra hembras femea femeas femmina femmine "
     "weibchen weiblich hunn hunner hun ♀",
-    "male": "m male males macho machos maschio maschi mannchen mannlich hann hanner han ♂",
+    "male": "m male males mal macho machos maschio maschi mannchen mannlich hann hanner han ♂",
     "unsexed": "u i unsexed unknown undetermined indeterminate indet juvenile juveniles juv immature indetermines "
     "indeterminados",
 }
@@ -146,7 +147,7 @@ FLEETS = (
 NOT_CATCH = (
     "limit tac quota advice advised agreed value price revenue usd eur euro effort cpue lpue rate ratio proportion "
     "percent fraction share mean average predicted fitted sd se variance lower upper low high length size age date "
-    "year category type unit units days hours trips vessels mortality %"
+    "year category type unit units days hours trips vessels mortality survey %"
 )
 # Enough of the commonest to know a column of species under any header.
 SPECIES = (

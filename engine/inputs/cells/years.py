@@ -1,6 +1,7 @@
 """Cells to years: plain, R's X1988, seasons such as 1998/99, and dates."""
 
 import re
+from collections.abc import Iterable
 from functools import lru_cache
 
 import numpy as np
@@ -37,7 +38,7 @@ _FORMS = [
 
 
 _SHORT_DATE = re.compile(
-    rf"(?:x?\d{{1,2}}[-. ])?(?:{_MONTH}|q[1-4])[-_/. ']{{0,2}}(\d\d)|x?[0-3]?\d[/.][0-3]?\d[/.](\d\d)", re.ASCII
+    rf"(?:x?\d{{1,2}}[-. ])?(?:{_MONTH}|q[1-4]|[1-4]q)[-_/. ']{{0,2}}(\d\d)|x?[0-3]?\d[/.][0-3]?\d[/.](\d\d)", re.ASCII
 )
 _LAST_SHORT_YEAR = 49  # 49 is 2049, and 50 is 1950
 
@@ -60,6 +61,14 @@ def _understand(cell: Cell) -> tuple[int, str] | None:
 
 def is_year(cell: Cell) -> bool:
     return _understand(cell) is not None
+
+
+def beside_their_parts(cells: Iterable[Cell]) -> set[Cell]:
+    """The plain years among these that are also given by quarter, month or date, and so are totals."""
+    understood = {cell: said for cell in set(cells) if (said := _understand(cell))}
+    dated = {year for year, note in understood.values() if note in (_DATE, _SHORT)}
+    is_decimal = any(re.fullmatch(r"x?\d{4}[.,]\d+", text_of(cell).lower()) for cell in understood)  # 2001 is January
+    return set() if is_decimal else {cell for cell, (year, note) in understood.items() if not note and year in dated}
 
 
 def is_year_or_step(cell: Cell) -> bool:

@@ -16,6 +16,12 @@ class Percent(float):
     """A cell that is shown as a percentage. It holds the fraction: 0.05 for 5%."""
 
 
+class Labelled(float):
+    """A number that is shown with words beside it, which may be its unit."""
+
+    label = ""
+
+
 @dataclass(frozen=True)
 class Tab:
     """A workbook's sheet, or one table of an R data file."""
@@ -23,6 +29,7 @@ class Tab:
     name: str
     read: Callable[[], Rows]
     hidden: bool = False
+    comments: tuple[str, ...] = ()
 
 
 class Room:
@@ -46,6 +53,28 @@ def cell_of(value: Any) -> str | float:
     return float(value) if isinstance(value, int | float) and not isinstance(value, bool) else str(value)
 
 
-def shows_percent(number_format: str) -> bool:
-    """A % in quotes is only text, and does not multiply by 100."""
-    return "%" in re.sub(r'"[^"]*"|\\.', "", number_format)
+def changes_meaning(number_format: str) -> bool:
+    """Whether it shows a percentage, or words."""
+    return "%" in number_format or bool(_words_in(number_format))
+
+
+def _words_in(number_format: str) -> str:
+    texts = re.findall(r'"([^"]*)"|\\(.)', number_format.partition(";")[0])
+    return "".join(quoted or escaped for quoted, escaped in texts).strip(" -()/.,:")
+
+
+def as_shown(value: float, number_format: str) -> float:
+    words = _words_in(number_format)
+    if words == "%":  # in quotes it is only text, so 5 is shown as 5%
+        return Percent(value / 100)
+    if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
+        return Percent(value)
+    return labelled(value, words)
+
+
+def labelled(value: float, words: str) -> float:
+    if not words:
+        return value
+    cell = Labelled(value)
+    cell.label = words
+    return cell

@@ -1,10 +1,11 @@
 """OpenDocument spreadsheets. They are read here, since calamine gives neither their percentages nor their errors."""
 
 import io
+import re
 from xml.etree import ElementTree
 
 from engine.inputs.files import archives, limits
-from engine.inputs.files.books import UNCALCULATED, Percent, Room, Rows, Tab
+from engine.inputs.files.books import UNCALCULATED, Percent, Room, Rows, Tab, labelled
 from engine.inputs.files.text import File
 
 _OFFICE, _TABLE, _STYLE, _TEXT = (
@@ -16,10 +17,13 @@ def tabs(file: File) -> list[Tab]:
     (content,) = archives.unpack(file, lambda name: name == "content.xml", limits.MAX_TABLE_BYTES, str)
     room, sheets, hidden_styles = Room(file.name), [], set()
     rows: Rows = []
+    comments: list[str] = []
     blank = 0  # empty rows are written once with a count, up to the sheet's millionth
     for _, element in ElementTree.iterparse(io.BytesIO(content.content)):
         if element.tag == f"{_STYLE}style" and any(part.get(f"{_TABLE}display") == "false" for part in element):
             hidden_styles.add(element.get(f"{_STYLE}name"))
+        elif element.tag == f"{_OFFICE}annotation":
+            comments.append(_text(element))
         elif element.tag == f"{_TABLE}table-row":
             cells, repeats = _cells(element, room), max(int(element.get(f"{_TABLE}number-rows-repeated", 1)), 1)
             if cells:
@@ -29,8 +33,8 @@ def tabs(file: File) -> list[Tab]:
             element.clear()
         elif element.tag == f"{_TABLE}table":
             hidden = element.get(f"{_TABLE}style-name") in hidden_styles
-            sheets.append(Tab(element.get(f"{_TABLE}name", ""), rows.copy, hidden))
-            rows, blank = [], 0
+            sheets.append(Tab(element.get(f"{_TABLE}name", ""), rows.copy, hidden, tuple(comments)))
+            rows, comments, blank = [], [], 0
     return sheets
 
 
@@ -46,15 +50,22 @@ def _cells(row: ElementTree.Element, room: Room) -> list[str | float]:
     return cells
 
 
+def _text(element: ElementTree.Element) -> str:
+    return " ".join("".join(line.itertext()) for line in element.findall(f"{_TEXT}p"))
+
+
 def _value(cell: ElementTree.Element) -> str | float:
     kind = cell.get(f"{_OFFICE}value-type")
-    text = " ".join("".join(line.itertext()) for line in cell.findall(f"{_TEXT}p"))
+    text = _text(cell)
     if cell.tag == f"{_TABLE}covered-table-cell":
         return ""
     if text.startswith(("#", "Err:")):
         return text
     if kind in ("float", "currency", "percentage"):
-        return (Percent if kind == "percentage" else float)(cell.attrib[f"{_OFFICE}value"])
+        value, words = float(cell.attrib[f"{_OFFICE}value"]), re.sub(r"^[-+\d\s.,']*", "", text)
+        if kind == "percentage" or words == "%":
+            return Percent(value if kind == "percentage" else value / 100)
+        return labelled(value, words)
     if kind == "date":
         return cell.attrib[f"{_OFFICE}date-value"][:10]
     formula = cell.get(f"{_TABLE}formula")

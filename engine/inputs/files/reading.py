@@ -41,6 +41,7 @@ class Reading:
     roles: dict[str, str] = field(default_factory=dict)  # the column number taken for each role
     titles: dict[str, str] = field(default_factory=dict)  # by number: the headers of columns that rows may be chosen by
     prose: list[str] = field(default_factory=list)  # titles, footnotes and the sheet's name
+    asides: list[tuple[str, str]] = field(default_factory=list)  # each comment or sheet of notes, and its words
     alone: bool = True  # otherwise the options are shared with other files, and may not apply to this one
 
     def note(self, text: str) -> None:

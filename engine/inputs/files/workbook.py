@@ -65,7 +65,13 @@ def _chosen(tabs: list[Tab], reading: Reading, hints: tuple[str, ...]) -> Rows:
     others = ", ".join(f'"{label}"' for other, label in labels.items() if other != name)
     reading.note(f'Read the sheet "{labels[name]}" of a workbook' + (f", and not {others}." if others else "."))
     reading.prose.append(name.replace("_", " "))
-    return rows_of(next(tab for tab in filled if tab.name == name))
+    chosen = next(tab for tab in filled if tab.name == name)
+    reading.asides += [("a comment", " ".join(comment.split())) for comment in chosen.comments[:_LOOK_AT]]
+    for tab in filled:
+        if tab.name in visible and tab.name not in (*tables, name):  # a sheet of notes
+            lines = (" ".join(str(cell) for cell in row if cell != "") for row in rows_of(tab)[:_LOOK_AT])
+            reading.asides += [(f'the sheet "{tab.name}"', line) for line in lines if line]
+    return rows_of(chosen)
 
 
 def _has_table(rows: Rows) -> bool:

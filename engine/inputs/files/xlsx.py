@@ -9,10 +9,10 @@ from typing import Any
 from xml.etree import ElementTree
 
 from engine.inputs.files import archives, limits
-from engine.inputs.files.books import UNCALCULATED, Percent, Room, Rows, Tab, cell_of, shows_percent
+from engine.inputs.files.books import UNCALCULATED, Room, Rows, Tab, as_shown, cell_of, changes_meaning
 from engine.inputs.files.text import File
 
-_PERCENT_FORMATS = ("9", "10")  # built in
+_BUILT_IN_FORMATS: dict[str | None, str] = {"9": "0%", "10": "0.00%"}
 _PLAIN = {float, str}
 _TAG = rb"<(?:\w{1,20}:)?"
 _FILLED = re.compile(_TAG + rb"c(\s[^<>]*)?(?<!/)>\s*" + _TAG + rb"(?:v|is|f)\b")
@@ -39,7 +39,7 @@ def tabs(file: File) -> list[Tab]:
         for link in _elements(parts["xl/_rels/workbook.xml.rels"], "Relationship")
     }
     book, room = CalamineWorkbook.from_filelike(io.BytesIO(file.content)), Room(file.name)
-    styles = _percent_styles(parts.get("xl/styles.xml", b"<none/>"))
+    styles = _telling_styles(parts.get("xl/styles.xml", b"<none/>"))
 
     def read(name: str, xml: bytes) -> Rows:
         is_small = not _FAR.search(xml)
@@ -50,7 +50,7 @@ def tabs(file: File) -> list[Tab]:
         if is_small:
             room.take(len(values), sum(map(len, values)))
         rows: Rows = [row if _PLAIN.issuperset(map(type, row)) else list(map(cell_of, row)) for row in values]
-        _mark_percentages(rows, xml, styles)
+        _apply_formats(rows, xml, styles)
         for attributes, text in _faults(xml):
             for row, column in _places(attributes):
                 rows += [[] for _ in range(row + 1 - len(rows))]
@@ -61,10 +61,10 @@ def tabs(file: File) -> list[Tab]:
     sheets = []
     for sheet in _elements(parts["xl/workbook.xml"], "sheet"):
         link = next(value for key, value in sheet.attrib.items() if key.endswith("}id"))
-        path = posixpath.normpath(posixpath.join("/xl", links[link])).lstrip("/").lower()
+        path = _path("xl", links[link])
         name, hidden = sheet.attrib["name"], sheet.get("state", "visible") != "visible"
         if b"sheetData" in parts[path]:  # and not a chart
-            sheets.append(Tab(name, partial(read, name, parts[path]), hidden))
+            sheets.append(Tab(name, partial(read, name, parts[path]), hidden, _comments(path, parts)))
     return sheets
 
 
@@ -72,10 +72,23 @@ def _elements(xml: bytes, tag: str) -> list[ElementTree.Element]:
     return ElementTree.fromstring(xml).findall(f".//{{*}}{tag}")
 
 
-def _percent_styles(xml: bytes) -> list[bytes]:
-    own = [f.get("numFmtId") for f in _elements(xml, "numFmt") if shows_percent(f.get("formatCode", ""))]
-    formats = [style.get("numFmtId") for style in _elements(xml, "cellXfs/{*}xf")]
-    return [b"%d" % place for place, used in enumerate(formats) if used in (*_PERCENT_FORMATS, *own)]
+def _comments(sheet: str, parts: dict[str, bytes]) -> tuple[str, ...]:
+    folder, name = posixpath.split(sheet)
+    links = _elements(parts.get(f"{folder}/_rels/{name}.rels", b"<none/>"), "Relationship")
+    paths = [_path(folder, link.get("Target", "")) for link in links if link.get("Type", "").endswith("/comments")]
+    comments = (comment for path in paths if path in parts for comment in _elements(parts[path], "comment"))
+    return tuple("".join(comment.itertext()) for comment in comments)
+
+
+def _path(folder: str, target: str) -> str:
+    return posixpath.normpath(posixpath.join(f"/{folder}", target)).lstrip("/").lower()
+
+
+def _telling_styles(xml: bytes) -> dict[bytes, str]:
+    """By style: the number formats that change what a cell means."""
+    codes = _BUILT_IN_FORMATS | {own.get("numFmtId"): own.get("formatCode", "") for own in _elements(xml, "numFmt")}
+    formats = [codes.get(style.get("numFmtId"), "") for style in _elements(xml, "cellXfs/{*}xf")]
+    return {b"%d" % place: code for place, code in enumerate(formats) if changes_meaning(code)}
 
 
 def _column(letters: bytes) -> int:
@@ -102,13 +115,14 @@ def _extent(xml: bytes, cells: list[bytes]) -> tuple[int, int]:
     return height, width
 
 
-def _mark_percentages(rows: Rows, xml: bytes, styles: list[bytes]) -> None:
+def _apply_formats(rows: Rows, xml: bytes, styles: dict[bytes, str]) -> None:
     if not styles:
         return
-    styled = re.compile(rb"""\bs=["'](?:%s)["']""" % b"|".join(styles))
-    for row, column in _places(b" ".join(filter(styled.search, _FILLED.findall(xml)))):
-        if row < len(rows) and column < len(rows[row]) and isinstance(value := rows[row][column], float):
-            rows[row][column] = Percent(value)
+    styled = re.compile(rb"""\bs=["'](%s)["']""" % b"|".join(styles))
+    for style in filter(None, map(styled.search, _FILLED.findall(xml))):
+        for row, column in _places(style.string):
+            if row < len(rows) and column < len(rows[row]) and isinstance(value := rows[row][column], float):
+                rows[row][column] = as_shown(value, styles[style[1]])
 
 
 def _faults(xml: bytes) -> Iterator[tuple[bytes, str]]:

@@ -40,7 +40,10 @@ def one_header(top: Sequence[Cell], bottom: Sequence[Cell]) -> list[Cell] | None
         )
     titles = [_joined(group, lower) for group, lower in zip(groups, below, strict=True)]
     spread = [group for group, lower in zip(groups, below, strict=True) if group and lower]
-    if len(set(spread)) == len(spread) or len(set(filter(None, titles))) < sum(map(bool, titles)):
+    tells_apart = keyed_below and not above[0] and len(set(named)) < len(named)  # as Cod and Haddock over "landings"
+    if len(set(spread)) == len(spread) and not tells_apart:
+        return None
+    if len(set(filter(None, titles))) < sum(map(bool, titles)):
         return None
     of_amounts = all(is_year(group) or interpret(group).role in ("landings", "discards") for group in spread)
     if len(set(named)) < len(named) or (keyed_above and not keyed_below) or (of_amounts and not above[0]):

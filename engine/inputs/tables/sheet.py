@@ -10,13 +10,14 @@ from typing import cast
 
 import numpy as np
 
-from engine.inputs.cells.columns import Cell, Column, is_missing, roles_in, text_of
+from engine.inputs.cells.columns import Cell, Column, roles_in, text_of
 from engine.inputs.cells.headers import interpret, is_total
 from engine.inputs.cells.numerals import is_numeric, parse_number
 from engine.inputs.cells.years import is_year
 from engine.inputs.files import delimited, limits, workbook
 from engine.inputs.files.reading import CellError, Reading
 from engine.inputs.files.text import File, decode
+from engine.inputs.tables.header_units import is_units, is_units_over, with_shown_unit
 from engine.inputs.tables.merged import block_headings, filled_down, one_header
 from engine.messages import some_of
 
@@ -49,7 +50,7 @@ class Sheet:
             if _width(row) >= width and values >= 2:
                 return before
             follows_header = any(interpret(text_of(cell)).role for cell in self.rows.get(before, []))
-            if _width(row) >= max(width, 2) and not (follows_header and _is_units(row)):
+            if _width(row) >= max(width, 2) and not (follows_header and is_units(row)):
                 before = number
         return next(iter(self.rows))
 
@@ -62,13 +63,14 @@ class Sheet:
         titles = [text_of(cell) for cell in self.rows.get(header, [])]
         body = {number: row for number, row in self.rows.items() if number > header}
         above = [number for number in self.rows if number < header]
+        if above and is_units_over(self.rows[above[-1]], titles):
+            titles = self._with_units(titles, above.pop())
         self.skip(above, "above the header")
         self._keep_as_prose(above)
         first = next(iter(body), 0)
-        if first and _is_units(body[first]):
-            units = body.pop(first) + [""] * len(titles)
-            titles = [f"{title} ({unit})" if unit else title for title, unit in zip(titles, units, strict=False)]
-            self.reading.note(f"Took row {first} as the columns' units.")
+        if first and is_units(body[first]):
+            titles = self._with_units(titles, first)
+            del body[first]
         top = self.rows.get(header)
         repeated = [number for number, row in body.items() if row == top]
         self.skip(repeated, "repeating the header")
@@ -86,7 +88,8 @@ class Sheet:
         for place in range(width):
             title = titles[place] if place < len(titles) else ""
             cells = [row[place] if place < len(row) else "" for row in body.values()]
-            columns.append(Column(self.reading, title, place + 1, cells, numbers))
+            column = Column(self.reading, title, place + 1, cells, numbers)
+            columns.append(column if self.separator else with_shown_unit(column))
         columns = filled_down(
             [column for column in columns if column.title or any(cell != "" for cell in column.cells)]
         )
@@ -97,6 +100,11 @@ class Sheet:
             cells = [labels[block - 1] for block in np.searchsorted(list(headings), numbers)]
             columns.append(Column(self.reading, "heading", width + 1, cells, numbers))
         return columns
+
+    def _with_units(self, titles: list[str], row: int) -> list[str]:
+        self.reading.note(f"Took row {row} as the columns' units.")
+        units = self.rows[row] + [""] * len(titles)
+        return [f"{title} ({unit})" if unit else title for title, unit in zip(titles, units, strict=False)]
 
     def _aligned(self, titles: list[str], body: dict[int, list[Cell]]) -> list[str]:
         """Refuse rows of numbers that do not line up with the header, except for R's row names."""
@@ -257,14 +265,6 @@ def tidy(cell: Cell) -> Cell:
 
 def _width(row: Sequence[Cell]) -> int:
     return next((place for place in range(len(row), 0, -1) if row[place - 1] != ""), 0)
-
-
-def _is_units(row: list[Cell]) -> bool:
-    filled = [text_of(cell) for cell in row if cell != "" and not is_missing(cell)]
-    if not filled or any(map(is_numeric, filled)) or max(map(len, filled)) > 20 or filled[0][0] in "#*":
-        return False
-    headers = [interpret(f"x ({text})") for text in filled]
-    return any(header.units for header in headers) or (len(filled) > 1 and not re.search(r"\d", "".join(filled)))
 
 
 def _starts_like_data(row: list[Cell]) -> bool:

@@ -8,8 +8,9 @@ import pandas as pd
 
 from engine.autodiff import Array
 from engine.inputs.cells.columns import Column, text_of
-from engine.inputs.cells.headers import is_total
+from engine.inputs.cells.headers import is_share, is_total
 from engine.inputs.cells.lengths import is_length
+from engine.inputs.cells.years import beside_their_parts
 from engine.inputs.files.reading import CellError
 from engine.inputs.tables.rows import MOST_LABELS, is_label
 from engine.inputs.tables.sheet import sums_up
@@ -67,6 +68,8 @@ def rows_to_sum(
         reading.note(f"Skipped {(~keep).sum()} rows that are totals of others.")
         _warn_unless_sums(groups, np.nan_to_num(amounts), keep, first)
     for column, code in labels:
+        keep = _without_shares(column, code, keep)
+    for column, code in labels:
         within = _combined([groups, *(other for c, other in labels if c is not column)])
         for grouping in (within, groups):
             keep = _without_sums(column, code, grouping, np.nan_to_num(amounts), keep)
@@ -115,7 +118,8 @@ def _without_named_totals(groups: Array, labels: list[tuple[Column, Array]]) -> 
     depth, vague = np.zeros(groups.size, int), []
     for column, code in labels:
         texts = [text_of(cell) for cell in dict.fromkeys(column.cells)]
-        totals = np.array([is_total(text) for text in texts])[code]
+        whole_years = beside_their_parts(texts) if column.header.role == "year" else set()
+        totals = np.array([is_total(text) or text in whole_years for text in texts])[code]
         vague.append(totals | np.array([not text for text in texts])[code])
         depth += totals
     finest = depth == pd.Series(depth).groupby(groups).transform("min").to_numpy()
@@ -126,6 +130,15 @@ def _without_named_totals(groups: Array, labels: list[tuple[Column, Array]]) -> 
         alone = ~unnamed & ~np.isin(own, own[finest])
         keep |= alone & (depth == pd.Series(depth).groupby(own).transform("min").to_numpy())
     return keep
+
+
+def _without_shares(column: Column, code: Array, keep: Array) -> Array:
+    texts = [text_of(cell) for cell in dict.fromkeys(column.cells)]
+    if len(texts) > MOST_LABELS or not (shares := list(filter(is_share, texts))):
+        return keep
+    message = f"the rows of {some_of(shares)} were left out, since they are part of other rows."
+    column.reading.warn("total_rows", f"{message} If they should count, rename them.")
+    return keep & ~np.isin(texts, shares)[code]
 
 
 def _warn_unless_sums(groups: Array, amounts: Array, keep: Array, first: Column) -> None:

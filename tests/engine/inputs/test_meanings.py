@@ -56,7 +56,23 @@ SEXES = "2001,10,5|2001,12,7|2001,14,9"
         ("Year,Landings,Comment|2001,5000,|2002,6000,kg", "2001,5|2002,6", ["unknown_unit"]),
         ("Landings (x 1,000 t) from log books|Year,Landings|2001,12", "2001,12000", ["title_unit"]),
         ("Landings from log books, fish of 10-30 cm|Year,Landings|2001,12", "2001,12", []),
+        ("year,landings,landings_unit,discards,discards_unit|2001,100,t,10000,kg", "2001,100,10", []),
+        ("year,landings,unit,discards,unit|2001,100,t,10000,kg", "2001,100,10", []),
+        ("year,landings,discards,Unit of discards|2001,100,10000,kg", "2001,100,10", ["unknown_unit"]),
+        ("year,landings,discards,landings_unit|2001,9000,2000,kg", "2001,9,2", ["unknown_unit"]),
+        ("year,trawl,trawl_unit,longline,longline_unit|2001,60,t,40000,kg", "2001,100", ["summed"]),
+        (",tonnes,kg|year,landings,discards|2001,100,10000", "2001,100,10", []),
+        ("Unit:,kg|year,landings,discards|2001,9000,2000", "2001,9,2", ["title_unit"]),
+        ("year,landings,,Units:,kg|2001,5000,,,", "2001,5000", ["unused_column"]),
+        ("Landings, thous. t|Year,Landings|2001,12", "2001,12000", ["title_unit"]),
+        ("Av (bin ton)|Year,Landings|2001,12", "2001,12", ["title_unit"]),
+        ("漁獲量(千トン)|Year,Landings|2001,12", "2001,12", ["title_unit"]),
+        ("Landings (metric tons) in whole tonnes|Year,Landings|2001,12", "2001,12", []),
         # Categories
+        ("Discards of cod|year,tonnes|2001,12", "2001,12", ["catch_as_landings"]),
+        ("year,OTB_L,OTB_D,GNS_L,GNS_D|2001,60,6,40,4", "2001,100,10", ["summed"]),
+        ("year,LAN_OTB,DIS_OTB|2001,60,6", "2001,60,6", []),
+        ("year,Fleet C,Fleet D|2001,60,6", "2001,66", ["summed"]),
         ("Year,Wanted catch,Unwanted catch|2001,100,4", "2001,100,4", []),
         ("Year,Type,Tonnes|2001,Kept,100|2001,Released,40", "2001,100,40", ["released_catch"]),
         ("Fleet,2001,2002|Landings|Trawl,1,2|Net,3,4|Discards|Trawl,5,6|Net,7,8", "2001,4,12|2002,6,14", ["summed"]),
@@ -70,13 +86,19 @@ SEXES = "2001,10,5|2001,12,7|2001,14,9"
         ("Year,Land,Gear,Catch|2001,NO,OTB,10|2001,NO,GNS,2|2001,NO,All,12|2001,DK,All,5|2001,Total,All,17", "2001,17", ["summed"]),
         ("Year,Land,Catch|2001,NO,10|2001,DK,5|2001,Combined,40", "2001,15", ["total_rows", "summed"]),
         ("Year,Land,Catch|2001,FR,100|2001,DE,30|2001,EU,130|2001,NO,7|2002,FR,110|2002,DE,40|2002,EU,150|2002,NO,9", "2001,137|2002,159", ["total_rows", "summed"]),
+        ("year,gear,landings|2001,trawl,60|2001,net,40|2001,I alt,101", "2001,100", ["summed"]),
+        ("Country,2001,2002|UK,60,70|of which Scotland,30,35|Denmark,40,40", "2001,100|2002,110", ["total_rows", "summed"]),
+        ("period,landings|2001 Q1,60|2001 Q2,40|2001,100|2002,110", "2001,100|2002,110", ["summed"]),
+        ("year,landings|2001,60|2001.5,40", "2001,100", ["summed"]),
         # Fleets and seasons in columns
+        ("year,trawl,longline,TAC,trawl effort|2001,60,40,150,9", "2001,100", ["summed", "unused_column"]),
         ("Year,Fleet1,Fleet2,Fleet3|2001,100,30,2", "2001,132", ["summed"]),
         ("Year,Commercial,Recreational,Discard|2001,100,20,5|2002,110,30,6", "2001,120,5|2002,140,6", ["summed"]),
         ("Year,Norway,Denmark,Total|2001,10,5,15|2002,11,6,17", "2001,15|2002,17", ["summed"]),
         ("Year,Landings,,Discards,|,Trawl,Net,Trawl,Net|2001,10,5,1,2", "2001,15,3", ["summed"]),
         ("Year,Q1,Q2,Q3,Q4|2001,1,2,3,4", "2001,10", ["summed"]),
         # Official exports
+        ("Country,Measure,2001,2002|Ghana,Quantity (tonnes),100,110 F|Togo,Quantity (tonnes),...,0 0", "2001,100|2002,110", ["flagged_catch", "summed", "partial_sum"]),
         ("Species,Area,Units,Country,2002,2001|PLE,27.4,TLW,BE,12,13|PLE,27.4,TLW,DK,22,23", "2001,36|2002,34", ["summed"]),
         (
             "Country (Name),ASFIS species (Name),Unit (Name),[2001],S,[2002],S|"
@@ -121,6 +143,12 @@ def test_catches(text, expected, warned):
         ("year,sex_code,10,12,14|2001,1,1,2,3|2001,2,4,5,6", SEXES, ["summed"]),
         ("year,10,10.1,10.2,10.3|2001,1,2,3,4", "2001,10,1|2001,10.1,2|2001,10.2,3|2001,10.3,4", []),
         ("2010,2011|41,44|35,44|41,", "2010,35,1|2010,41,2|2011,44,2", []),
+        ("Length 2010,Length 2011|41,44|35,44|41,", "2010,35,1|2010,41,2|2011,44,2", []),
+        ("2010,2011|cm,cm|41,44|35,44|41,", "2010,35,1|2010,41,2|2011,44,2", []),
+        ("2010,,2011,|M,F,M,F|41,41,44,44|35,,,", "2010,35,1|2010,41,2|2011,44,2", []),
+        ("Length,2001 Q1,2001 Q3,2001,2002|10,1,2,3,7|12,5,6,11,15", TWO_YEARS, ["total_rows", "summed"]),
+        ("year,10,12,14,102,123,144|2001,1,2,3,4,5,6", SEXES, ["summed"]),
+        ("year,length,n,,mm|2001,10,3,,|2001,12,11,,|2002,10,7,,|2002,12,15,,", TWO_YEARS, ["unused_column"]),
         ("Fish,2010,2011|1,41,44|2,35,44|3,41,", "2010,35,1|2010,41,2|2011,44,2", []),
         ("No.,year,length|1,2010,41|2,2010,35|3,2010,41|4,2011,44|5,2011,44", "2010,35,1|2010,41,2|2011,44,2", []),
         ("length,2015,2016|10,3,1|12,5,1|yli 12 cm,1,1", "2015,10,3|2015,12,5|2016,10,1|2016,12,1", ["skipped_row"]),
@@ -149,6 +177,9 @@ def test_lengths(text, expected, warned):
         ("catch", "Year,Catch,Unit|2001,12,boxes", '"boxes" is not a unit', {"landings_unit": "kg"}, "2001,0.012"),
         ("catch", "Area,2001,2002|27.4,9,8|27.4.a,4,5", "count some catch twice", {"only": {"Area": "27.4"}}, "2001,9|2002,8"),
         ("catch", "Year,What,Value|2001,Landings,9|2001,TAC,50", '"TAC" is neither', {"only": {"2": "landings"}}, "2001,9"),
+        ("catch", ",Cod,Haddock|year,landings,landings|2001,100,5", '"Cod landings" and "Haddock landings"', {"columns": {"landings": "Haddock landings"}}, "2001,5"),
+        ("catch", "year,landings,landings|2001,100,5", '"landings=2+3"', {"columns": {"landings": "2+3"}}, "2001,105"),
+        ("catch", "year,length,catch|2001,10,5|2001,12,7", "looks like numbers at length", {"landings_unit": "t"}, "2001,12"),
         (
             "survey",
             "Year,Common_name,Length_cm|2001,cod,30|2001,cod,30|2001,haddock,20|2002,cod,31",
@@ -167,6 +198,15 @@ def test_a_question_and_its_answer(kind, text, question, answer, expected):
 def test_a_mapped_column_leaves_the_warning_about_the_others():
     table = read("catch", "Year,Commercial,Recreational|2001,100,20", columns={"landings": "Commercial"})
     assert (rows(table), codes(table)) == ("2001,100", ["unused_column"])
+
+
+def test_an_answer_cannot_hide_a_second_meaning():
+    side_by_side = "year,landings,,year,discards|2001,100,,2002,11|2002,110,,2003,12"
+    with pytest.raises(InputError, match="Give its number instead: 1 or 4"):
+        read("catch", side_by_side, columns={"year": "year"})
+    assert "give different years" in read("catch", side_by_side, columns={"year": "1"}).warnings[0].message
+    two_units = read("catch", "Landings in tonnes; discards in kg|year,landings,discards|2001,9,8", landings_unit="t")
+    assert "more than one unit" in two_units.warnings[0].message
 
 
 def test_discards_of_no_fleet_are_shared_by_the_landings():
@@ -214,7 +254,10 @@ def test_an_open_class_is_the_same_in_every_reader(top):
         ("", "Marca de clase", "mid"),
         ("", "Lmid", "mid"),
         ("", "upper length", "upper"),
+        ("", "lengte (klassemidden)", "mid"),
         ("Lengths are mid-points|", "length", "mid"),
+        ("Lengths are the middle of each 2 cm class|", "length", "mid"),
+        ("Classes labelled by their centre|", "length", "mid"),
     ],
 )
 def test_a_stated_point_of_the_class_wins_over_the_settings(title, header, label):
@@ -387,3 +430,17 @@ def test_blocks_of_species_and_a_total_of_two_years_are_asked_about():
 def test_midpoints_of_a_grid(header):
     text = f"{header}|2001,1,2,3|2002,4,5,6" if "year" in header else f"{header}|10.5,1,2|11.5,3,4"
     assert read("survey", text).labels == {"": "mid"}
+
+
+@pytest.mark.parametrize(
+    ("text", "labels"),
+    [
+        ("Midpoint/Year,2001,2002|11,1,2|13,3,4", {"": "mid"}),
+        ("year,length,number,,Lengths are midpoints|2001,11,1,,|2001,13,2,,", {"": "mid"}),
+        ("year,length,number,class label|2001,11,1,midpoint|2001,13,2,midpoint", {"": "mid"}),
+        ("year,length,number,midpoint|2001,10,1,11|2001,12,2,13", {}),
+        ("Measured at the Centre for Fisheries in length classes|year,length,number|2001,10,1|2001,12,2", {}),
+    ],
+)
+def test_midpoints_in_a_corner_or_a_note_beside_the_table(text, labels):
+    assert read("survey", text).labels == labels

@@ -11,11 +11,13 @@ import pytest
 import rdata
 import xlwt
 from openpyxl import Workbook
+from openpyxl.comments import Comment
 
 from engine import InputError, ReadOptions, read_catch, read_survey
 
 ROWS = [["Year", "Landings", "Swept fraction (%)"], [2001, 5.5, ("percent", 0.05)], [datetime.date(2002, 6, 1), 6, 4]]
 EXPECTED = {"year": [2001, 2002], "landings": [5.5, 6], "swept_fraction": [0.05, 0.04]}
+FORMATS = {"percent": "0.0%", "%": '0.0"%"', "kg": '#,##0 "kg"', "t": "0\\ \\t"}
 OLD = [["Year", "Landings"], [2001, 1], [2002, 2]]
 
 
@@ -34,7 +36,7 @@ def xlsx(sheets, change=lambda sheet: None):
             for place, value in enumerate(row, 1):
                 cell = sheet.cell(number, place, value[1] if isinstance(value, tuple) else value)
                 if isinstance(value, tuple):
-                    cell.number_format = "0.0%"
+                    cell.number_format = FORMATS[value[0]]
     book.active = len(sheets) - 1
     change(sheet)
     return saved(book)
@@ -61,13 +63,14 @@ def strict(sheets):
 
 
 def xls(sheets):
-    book, styles = xlwt.Workbook(), {tuple: "0.0%", datetime.date: "YYYY-MM-DD"}
+    book = xlwt.Workbook()
     for name, rows, hidden in sheets:
         sheet = book.add_sheet(name)
         sheet.visibility = int(hidden)
         for number, row in enumerate(rows):
             for place, value in enumerate(row):
-                style = xlwt.easyxf(num_format_str=styles.get(type(value), "General"))
+                plain = "YYYY-MM-DD" if isinstance(value, datetime.date) else "General"
+                style = xlwt.easyxf(num_format_str=FORMATS[value[0]] if isinstance(value, tuple) else plain)
                 sheet.write(number, place, value[1] if isinstance(value, tuple) else value, style)
     return saved(book)
 
@@ -78,8 +81,10 @@ def ods(sheets, end='<table:table-row table:number-rows-repeated="1048570"><tabl
             return f'<table:table-cell office:value-type="string"><text:p>{value}</text:p></table:table-cell>'
         if isinstance(value, datetime.date):
             return f'<table:table-cell office:value-type="date" office:date-value="{value}"/>'
-        kind, number = ("percentage", value[1]) if isinstance(value, tuple) else ("float", value)
-        return f'<table:table-cell office:value-type="{kind}" office:value="{number}"/>'
+        label, number = value if isinstance(value, tuple) else ("", value)
+        kind, shown = ("percentage", f"{number:%}") if label == "percent" else ("float", f"{number} {label}")
+        attributes = f'office:value-type="{kind}" office:value="{number}"'
+        return f"<table:table-cell {attributes}><text:p>{shown}</text:p></table:table-cell>"
 
     blanks = '<table:table-cell table:number-columns-repeated="16000"/>'
     tables = "".join(
@@ -100,6 +105,26 @@ def test_percent_formats_dates_and_hidden_sheets(write, save):
     path = write(save([("catch", OLD, True), ("Sheet1", ROWS, False)]), "stock.xlsx")
     assert read_catch(path).frame.to_dict("list") == EXPECTED
     assert read_catch(path, ReadOptions(sheet="catch")).frame["landings"].tolist() == [1, 2]
+
+
+@pytest.mark.parametrize("save", [xlsx, strict, xls, ods])
+def test_units_in_the_format_of_the_cells(write, save):
+    rows = [["Year", "Landings", "Swept fraction"], [2001, ("kg", 5500), ("%", 5)], [2002, ("kg", 6000), ("%", 4)]]
+    assert read_catch(write(save([("A", rows, False)]))).frame.to_dict("list") == EXPECTED
+    mixed = read_catch(write(save([("A", [*rows, [2003, ("t", 900), 0.04]], False)])))
+    assert 'formatted with "kg" and "t"' in mixed.warnings[0].message
+
+
+def test_a_unit_in_a_comment_or_a_sheet_of_notes_is_pointed_out(write):
+    def comment(sheet):
+        sheet["B1"].comment = Comment("Weighed in kg", "")
+
+    (warning,) = read_catch(write(xlsx([("A", OLD, False)], comment))).warnings
+    assert 'a comment says "Weighed in kg"' in warning.message
+    notes = ("About", [["All catches are in kg"]], False)
+    (warning,) = read_catch(write(xlsx([notes, ("A", OLD, False)]))).warnings
+    assert 'the sheet "About" says' in warning.message
+    assert not read_catch(write(xlsx([notes, ("A", [["Year", "Landings (kg)"], *OLD[1:]], False)]))).warnings
 
 
 @pytest.mark.parametrize("save", [xlsx, ods])

@@ -23,6 +23,10 @@ CATEGORY_CODES = {
     **dict.fromkeys(("l", "lan", "b", "bms", "wanted"), "landings"),
     **dict.fromkeys(("d", "dis", "unwanted", "released"), "discards"),
 }
+_HEADER_CODES = {
+    **dict.fromkeys(("l", "lan", "land", "lnd"), "landings"),
+    **dict.fromkeys(("d", "dis", "disc", "dsc"), "discards"),
+}
 
 
 @dataclass(frozen=True)
@@ -34,6 +38,7 @@ class Amount:
     part: str = ""  # the fleet or season that it is of, if there are several such columns
     counted: bool = False  # the user says that it is in individuals
     unread: tuple[str, ...] = ()  # words in its header that may be a unit
+    units: Column | None = None  # the column that gives each row's unit
 
 
 def quantity_of(text: str) -> tuple[str, int, str] | None:
@@ -54,6 +59,27 @@ def quantity_of(text: str) -> tuple[str, int, str] | None:
         w for w in written if set(words_of(w)) <= rest and role_of(words_of(w)[0])[0] not in ("landings", "discards")
     ]
     return role, tier, " ".join(fleet)
+
+
+def with_codes_spelt_out(columns: list[Column]) -> list[Column]:
+    """Headers such as "OTB_L" and "OTB_D" as "OTB landings" and "OTB discards"."""
+    said = {}
+    for column in columns:
+        words = re.split(r"[ _.-]+", _bare(column.title))
+        codes = [word for word in words if word.lower() in _HEADER_CODES]
+        if len(codes) == 1 and is_fleet(column.title) and not quantity_of(column.title):
+            said[column.number] = codes[0], " ".join(word for word in words if word != codes[0])
+    meant = {(_HEADER_CODES[code.lower()], fleet) for code, fleet in said.values()}
+
+    def spelt_out(column: Column) -> Column:
+        code, fleet = said[column.number]
+        if len(code) == 1 and not {("landings", fleet), ("discards", fleet)} <= meant:
+            return column  # "Fleet D" may just follow "Fleet C"
+        title = f"{fleet} {_HEADER_CODES[code.lower()]}{column.title.removeprefix(_bare(column.title))}"
+        column.reading.note(f'Took column {column.label} as "{title}".')
+        return replace(column, title=title)
+
+    return [spelt_out(column) if column.number in said else column for column in columns]
 
 
 def is_season(part: str) -> bool:
@@ -115,7 +141,8 @@ def _named_for(quantity: str, spare: list[Column]) -> list[Amount]:
 
 
 def _several(quantity: str, columns: list[Column]) -> InputError:
-    first, second = (column.title for column in columns[:2])
+    are_alike = columns[0].title == columns[1].title
+    first, second = (column.number if are_alike else column.title for column in columns[:2])
     return columns[0].reading.error(
         f"columns {' and '.join(column.label for column in columns[:4])} could each be the {quantity}. Say which it "
         f'is, or which to add up (on the Data page, or with --column "{quantity}={first}" or '
@@ -129,10 +156,10 @@ def _unnamed(spare: list[Column], sheet: Sheet) -> list[Amount]:
     totals = [column for column in numeric if is_total(column.title)]
     parts = [c for c in numeric if c not in totals and c.title and not column_roles.numbers_rows(c)]
     parts = [c for c in parts if c.header.role in (None, "landings") or is_season(c.title) or len(c.title) == 2]
+    parts = [c for c in parts if NOT_CATCH.isdisjoint(words_of(c.title))]
     known = [c for c in parts if is_fleet(c.title) or is_season(_bare(c.title))]
     unknown = [c for c in parts if c not in known and not re.match(r"(?i)other|autre|otr[oa]|andre|unknown", c.title)]
-    is_catch = not any(NOT_CATCH.intersection(words_of(column.title)) for column in known)
-    if len(parts) > 1 and ((known and is_catch and not unknown) or (totals and _add_up(parts, totals[0]))):
+    if len(parts) > 1 and ((known and not unknown) or (totals and _add_up(parts, totals[0]))):
         return [Amount(column, "landings", _bare(column.title)) for column in parts]
     # Exports name the quantity in another column, or count the catch, and call the figure just a value.
     described = any(column.header.role in ("unit", "category") or is_category(column) for column in spare)

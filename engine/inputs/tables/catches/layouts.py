@@ -11,8 +11,16 @@ from engine.inputs.cells.lengths import is_length
 from engine.inputs.cells.numerals import holds_numbers, is_numeric
 from engine.inputs.cells.units import measure_of
 from engine.inputs.cells.years import is_year, is_year_or_step
+from engine.inputs.files.reading import WrongTableError
 from engine.inputs.tables import rows as row_rules
-from engine.inputs.tables.catches.amounts import AMOUNTS, NOT_CATCH, Amount, find_amounts, quantity_of
+from engine.inputs.tables.catches.amounts import (
+    AMOUNTS,
+    NOT_CATCH,
+    Amount,
+    find_amounts,
+    quantity_of,
+    with_codes_spelt_out,
+)
 from engine.inputs.tables.sheet import Sheet
 from engine.messages import some_of
 
@@ -40,6 +48,8 @@ def find_layout(sheet: Sheet) -> Layout:
     else:
         header = header or sheet.find_header(lambda row: "year" in roles_in(row) and len(set(row) - {""}) > 1)
         columns = sheet.columns(header or sheet.guess_header())
+    if reading.options.columns.keys().isdisjoint(AMOUNTS):
+        columns = with_codes_spelt_out(columns)
     found = column_roles.assign(columns, ROLES, reading, left=(*AMOUNTS, "log_sd"))
     if "year" not in found:
         raise column_roles.not_found("year", columns, reading)
@@ -56,7 +66,21 @@ def find_layout(sheet: Sheet) -> Layout:
     for role in ("landings", "discards"):
         if numbers := [str(amount.column.number) for amount in amounts if amount.quantity == role]:
             reading.roles[role] = "+".join(numbers)
+    _refuse_lengths(list(cut.values()), found["year"], amounts[0].column)
     return Layout(list(cut.values()), found, amounts)
+
+
+def _refuse_lengths(columns: list[Column], years: Column, landings: Column) -> None:
+    """A catch at each length, in no stated weight, is most likely a count."""
+    reading = landings.reading
+    by_length = any(c.header.role == "length" and not c.header.tier and is_length(c.cells[0]) for c in columns)
+    is_weight = measure_of(landings.title).kind == "weight" or reading.options.landings_unit or reading.options.columns
+    if by_length and not is_weight and len(set(years.cells)) < len(years.cells):
+        raise WrongTableError(
+            f"{reading.name}: this looks like numbers at length. Give it as the survey or the catch lengths. If column "
+            f"{landings.label} holds weights to be added up, give their unit (--landings-unit on the command line).",
+            "survey",
+        )
 
 
 def names_catches(sheet: Sheet) -> bool:
@@ -129,7 +153,7 @@ def _stacked(sheet: Sheet, header: int, labels: list[Column], years: list[Column
     flagged = {
         c: m
         for c in set(cells)
-        if isinstance(c, str) and (m := re.fullmatch(r"([\d.,]+) ?[cFEep]|<0[.,]5|\.\.\.|:", c))
+        if isinstance(c, str) and (m := re.fullmatch(r"([\d.,]+) ?[cFEep]|(<0[.,]5|0 0)|\.\.\.|:", c))
     }
     if flagged:
         message = (
@@ -137,7 +161,7 @@ def _stacked(sheet: Sheet, header: int, labels: list[Column], years: list[Column
             "if they have none. Confidential catches are often shown as 0, so check the totals."
         )
         sheet.reading.warn("flagged_catch", message)
-        cells = [(flagged[cell][1] or ("0" if "<" in str(cell) else "")) if cell in flagged else cell for cell in cells]
+        cells = [(flagged[cell][1] or ("0" if flagged[cell][2] else "")) if cell in flagged else cell for cell in cells]
     unit = next((c.title.partition("(")[2] for c in labels if measure_of(c.title.partition("(")[2]).stated), "")
     titles = [column.title for column in years for _ in column.cells]
     return [

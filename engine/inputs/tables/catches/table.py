@@ -19,7 +19,8 @@ from engine.inputs.tables import rows as row_rules
 from engine.inputs.tables.catches.amounts import CATEGORY_CODES, is_category, is_season, quantity_of
 from engine.inputs.tables.catches.fleets import fleet_table
 from engine.inputs.tables.catches.layouts import Layout, find_layout
-from engine.inputs.tables.catches.units import row_measures, unit_column
+from engine.inputs.tables.catches.unit_columns import with_unit_columns
+from engine.inputs.tables.catches.units import row_measures
 from engine.inputs.tables.groups import apart, group_column, group_labels, has_groups, offer_for
 from engine.inputs.tables.lengths.yearly import read_swept
 from engine.inputs.tables.sheet import Sheet
@@ -36,12 +37,13 @@ def catch_table(sheet: Sheet) -> Table:
     reading, layout = sheet.reading, find_layout(sheet)
     found, amounts = layout.found, [amount.column for amount in layout.amounts]
     spare = [column for column in layout.columns if column not in (*found.values(), *amounts)]
-    extras = {
-        "unit": unit_column([*spare, *(found[role] for role in ("species", "fleet") if role in found)]),
-        "category": found.get("category") or next(filter(is_category, spare), None),
-    }
-    found = found | {role: column for role, column in extras.items() if column} | _precision_columns(layout, spare)
-    others = column_roles.leftovers(layout.columns, [*found.values(), *amounts])
+    labels = [*spare, *(found[role] for role in ("species", "fleet") if role in found)]
+    layout = replace(layout, amounts=with_unit_columns(layout.amounts, labels))
+    units = [amount.units for amount in layout.amounts if amount.units]
+    if category := found.get("category") or next(filter(is_category, spare), None):
+        found = found | {"category": category}
+    found = found | _precision_columns(layout, spare)
+    others = column_roles.leftovers(layout.columns, [*found.values(), *amounts, *units])
     figures = [*amounts, *(found[role] for role in ("swept_fraction", "biomass_index") if role in found)]
     numerals, years = Numerals(figures, sheet.separator), read_years(found["year"])
 
@@ -56,7 +58,7 @@ def catch_table(sheet: Sheet) -> Table:
         )
     own += ["index_log_sd"] if "biomass_index" in own else []
     yearly = _yearly({role: column for role, column in found.items() if role not in own}, years, numerals)
-    _warn_of_doubts(layout, others)
+    _warn_of_doubts(replace(layout, found=found), others)
     advice = 'If they are different stocks, keep the rows of one (--only "COLUMN=LABEL" on the command line).'
     row_rules.warn_of_changes(years, [column for column in others if column.header.role != "fleet"], advice)
     if areas is not None and (column := group_column(others, AREA)):
@@ -142,7 +144,7 @@ def _records(layout: Layout, years: Array, others: list[Column], numerals: Numer
     log_sd = _log_sd(found["log_sd"], numerals) if "log_sd" in found else np.nan
     blocks = []
     for amount in layout.amounts:
-        factors, counted = row_measures(amount, found.get("unit"), layout.amounts)
+        factors, counted = row_measures(amount, layout.amounts)
         figures = converted(numerals.read([amount.column])[0], factors)
         fleet = amount.part if amount.part and not is_season(amount.part) and "fleet" not in found else fleets
         quantity = amount.quantity if categories is None or amount.quantity == "discards" else categories
@@ -231,6 +233,11 @@ def _warn_of_doubts(layout: Layout, others: list[Column]) -> None:
     if has_discards and tiers == {1} and (landings.header.tier or not landings.header.role):
         message = f"column {landings.label} was taken as landings. If it includes the discards, subtract them first."
         reading.warn("catch_as_landings", message)
+    titled = {role_of(word)[0] for line in reading.prose for word in words_of(line)}
+    is_bare = not (has_discards or tiers or "category" in layout.found)
+    if is_bare and "discards" in titled and "landings" not in titled:
+        message = f"a title or note speaks of discards, but column {landings.label} was taken as landings."
+        reading.warn("catch_as_landings", f"{message} Check that this is the table.")
     unknown = [
         column.label
         for column in others

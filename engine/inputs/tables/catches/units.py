@@ -15,26 +15,12 @@ from engine.messages import some_of
 _HOW_TO_SAY = "say which it is (on the Data page, or with --landings-unit)"
 
 
-def unit_column(columns: list[Column]) -> Column | None:
-    """The one named so, or one that holds nothing but units of weight."""
-
-    def holds_units(column: Column) -> bool:
-        cells = [cell for cell in set(column.cells[:200]) if not is_missing(cell)]
-        measures = [measure_of(text_of(cell)) for cell in cells if isinstance(cell, str) and not cell.isdigit()]
-        if column.header.role and all(text_of(cell) in ("MT", "LB", "T", "G", "t", "g") for cell in cells):
-            return False  # MT may be Malta, and G a gear
-        weighed = any(measure.kind == "weight" for measure in measures) and len(measures) == len(cells)
-        return weighed and all(m.stated and not m.rest for m in measures)
-
-    named = [c for c in columns if c.header.role == "unit" and "length" not in c.title.lower()]
-    return next(iter(named or filter(holds_units, columns)), None)
-
-
-def row_measures(amount: Amount, units: Column | None, beside: list[Amount]) -> tuple[Array, Array]:
+def row_measures(amount: Amount, beside: list[Amount]) -> tuple[Array, Array]:
     """For each row: what turns its figure into tonnes or individuals, and whether it is individuals."""
-    column, reading = amount.column, amount.column.reading
+    column, units, reading = amount.column, amount.units, amount.column.reading
     if reading.options.landings_unit:
         measures = [_chosen(reading)] * len(column.cells)
+        _warn_of_several(reading, beside)
     else:
         own = _of_header(amount)
         if not own.stated and not units and not _titled(reading):
@@ -64,6 +50,14 @@ def _chosen(reading: Reading) -> Measure:
             'Use t, kg, lb, "thousand t", numbers or "thousand fish".'
         )
     return measure
+
+
+def _warn_of_several(reading: Reading, amounts: list[Amount]) -> None:
+    """The user's one unit overrides them all."""
+    stated = [*_titled(reading).values(), *(measure_of(amount.column.title) for amount in amounts)]
+    if len(amounts) > 1 and len({measure.factor for measure in stated if measure.stated}) > 1:
+        message = f'the file names more than one unit, but every catch was taken in "{reading.options.landings_unit}".'
+        reading.warn("title_unit", f"{message} If they do differ, put each in its column's header, and choose none.")
 
 
 def _of_header(amount: Amount) -> Measure:

@@ -11,7 +11,7 @@ from engine.inputs.cells.headers import UNIT_OF, interpret, is_total, plain, rol
 from engine.inputs.cells.lengths import is_length
 from engine.inputs.cells.numerals import holds_numbers, is_numeric
 from engine.inputs.cells.units import length_label_in
-from engine.inputs.cells.years import is_year, is_year_or_step
+from engine.inputs.cells.years import beside_their_parts, is_year, is_year_or_step
 from engine.inputs.tables.lengths.headings import with_years_from_headings
 from engine.inputs.tables.sheet import Sheet
 from engine.messages import some_of
@@ -154,15 +154,18 @@ def _grid(sheet: Sheet, header: int) -> Layout:
     written: list[Cell] = [column.title for column in columns]
     keys = _keys(written, is_year) if by_year else _keys(_without_suffixes(written), is_length)
     spare = [column for place, column in enumerate(columns) if place not in keys]
-    if by_year and all(map(_numbers_animals, spare)) and not any(word for _, word in keys.values()):
-        return _listed_by_year(sheet, header, [columns[place] for place in keys])
+    if by_year and all(map(_numbers_animals, spare)) and all(_suits_a_list(word) for _, word in keys.values()):
+        return _listed_by_year(sheet, header, [(year, columns[place]) for place, (year, _) in keys.items()])
     if by_year and any(c.header.role == "year" and is_year(c.cells[0]) for c in spare):
         title = Column(reading, "", header, [columns[min(keys)].title], [columns[min(keys)].number], across=True)
         raise title.error(
             0, "is a date: a spreadsheet has probably converted a class such as 10-12. Write its lower edge."
         )
-    if not by_year:  # the corner's header, or a word with each class, may say what the lengths are
-        reading.prose += [column.title for column in spare[:1] if length_label_in(column.title)]
+    # The corner's header, or a word with each class, may say what the lengths are.
+    reading.prose += [column.title for column in spare[:1] if length_label_in(column.title)]
+    if by_year:
+        keys = _without_whole_years(sheet, keys)
+    else:
         reading.prose += ["midpoints"] * any(interpret(word).label == "mid" for _, word in keys.values())
     keys = _in_sets(sheet, keys, repeats_are_sexes=not by_year)
     numbers = [columns[place] for place in keys]
@@ -184,6 +187,16 @@ def _grid(sheet: Sheet, header: int) -> Layout:
     return Layout([*spare, *numbers], places, found, numbers, {along: titles}, [word for _, word in keys.values()])
 
 
+def _without_whole_years(sheet: Sheet, keys: dict[int, tuple[Cell, str]]) -> dict[int, tuple[Cell, str]]:
+    totals = beside_their_parts(key for key, _ in keys.values())
+    if totals:
+        message = (
+            f"column {some_of(sorted(map(text_of, totals)))} was left out, as the total of that year's other columns."
+        )
+        sheet.reading.warn("total_rows", f"{message} If it is another sample, give it a date.")
+    return {place: (key, word) for place, (key, word) in keys.items() if key not in totals}
+
+
 def _without_places(titles: list[Cell]) -> list[Cell]:
     """The tidyverse adds its column's number to a header that is repeated, as in "10...5"."""
     return [re.sub(r"(?<=\d)\.\.\.\d+$", "", title) if isinstance(title, str) else title for title in titles]
@@ -193,6 +206,10 @@ def _without_suffixes(titles: list[Cell]) -> list[Cell]:
     """R and pandas tell a second set of the same headers from the first by adding ".1", and others by "_1" or "_2"."""
     titles = _without_places(titles)
     texts = list(map(text_of, titles))
+    classes = [text for text in texts if text.isdigit()]
+    first, second = classes[: len(classes) // 2], classes[len(classes) // 2 :]
+    if len(first) > 2 and second == [f"{text}{count}" for count, text in enumerate(first, 2)]:  # as Excel's tables do
+        return [first[second.index(text)] if text in second else text for text in texts]
     copies = {text for text in texts if text[-2:] in (".1", ".2", "_1", "_2") and text[:-2] in texts}
     in_tenths = any(re.search(r"\d[._][346789]$", text) for text in texts)
     if in_tenths or sum(not text.endswith(".2") for text in copies) < 2:
@@ -269,12 +286,23 @@ def _numbers_animals(column: Column) -> bool:
     return _counts_up(column) and (column.header.role in ("detail", "number") or column.title == "#")
 
 
-def _listed_by_year(sheet: Sheet, header: int, columns: list[Column]) -> Layout:
+def _suits_a_list(word: str) -> bool:
+    """Whether the word beside a year could head a list of measurements."""
+    return not word or interpret(word).role == "length" or plain(word) in _SEXES
+
+
+def _listed_by_year(sheet: Sheet, header: int, listed: list[tuple[Cell, Column]]) -> Layout:
     """Each column lists the lengths of the animals that were measured in its year."""
+    columns, year_of = [column for _, column in listed], {column.number: year for year, column in listed}
+    units = {unit for column in columns for unit in column.header.units if unit in ("cm", "mm", "inches")}
+    if len(units) > 1:
+        raise sheet.reading.error(
+            f"the years' lengths are in {' and '.join(sorted(units))}. Give them all in one unit."
+        )
     cells = [(column, place) for column in columns for place, cell in enumerate(column.cells) if not is_missing(cell)]
     lengths = Column(
         sheet.reading,
-        "length",
+        f"length ({units.pop()})" if units else "length",
         0,
         [column.cells[place] for column, place in cells],
         [column.rows[place] for column, place in cells],
@@ -288,6 +316,8 @@ def _listed_by_year(sheet: Sheet, header: int, columns: list[Column]) -> Layout:
             "with each row's length."
         )
         sheet.reading.warn("listed_animals", message)
-    years = replace(lengths, title="year", number=-1, cells=[c.title for c, _ in cells], rows=[header] * len(cells))
+    years = replace(
+        lengths, title="year", number=-1, cells=[year_of[c.number] for c, _ in cells], rows=[header] * len(cells)
+    )
     sheet.reading.note("Read each column as a list of the animals measured in its year.")
     return Layout([years, lengths], list(range(len(cells))), {"year": years, "length": lengths}, [])

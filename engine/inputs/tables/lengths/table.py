@@ -13,6 +13,8 @@ from engine.inputs.cells.columns import Column, is_missing, text_of
 from engine.inputs.cells.headers import is_total, plain
 from engine.inputs.cells.names import read_names
 from engine.inputs.cells.numerals import Numerals, is_numeric
+from engine.inputs.cells.unheeded import notes_in
+from engine.inputs.cells.units import length_label_in
 from engine.inputs.cells.years import read_years
 from engine.inputs.files import limits
 from engine.inputs.files.reading import NO_COLUMN, Reading, Table
@@ -51,6 +53,8 @@ def _length_table(sheet: Sheet, source: str) -> Table:
     units = unit_columns(layout.columns)
     keys = [column for role, column in found.items() if role != "quarter" or source == "survey"]
     others = column_roles.leftovers(layout.columns, [*keys, *numbers, *units])
+    notes = (note for column in layout.columns if column not in keys for note in notes_in(column))
+    reading.prose += filter(length_label_in, notes)
     length_cells = found.get("length") or layout.across["length"]
     numerals = Numerals([*numbers, length_cells], sheet.separator)
 
