@@ -7,7 +7,7 @@ import pandas as pd
 
 from app.figures.series import trend_comes_first
 from engine import Advice, Finding, Run
-from engine.advice import NAMES, SCENARIOS, CatchRecord, chance
+from engine.advice import NAMES, SCENARIOS, chance
 from engine.messages import interval_text, significant
 from engine.models import MEMBERS
 
@@ -106,8 +106,7 @@ def option_table(run: Run, advice: Advice, year: int) -> TextTable:
     columns = {title: _intervals(options, name) for name, title in _outcomes(run, advice, year).items()}
     columns[f"Chance below {limit}"] = [chance(risk) for risk in options["risk"]]
     if options["beyond_record"].notna().any():
-        record = CatchRecord.of(run)
-        columns["Far outside the record"] = [record.flag(multiple) for multiple in options["beyond_record"]]
+        columns["Far outside the record"] = [advice.record.flag(multiple) for multiple in options["beyond_record"]]
     return _by_option(f"Option for {year}", options, columns, advice.headline.source)
 
 

@@ -13,8 +13,8 @@ from app.figures.rules import remarks
 from app.figures.text_tables import headline_cards
 from engine import Advice, Finding, Run
 from engine.advice import cautions
-from engine.runs import ADVICE_TABLES, FIT_TABLES, input_tables, size_sentence, standing
-from engine.stock import TABLES, flatten
+from engine.runs import ADVICE_TABLES, RESULT_TABLES, input_tables, size_sentence, standing
+from engine.stock import flatten
 
 
 def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice) -> bytes:
@@ -45,7 +45,7 @@ def render(run: Run, title: str, findings: Mapping[str, Finding], advice: Advice
         "about": pd.DataFrame(about, columns=["item", "value"]),
         **{name: getattr(advice, name) for name in ADVICE_TABLES},
         **input_tables(run.data, run.settings),  # as they were fitted
-        **{name: getattr(run, name) for name in FIT_TABLES if name not in TABLES},
+        **{name: getattr(run, name) for name in RESULT_TABLES},
         "members": run.members,
         "covariance": run.covariance.reset_index(),
         "settings": pd.DataFrame(settings, columns=["key", "value"]),

@@ -60,6 +60,7 @@ class Advice:
     rules: StockRules = field(default_factory=lambda: StockRules(""))
     trial: Trial = field(default_factory=Trial)
     headline: Headline = field(default_factory=Headline)
+    record: CatchRecord = field(default_factory=CatchRecord)
     targets: tuple[str, str] = ("", "")  # the names of the SSB and the F that the status is against
     warnings: tuple[Notice, ...] = ()  # the advice's own, beyond those of the run
 
@@ -81,7 +82,7 @@ class Adviser:
         self._leader = leader = members[0]  # whose recruits the run reports
         if driver is not None and not leader.model.driver.has_effect:
             raise InputError("This run has no driver of growth, M or recruitment, so leave out its future value.")
-        self._years, self._lag = leader.years, leader.lag
+        self._years, self._lag, self._record = leader.years, leader.lag, CatchRecord.of(run, leader)
         ssb = run.summary.set_index("year").loc[self._years, "ssb"].to_numpy()
         seen = replace(leader.best, ssb=ssb[None]) if run.member_runs else leader.best
         self._pairs = [series[0] for series in pairs(seen, self._lag)]
@@ -131,13 +132,13 @@ class Adviser:
         forecast = pd.concat(
             [self._forecaster.option(name, rule, options, limit) for name, rule in rules.items()], ignore_index=True
         )
-        forecast["beyond_record"] = CatchRecord.of(self._run).beyond(forecast["landings"].to_numpy())
+        forecast["beyond_record"] = self._record.beyond(forecast["landings"].to_numpy())
         standing = status(self._years, self._best, self._drawn, options)
         fcrash = reference_f(self._best, "fcrash")[0]
         ssb, recruits = self._pairs
         fitted = fit_curve(ssb, recruits).recruits(ssb) if ssb.size else ssb
         catch_rules = stock_rules(self._run.data, self._run.settings, options, self._run.warnings)
-        brief = headline(self._run, standing, forecast, catch_rules, options)
+        brief = headline(self._run, standing, forecast, catch_rules, self._record, options)
         return Advice(
             options=options,
             status=standing.sentence + against_unfished(self._run.summary),
@@ -160,6 +161,7 @@ class Adviser:
             rules=catch_rules,
             trial=self._trial(catch_rules, options, limit, executor) if options.trial else Trial(),
             headline=brief,
+            record=self._record,
             targets=standing.targets,
             warnings=(*standing.warnings, *far_catch(brief)),
         )
@@ -251,6 +253,12 @@ class Adviser:
             )
         if self._run.member_runs:
             notes[-1] += " Each member is projected with its own parameters and targets, at the ensemble's size."
+            reported, needed = self._run.summary["fbar"].iloc[-1], self._best.of(lambda part: part.stocks.fbar)[0, -1]
+            if not np.isclose(needed, reported, rtol=0.02):
+                notes[-1] += (
+                    f" At that size, an F of {significant(needed)} takes the last year's landings. The advice starts "
+                    f"from that, and not from the members' mean F of {significant(reported)}."
+                )
         if self._run.model_doubt.size and options.limit is None:
             notes[-1] += " The limit is the lowest fitted SSB, so it is higher in a draw whose whole stock is larger."
         if (driver := self._leader.model.driver).has_effect:

@@ -1,11 +1,12 @@
 """The recorded landings, as a yardstick for the landings that are advised."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Self
 
 import numpy as np
 import pandas as pd
 
+from engine.advice.mixture import Member
 from engine.autodiff import Array
 from engine.messages import significant
 from engine.runs import Run
@@ -16,14 +17,18 @@ _FAR = 1.5  # times the highest, or the lowest over this
 
 @dataclass(frozen=True)
 class CatchRecord:
-    landings: pd.Series  # tonnes by year, in the latest years that have any. Empty if there are none
+    landings: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))  # tonnes, in the latest years with any
 
     @classmethod
-    def of(cls, run: Run) -> Self:
-        if run.data.catch is None or not run.data.has("landings"):
-            return cls(pd.Series(dtype=float))
-        landings = run.data.catch.set_index("year")["landings"]
-        return cls(landings[landings > 0].sort_index().tail(_YEARS))
+    def of(cls, run: Run, member: Member) -> Self:
+        """Landings that were given in numbers take the fit's weight. A year that is only partly known is left out."""
+        if run.data.catch is None:
+            return cls()
+        catch = run.data.catch.set_index("year").reindex(columns=["landings", "landings_number"])
+        landings = catch["landings"].mask(catch["landings_number"] > 0, member.landings.reindex(catch.index))
+        _, last = run.settings.fit.years or (0, 9999)
+        landings = landings.drop(member.model.years_of_unknown_landings, errors="ignore").sort_index().loc[:last]
+        return cls(landings[landings > 0].tail(_YEARS))
 
     def beyond(self, tonnes: Array) -> Array:
         """Landings as a multiple of the nearer end of the record, where they are far outside it; otherwise NaN."""

@@ -39,16 +39,19 @@ def rules_lead(run: Run, rules: StockRules) -> bool:
     return bool(rules.found) and (run.size_grade == "poor" or run.relative)
 
 
-def headline(run: Run, status: Status, forecast: pd.DataFrame, rules: StockRules, options: AdviceOptions) -> Headline:
+def headline(
+    run: Run, status: Status, forecast: pd.DataFrame, rules: StockRules, record: CatchRecord, options: AdviceOptions
+) -> Headline:
     if not run.converged:
         reason = "The fit did not converge. Mend that, and fit again."
         return Headline(status="Unknown", trend="Unknown", catch="None is advised", reason=reason)
     trend, level = _trend(run.summary.set_index("year")["ssb"])
-    start, record = Headline(status.words, trend, level), CatchRecord.of(run)
+    start = Headline(status.words, trend, level)
     has_target = "target" in set(forecast["scenario"])
     if rules.suited and rules_lead(run, rules) and not has_target:
         advice = rules.found[rules.suited]
         reason = f"By the ICES {advice.rule} rule, since the stock's size is poorly known."
+        reason += "".join(f" {notice.message}" for notice in rules.warnings if notice.code == "old_index")
         landings = advice.values.get("landings", advice.values["advice"])
         return _in_tonnes(replace(start, source=advice.rule, year=advice.years[0], reason=reason), landings, record)
     source = "target" if has_target else status.basis or "status_quo"

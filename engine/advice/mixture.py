@@ -16,6 +16,7 @@ from engine.autodiff import Array
 from engine.runs import ModelDoubt, Run
 
 _CURVES, _DOUBT, _MEMBERS = 1, 5, 6  # streams of random numbers
+_MOST_CATCH_ERROR = 0.1  # on the log scale
 
 
 @dataclass(frozen=True)
@@ -70,10 +71,11 @@ class Member:
         self._size = self._typical(whole, "ssb") / self._typical(own, "ssb")
         self.recruit_count = self._typical(whole, "recruits") / self._typical(own, "recruits") / self._size
         fitted = best_stock(self.model, self.values, scenario)
-        self.best = self._in_common(fitted)
+        self.landings = self.model.landed(self.model.parameters.by_block(self.values))
         totals = own.fitted["source"][(own.fitted["year"] == self.years[-1]) & own.fitted["length"].isna()]
         is_recorded = totals.str.startswith(("landings", "catch")).any()
         self._landed = fitted.last_year.catch(fitted.numbers, fitted.fbar[:, -1:])[0] if is_recorded else None
+        self.best = self._in_common(fitted)
         fbar = own.summary.set_index("year")["fbar"]
         self.status_quo = float(fbar[fbar > 0].iloc[-1]) / self._size
 
@@ -94,12 +96,24 @@ class Member:
         last = f_for_quota(stocks.last_year, stocks.numbers, self._landed)
         return replace(stocks, fbar=np.hstack([stocks.fbar[:, :-1], last]))
 
+    @property
+    def catch_error(self) -> float:
+        """The log of its last landings at the run's size, over those at its own."""
+        if self._landed is None or not self._landed.item():
+            return 0.0
+        landed = self.best.last_year.catch(self.best.numbers, self.best.fbar[:, -1:])[0]
+        return float(np.log(landed / self._landed).item())
+
     def balance(self, stocks: Stocks, with_curve: bool, random: np.random.Generator | None = None) -> Equilibria:
         return equilibria(stocks, curves_of(stocks, self.lag, random) if with_curve else None)
 
 
 def members_of(run: Run, lag: int | None, scenario: float | None = None) -> list[Member]:
     members = [Member(run.member_runs[name], run, weight, lag, scenario) for name, weight in run.member_weights.items()]
+    # F in inverse proportion to size keeps the catch only while F is moderate.
+    if abs(sum(member.weight * member.catch_error for member in members)) > _MOST_CATCH_ERROR:
+        for member in members:
+            member.best = member.with_known_catch(member.best)
     return members or [Member(run, run, 1.0, lag, scenario)]
 
 

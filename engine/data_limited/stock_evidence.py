@@ -9,11 +9,13 @@ import pandas as pd
 
 from engine.assessment import prepare
 from engine.data_limited.rule_advice import Evidence
+from engine.data_limited.rules import TREND_YEARS
 from engine.messages import InputError, Notice, year_list
 from engine.processes import tonnes_at_length
-from engine.stock import Data, IndexSettings, Settings, by_name, reconcile
+from engine.stock import AREA, Data, IndexSettings, Settings, by_name, reconcile
 
 _STEADY_TOTALS = 1.03  # a survey whose totals differ by less holds proportions or samples
+_STILL_RUNNING = 2  # the most years by which an index may end before the latest, as one in every third year does
 
 
 class _Index(NamedTuple):
@@ -26,13 +28,14 @@ def evidence_of(data: Data, settings: Settings, known: Iterable[Notice] = ()) ->
     """`known` are warnings beyond the data's own. Raises InputError if the stock has no index of biomass."""
     data, settings = reconcile(data, settings)
     doubts = [notice.message for notice in (*data.warnings, *known) if notice.code == "not_abundance"]
-    found = _biomass_index(data, settings) or _survey_biomass(data, settings, doubts) or _other_index(data, settings)
-    if found is None:
+    indices = _biomass_index(data, settings) + _surveys(data, settings, doubts) + _other_indices(data, settings)
+    if not indices:
         raise InputError(
             "The ICES rules need an index of biomass: a survey whose totals measure abundance, or a biomass_index "
             "column beside the landings. Add one on the Data page."
         )
     first, last = settings.fit.years or (0, 9999)
+    found = _first_current(indices, last)
     index, warnings = found.values.dropna().sort_index().loc[first:last], []
     if index.empty:
         raise InputError(f"There is no value of {found.name} in the years to fit. Widen those years.")
@@ -79,14 +82,15 @@ def _column(table: pd.DataFrame | None, name: str) -> pd.Series:
 
 
 def _tonnes(data: Data, settings: Settings, part: str) -> pd.Series:
-    """The landings or the discards. Only a model can weigh those that were given in numbers."""
+    """The landings or the discards. Only a model can weigh those given in numbers, or tell which sums lack a part."""
     tonnes, counted = _column(data.catch, part), _column(data.catch, f"{part}_number")
     counted = counted[counted > 0]
     tonnes = tonnes.drop(counted.index, errors="ignore")
-    if len(counted):
-        with suppress(InputError):  # those years then stay unknown
-            observed = prepare(data, settings).model.observed
-            tonnes = tonnes.combine_first(pd.Series(getattr(observed, part), observed.years).dropna())
+    if len(counted) or settings.fit.groups == AREA or settings.fishery.fleets == "separate":
+        with suppress(InputError):  # years in numbers then stay unknown
+            model = prepare(data, settings).model
+            tonnes = tonnes.combine_first(pd.Series(getattr(model.observed, part), model.years).dropna())
+            tonnes = tonnes.drop(model.years_of_unknown_landings, errors="ignore")
     return tonnes
 
 
@@ -98,15 +102,15 @@ def _per_area(values: pd.Series, swept: pd.Series, usual: float | str | None) ->
     return values / (swept.fillna(usual) if isinstance(usual, float) else swept)
 
 
-def _biomass_index(data: Data, settings: Settings) -> _Index | None:
+def _biomass_index(data: Data, settings: Settings) -> list[_Index]:
     if not data.has("biomass_index"):
-        return None
+        return []
     swept = _column(data.catch, "swept_fraction")
     values = _per_area(_column(data.catch, "biomass_index"), swept, settings.survey.swept_fraction)
-    return _Index("the biomass_index column", values, settings.survey.breaks)
+    return [_Index("the biomass_index column", values, settings.survey.breaks)]
 
 
-def _survey_biomass(data: Data, settings: Settings, doubts: list[str]) -> _Index | None:
+def _surveys(data: Data, settings: Settings, doubts: list[str]) -> list[_Index]:
     """`doubts` are the warnings that a survey's totals may be only sample sizes."""
     found = []
     for name, table in data.survey_lengths(settings).items():
@@ -128,10 +132,10 @@ def _survey_biomass(data: Data, settings: Settings, doubts: list[str]) -> _Index
         values = _per_area(pd.Series(table.numbers @ weights, table.years), swept, usual)
         breaks = settings.survey.breaks if own is None or own.breaks is None else own.breaks
         found.append(_Index(f'the biomass of the survey "{name}"' if name else "the survey's biomass", values, breaks))
-    return _longest(found)
+    return _longest_first(found)
 
 
-def _other_index(data: Data, settings: Settings) -> _Index | None:
+def _other_indices(data: Data, settings: Settings) -> list[_Index]:
     found = []
     for name, rows in by_name(data.indices, "index").items():
         own, survey = settings.indices.get(name, IndexSettings()), settings.surveys.get(name)
@@ -141,8 +145,15 @@ def _other_index(data: Data, settings: Settings) -> _Index | None:
             breaks = settings.survey.breaks if survey is None or survey.breaks is None else survey.breaks
         if not (own.use is False or unit == "numbers" or own.follows == "recruiting"):
             found.append(_Index(f'"{name}"', _column(rows, "value"), breaks))
-    return _longest(found)
+    return _longest_first(found)
 
 
-def _longest(indices: list[_Index]) -> _Index | None:
-    return max(indices, key=lambda index: index.values.count(), default=None)
+def _longest_first(indices: list[_Index]) -> list[_Index]:
+    return sorted(indices, key=lambda index: -index.values.count())
+
+
+def _first_current(indices: list[_Index], last: int) -> _Index:
+    """One that has been given up yields to a later one, if that has enough years for a trend."""
+    years = [index.values.dropna().sort_index().loc[:last].index for index in indices]
+    ends = [own[-1] if len(own) and own[-1] - own[0] + 1 >= TREND_YEARS else 0 for own in years]
+    return next(index for index, end in zip(indices, ends, strict=True) if end >= max(ends) - _STILL_RUNNING)

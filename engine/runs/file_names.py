@@ -20,6 +20,7 @@ FIT_TABLES = {
     "at_length": ["year", "length", "numbers", "f"],
     "curves": ["curve", "axis", "year", "x", "value"],
 }
+RESULT_TABLES = ("summary", "parameters", "covariance", "fitted", "at_length", "curves")  # the rest are its data
 # By the check or analysis that writes them.
 FINDING_TABLES = {
     "convergence": {"gradients": ["name", "gradient"]},

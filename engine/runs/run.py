@@ -25,6 +25,7 @@ from engine.runs.file_names import (
     MANIFEST,
     MEMBER_COLUMNS,
     MEMBERS_FILE,
+    RESULT_TABLES,
     SETTINGS,
     TEXT_COLUMNS,
     in_members,
@@ -37,7 +38,6 @@ from engine.version import __version__
 
 FORMAT_VERSION = 2  # the newest. A run is written in the oldest that holds its data
 _GRADES = {"good": "well known", "fair": "only roughly known", "poor": "poorly known", None: "not graded"}
-_RESULTS = [name for name in FIT_TABLES if name not in (*TABLES, DRIVER)]
 
 
 class _Manifest(BaseModel):
@@ -134,7 +134,7 @@ class Run:
         manifest = _Manifest(**{key: getattr(self, key) for key in _Manifest.model_fields}).model_dump(mode="json")
         manifest["warning_keys"] = [notice.pop("keys") for notice in manifest["warnings"]]
         files = input_files(self.data, self.settings)
-        for name in _RESULTS:
+        for name in RESULT_TABLES:
             files[f"{name}.csv"] = to_csv(getattr(self, name), index=name == "covariance").encode()
         if self.members is not None:
             files[MEMBERS_FILE] = to_csv(self.members).encode()
@@ -210,7 +210,7 @@ def parse_run(files: Mapping[str, bytes], name: str) -> Run:
         tables: dict[str, Any] = {}
         for table in FIT_TABLES:
             current = f"{table}.csv"
-            if table in _RESULTS or current in files or (table == DRIVER and settings.driver.acts_on):
+            if table in RESULT_TABLES or current in files or (table == DRIVER and settings.driver.acts_on):
                 tables[table] = parse_table(files[current], FIT_TABLES[table], NAME_COLUMNS if table in TABLES else ())
                 if tables[table].empty and table != "covariance":
                     raise ValueError("no rows")

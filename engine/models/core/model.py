@@ -21,7 +21,7 @@ from engine.models.observation.sources import AnnualTotal, Random, Source
 from engine.models.observation.tables import labels_and_units, long_table, stacked
 from engine.models.observed.driver import find_driver
 from engine.models.observed.naming import groupings, groups_in
-from engine.models.observed.observations import EVERYTHING, missing_inputs, observe
+from engine.models.observed.observations import EVERYTHING, LANDINGS, missing_inputs, observe
 from engine.models.observed.surveys import Survey
 from engine.models.observed.switches import optional_sources
 from engine.stock import Data, Settings
@@ -112,6 +112,25 @@ class Model(Projectable, Previewable):
         """The sources that follow the stock's abundance, by the survey or index that each is of."""
         totals = (source for source in self.sources if isinstance(source, AnnualTotal))
         return {source.gear.survey: source for source in totals if isinstance(source.gear, SurveyGear)}
+
+    @property
+    def _landings(self) -> list[AnnualTotal]:
+        """One for each fleet or area that is kept apart."""
+        return [one for one in self.sources if isinstance(one, AnnualTotal) and one.name.startswith(LANDINGS)]
+
+    @property
+    def years_of_unknown_landings(self) -> Array:
+        """Those in which the landings of any fleet or area are unknown, so that the recorded sum is too low."""
+        unknown = np.full(self.years.size, False)
+        for source in self._landings:
+            unknown |= ~(source.known | source.known_zero)
+        return self.years[unknown]
+
+    def landed(self, values: Values) -> pd.Series:
+        """The fitted tonnes by year, whether the landings were given in tonnes or in numbers."""
+        stock = self.stock(values)
+        tonnes = (source.gear.sample(stock, values).tonnes().value for source in self._landings)
+        return pd.Series(sum(tonnes, np.zeros(self.years.size)), self.years)
 
     @property
     def short_lived(self) -> bool:

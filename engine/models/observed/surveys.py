@@ -202,13 +202,16 @@ class _Finder:
             )
             self._notices.append(Notice("index_meaning", message, (who.key("indices.follows"),)))
         breaks = usable_breaks(who.key("survey.breaks"), own.breaks or (), years[np.isfinite(totals)], self._notices)
+        sd, given = own.index_sd or settings.weights.survey_sd, by_year(rows, "log_sd", years)
+        if follows == "recruiting" and not (given > 0).any():
+            given = np.full(years.size, sd)  # a floor: each year's recruits are free to copy the index, noise and all
         return Survey(
             **vars(who),
             sample=None,
             totals=totals,
             kind="index",
             in_tonnes=unit != "numbers",
-            errors=Errors.of(own.index_sd or settings.weights.survey_sd, by_year(rows, "log_sd", years)),
+            errors=Errors.of(sd, given),
             swept=np.ones(years.size),
             timing=_either(own.timing, 0.0 if follows == "spawning" else _MIDYEAR),
             follows=follows,

@@ -10,7 +10,7 @@ import pandas as pd
 
 from engine.autodiff import Array
 from engine.inputs import AGE_FIELDS, AGE_LAYOUTS, Field, Table, by_year_and_age, read_at_age, total_catch, without_gaps
-from engine.messages import InputError, significant, some_of
+from engine.messages import InputError, some_of
 from engine.toolbox.cohort_analysis.cohort_equations import (
     MOST_F,
     STEPS,
@@ -21,7 +21,7 @@ from engine.toolbox.cohort_analysis.cohort_equations import (
 )
 from engine.toolbox.cohort_analysis.survivors import Survivors
 from engine.toolbox.cohort_analysis.tuning import FEWEST_YEARS, METHODS, Fleet, tuned_f
-from engine.toolbox.cohort_analysis.vpa_results import catchability, doubts, gap, series_plots
+from engine.toolbox.cohort_analysis.vpa_results import catchability, doubts, gap, headline, series_plots
 from engine.toolbox.core.tool import Example, Option, Result, Tool
 
 _OPTIONAL = ("m", "effort", "start", "end", "stock_weight", "maturity")
@@ -200,11 +200,7 @@ def compute(
                 said = gap(result, compute(table, "xsa", *same).table)
                 conflicts = [replace(conflicts[0], message=conflicts[0].message + said)]
         plots, warnings = [*plots, plot], [*conflicts, *warnings]
-    latest = result[result["year"] == years[-1]]
-    spawners = f"spawning biomass was {significant(latest['ssb'].sum())} and " if "ssb" in latest else ""
-    number = significant(latest["n"].sum())
-    headline = f"At the start of {years[-1]}, {spawners}the stock numbered {number}, in the file's units."
-    return Result(result, plots, notes, warnings, headline=headline)
+    return Result(result, plots, notes, warnings, headline=headline(result, found))
 
 
 def _spawning_weights(rows: pd.DataFrame, catch: pd.DataFrame, plus_group: int) -> Array:

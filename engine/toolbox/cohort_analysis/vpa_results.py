@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from engine.autodiff import Array
-from engine.messages import InputError, Notice, some_of, year_list
+from engine.messages import InputError, Notice, significant, some_of, year_list
 from engine.toolbox.cohort_analysis.cohort_equations import Solution
 from engine.toolbox.cohort_analysis.tuning import Fleet
 from engine.toolbox.core.tool import Layer, Plot
@@ -53,6 +53,20 @@ def gap(table: pd.DataFrame, by_survivors: pd.DataFrame) -> str:
     return (
         " This method tunes only the last year. Extended survivors (--method xsa) tunes them all, and differs most in "
         f"{worst}, with {ratios[worst]:.2g} times the {name}."
+    )
+
+
+def headline(result: pd.DataFrame, solution: Solution) -> str:
+    year, numbers = result["year"].max(), solution.n[-1]
+    if numbers[solution.lost].sum() > numbers.sum() / 2:
+        return (
+            f"The stock of {year} is undetermined, since most of it is in ages whose F could not be found. "
+            'Choose the method "given" and set the last year\'s F yourself, or add a fleet to tune it.'
+        )
+    latest = result[result["year"] == year]
+    spawners = f"spawning biomass was {significant(latest['ssb'].sum())} and " if "ssb" in latest else ""
+    return (
+        f"At the start of {year}, {spawners}the stock numbered {significant(latest['n'].sum())}, in the file's units."
     )
 
 

@@ -69,6 +69,17 @@ def test_which_index_is_used():
     assert "need an index of biomass" in samples.sentence
 
 
+def test_a_survey_that_was_given_up_yields_to_its_successor():
+    def years(successor):
+        old = lengths(np.arange(1.0, 14), np.arange(2002, 2015)).assign(survey="old")
+        new = lengths(TREND[-successor:], YEARS[-successor:]).assign(survey="new")
+        rules = rules_of(Data(survey=pd.concat([old, new]), catch=CATCH))
+        return rules.found["rb"].years[0], "old_index" in codes(rules)
+
+    assert years(5) == (2022, False)
+    assert years(4) == (2016, True)  # too short for a trend
+
+
 def test_landings_in_numbers_are_weighed():
     catch = pd.DataFrame({"year": YEARS, "landings": 80.0, "landings_number": 1e6})
     caught = lengths()

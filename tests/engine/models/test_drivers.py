@@ -1,10 +1,13 @@
+import io
 import re
 
 import numpy as np
 import pandas as pd
 import pytest
+from openpyxl import load_workbook
 
 import engine
+from app.report.files import report_files
 from engine.advice.adviser import Adviser
 from engine.advice.draws import best_stock
 from engine.advice.projection import Rule, project
@@ -226,3 +229,10 @@ def test_the_shrimp_example_offers_its_cod(shrimp):
     ).driver
     assert np.log(effect.factor) == pytest.approx(-0.37, abs=0.05)
     assert effect.p_value < 0.1
+
+
+def test_the_workbook_holds_the_series_and_its_effect(mortality_run):
+    files = report_files(mortality_run, "Driven", engine.advise(mortality_run, {"years": 1}), {}.get)
+    book = load_workbook(io.BytesIO(files["report.xlsx"]))
+    assert [cell.value for cell in book["driver"][1]] == ["year", "warmth"]
+    assert ("Driver", mortality_run.driver.sentence) in list(book["about"].values)

@@ -8,6 +8,7 @@ import pytest
 
 import engine
 from benchmarks.group_simulator import AREAS, SEXES, simulate
+from engine.advice import Adviser, StockRules
 from engine.advice.per_recruit import standing
 from engine.assessment import edited
 from engine.autodiff import Traced
@@ -234,6 +235,13 @@ def test_catch_options_by_area_add_up_and_keep_the_last_split_of_f(areas, monkey
     quota = forecast[forecast["scenario"] == "own_quota"]
     np.testing.assert_allclose(quota["fbar-north"] / quota["fbar-south"], 0.8 / 0.1, rtol=0.03)
     assert (quota["landings-north_lo"] < quota["landings-north_hi"]).all()
+
+
+def test_a_trial_without_an_ices_rule_starts_from_the_landings_of_all_areas(areas, monkeypatch):
+    monkeypatch.setattr("engine.advice.mixture.DRAWS", 20)
+    stock, run = areas
+    plan, _ = Adviser(run).trial_setup(StockRules(""), engine.AdviceOptions())._plan()
+    assert plan.start == pytest.approx(stock.catch.groupby("year")["landings"].sum().iloc[-3:].mean(), rel=0.02)
 
 
 def test_the_ensemble_uses_the_members_that_can_keep_areas_apart_and_names_them():

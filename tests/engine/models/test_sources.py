@@ -351,3 +351,13 @@ def test_an_ensemble_gives_full_weight_only_to_the_main_surveys_lengths():
     # The default of 50, a fifth of it for the autumn survey, and another fifth shared by the two fleets
     assert sizes("catch-history") == pytest.approx([50, 10, 5, 5])
     assert sizes("survey-led") == pytest.approx([20, 4, 2, 2])
+
+
+def test_recruitment_does_not_copy_the_noise_of_its_index():
+    survey, catch, lengths, truth = stock()
+    index = index_of(young="recruits")
+    index["value"] *= np.random.default_rng(2).lognormal(0, 0.3, YEARS.size)
+    given = engine.read_data(survey, catch.drop(columns="landings_number"), lengths, indices=index)
+    run = engine.fit(given, with_settings(SEVERAL, indices={"young": {"follows": "recruiting", "unit": "numbers"}}))
+    assert np.log(run.summary["recruits"].to_numpy() / truth["recruits"]).std() < 0.15  # half the index's error
+    assert run.parameters.set_index("name").loc["index_error-young", "status"] == "estimated"

@@ -66,6 +66,13 @@ def test_the_thesis_vpa(use):
     assert codes(result) == ["untuned"]
 
 
+def test_a_vpa_whose_f_runs_to_nothing_states_no_stock(use):
+    rising = pd.DataFrame([(2001 + year, age, 10.0 * age**2) for year in range(8) for age in (1, 2, 3, 4)])
+    rising.columns = CATCH.columns
+    assert use("vpa", rising, m=0.2).headline.startswith("The stock of 2008 is undetermined")
+    assert "the stock numbered" in use("vpa", rising, m=0.2, method="given").headline
+
+
 def test_tuned_vpa_of_north_sea_haddock(use, reference):
     result = use("vpa", sorted((reference / "haddock" / "lowestoft").iterdir()))
     ours = result.table.query("2 <= age <= 4").groupby("year")["f"].mean().loc[1969:2000]
