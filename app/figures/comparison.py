@@ -1,5 +1,6 @@
 """What differs between runs, in the words of the pages."""
 
+import re
 from collections.abc import Sequence
 
 from app.figures.setting_names import parameter_titles, setting_name
@@ -26,4 +27,7 @@ def changes_in_words(rows: list[list[str]], runs: Sequence[Run]) -> list[str]:
 def _value(text: str) -> str:
     if text.startswith("[") and "[" not in text[1:]:
         return text[1:-1].replace("_", " ") or "none"
+    if text.startswith("[["):  # a table, such as M by length
+        values = re.findall(r"([^\s,\[\]]+)\]", text)
+        return f"{len(values)} values, from {values[0]} to {values[-1]}"
     return _VALUES.get(text, text)

@@ -85,6 +85,25 @@ NAMES = {
     "parameters.f.factor": "Fishing level",
     "parameters.recruits.factor": "Recruitment level",
 }
+ADVICE_NAMES = {
+    "f": "Your F",
+    "quota": "Your quota",
+    "limit": "SSB limit",
+    "target_f": "Target F",
+    "trigger": "Trigger biomass (tonnes)",
+    "years": "Years, up to 50",
+    "f_sd": "Error in F (log SD)",
+    "recruitment": "Recruitment (individuals)",
+    "recruitment_sd": "Its variation (log SD)",
+    "start_sd": "Error in the start (log SD)",
+    "driver": "Future value of the driver",
+    "fcrash": "Assumed Fcrash",
+    "half_ssb": "SSB for half the recruits",
+    "previous_advice": "Previous advice",
+    "index_trigger": "Index trigger",
+    "lc": "Length at first capture",
+    "harvest_rate": "Harvest rate, for chr",
+}
 # The sections whose settings one of several surveys, indices or fleets may have for itself.
 _OVERRIDDEN = {
     "surveys": ("survey", "data", "weights"),

@@ -7,7 +7,7 @@ import re
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
-from app.figures.setting_names import NAMES, setting_name
+from app.figures.setting_names import ADVICE_NAMES, NAMES, setting_name
 
 _SECTIONS = "data|biology|fishery|surveys?|indices|fleets|growth|ages|driver|fit|weights|parameters"
 _LAST_PARTS = {key.rpartition(".")[2] for key in NAMES}
@@ -25,7 +25,7 @@ _IN_BRACKETS = r"""(?:"[^"\n]*"|\([^()]*\)|[^()"])*"""
 # An aside for those who use commands or the settings file. Quoted text is matched first, so that it is kept.
 _ASIDE = re.compile(
     rf"""(?P<quoted>"[^"\n]*")
-    | \ \(--[a-z]{_IN_BRACKETS}\)
+    | \ \((?:--[a-z]|in\ the\ settings:){_IN_BRACKETS}\)
     | ,?\ or\ with\ --[a-z]{_IN_BRACKETS}
     | \ or\ as\ \[\w+\]\ \w+
     | :\ set\ model\ =\ "\w+"
@@ -51,6 +51,7 @@ def in_words(message: str, keys: Iterable[str] = (), titles: Mapping[str, str] |
         return f'"{setting_name(key, titles)}"'
 
     message = re.sub(r"(?m)^Settings: (\[|[a-z]+\b)?", lambda found: (found[1] or "").capitalize(), message)
+    message = re.sub(r"^Advice: (\w+)(?= = )", lambda found: f'"{ADVICE_NAMES.get(found[1], found[1])}"', message)
     message = _ASIDE.sub(lambda found: found["quoted"] or "", message)
     text = _MENTION.sub(named, message)
     return Worded(text, {key: setting_name(key, titles) for key in [*mentioned, *keys] if "." in key})

@@ -15,7 +15,7 @@ from engine.advice.equilibrium import pairs
 from engine.advice.forecast import Forecaster, limits
 from engine.advice.headline import Headline, far_catch, headline
 from engine.advice.ices_rules import StockRules, stock_rules
-from engine.advice.mixture import Mixture, Part, best_mixture, drawn_mixture, members_of
+from engine.advice.mixture import Mixture, Part, best_mixture, drawn_mixture, from_known_catch, members_of
 from engine.advice.options import AdviceOptions, read_options
 from engine.advice.per_recruit import F_GRID, HIGHEST_F, per_recruit
 from engine.advice.reference_points import point_table, reference_f
@@ -93,7 +93,8 @@ class Adviser:
         if run.summary[["ssb_hi", "fbar_hi"]].iloc[-1].notna().all():
             self._drawn = drawn_mixture(members, run.model_doubt, seed, with_curve=not self._doubt)
         first = int(self._years[-1]) + 1
-        self._forecaster = Forecaster(self._best, self._drawn, first, seed, self._recruit_sd(), run.relative)
+        self._start = from_known_catch(self._best)
+        self._forecaster = Forecaster(self._start, self._drawn, first, seed, self._recruit_sd(), run.relative)
         self._points = point_table(self._best, self._drawn)
         if run.relative:
             self._points["landings"] = np.nan
@@ -163,8 +164,19 @@ class Adviser:
             headline=brief,
             record=self._record,
             targets=standing.targets,
-            warnings=(*standing.warnings, *far_catch(brief)),
+            warnings=(*standing.warnings, *self._doubtful_f(), *far_catch(brief)),
         )
+
+    def _doubtful_f(self) -> list[Notice]:
+        if self._start is self._best:
+            return []
+        reported, needed = (one.of(lambda part: part.stocks.fbar)[0, -1] for one in (self._best, self._start))
+        message = (
+            f"The members differ so much that their mean F in {self._years[-1]}, {significant(reported)}, would not "
+            f"take that year's landings from a stock of this size. That needs {significant(needed)}, which the catch "
+            "options start from. The status uses the members' mean, so doubt what it says of fishing."
+        )
+        return [Notice("members_f", message)]
 
     def trial_setup(self, rules: StockRules, options: AdviceOptions) -> Setup:
         if self._run.relative:
@@ -253,12 +265,6 @@ class Adviser:
             )
         if self._run.member_runs:
             notes[-1] += " Each member is projected with its own parameters and targets, at the ensemble's size."
-            reported, needed = self._run.summary["fbar"].iloc[-1], self._best.of(lambda part: part.stocks.fbar)[0, -1]
-            if not np.isclose(needed, reported, rtol=0.02):
-                notes[-1] += (
-                    f" At that size, an F of {significant(needed)} takes the last year's landings. The advice starts "
-                    f"from that, and not from the members' mean F of {significant(reported)}."
-                )
         if self._run.model_doubt.size and options.limit is None:
             notes[-1] += " The limit is the lowest fitted SSB, so it is higher in a draw whose whole stock is larger."
         if (driver := self._leader.model.driver).has_effect:

@@ -18,6 +18,7 @@ _FAR = 1.5  # times the highest, or the lowest over this
 @dataclass(frozen=True)
 class CatchRecord:
     landings: pd.Series = field(default_factory=lambda: pd.Series(dtype=float))  # tonnes, in the latest years with any
+    is_estimated: bool = False  # the last of them was given in numbers
 
     @classmethod
     def of(cls, run: Run, member: Member) -> Self:
@@ -28,7 +29,8 @@ class CatchRecord:
         landings = catch["landings"].mask(catch["landings_number"] > 0, member.landings.reindex(catch.index))
         _, last = run.settings.fit.years or (0, 9999)
         landings = landings.drop(member.model.years_of_unknown_landings, errors="ignore").sort_index().loc[:last]
-        return cls(landings[landings > 0].tail(_YEARS))
+        landings = landings[landings > 0].tail(_YEARS)
+        return cls(landings, bool((catch["landings_number"][landings.index[-1:]] > 0).any()))
 
     def beyond(self, tonnes: Array) -> Array:
         """Landings as a multiple of the nearer end of the record, where they are far outside it; otherwise NaN."""
@@ -46,7 +48,8 @@ class CatchRecord:
         if self.landings.empty:
             return ""
         last = self.landings.iloc[-1]
-        return f"{change_from(tonnes / last)} the {significant(last)} tonnes landed in {self.landings.index[-1]}"
+        amount = f"{'estimated ' if self.is_estimated else ''}{significant(last)} tonnes"
+        return f"{change_from(tonnes / last)} the {amount} landed in {self.landings.index[-1]}"
 
 
 def change_from(ratio: float) -> str:

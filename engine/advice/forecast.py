@@ -9,7 +9,7 @@ import pandas as pd
 from engine.advice.draws import DRAWS, Stocks
 from engine.advice.mixture import Mixture, Part
 from engine.advice.options import AdviceOptions
-from engine.advice.per_recruit import per_recruit, standing
+from engine.advice.per_recruit import NAMES, per_recruit, standing
 from engine.advice.projection import Paths, project
 from engine.advice.scenarios import Scenario
 from engine.advice.stock_recruit import BevertonHolt
@@ -60,6 +60,8 @@ class Forecaster:
         table: dict[str, Any] = {"scenario": name, "year": self.first_year + np.arange(OPTION_YEARS)}
         for key, values in central.items():
             low, high = np.quantile(spread[key], [0.025, 0.975], axis=(1, 2)) if spread else (np.nan, np.nan)
+            if spread and key == "fbar" and name in NAMES:  # its interval stands with the reference points
+                low = high = values.ravel()
             columns = {key: values.ravel(), f"{key}_lo": low, f"{key}_hi": high}
             table |= dict.fromkeys(columns, np.nan) if self.relative and key in ("landings", "discards") else columns
         risk = _risk(self.drawn, spread["ssb_next"], options, limit) if self.drawn and spread else np.nan

@@ -110,15 +110,18 @@ class Member:
 
 def members_of(run: Run, lag: int | None, scenario: float | None = None) -> list[Member]:
     members = [Member(run.member_runs[name], run, weight, lag, scenario) for name, weight in run.member_weights.items()]
-    # F in inverse proportion to size keeps the catch only while F is moderate.
-    if abs(sum(member.weight * member.catch_error for member in members)) > _MOST_CATCH_ERROR:
-        for member in members:
-            member.best = member.with_known_catch(member.best)
     return members or [Member(run, run, 1.0, lag, scenario)]
 
 
 def best_mixture(members: list[Member], *, with_curve: bool) -> Mixture:
     return Mixture([Part(one.best, one.balance(one.best, with_curve), one) for one in members], is_drawn=False)
+
+
+def from_known_catch(best: Mixture) -> Mixture:
+    """To forecast from. F in inverse proportion to a member's size keeps its catch only while F is moderate."""
+    if abs(sum(part.member.weight * part.member.catch_error for part in best.parts)) <= _MOST_CATCH_ERROR:
+        return best
+    return replace(best, parts=[replace(part, stocks=part.member.with_known_catch(part.stocks)) for part in best.parts])
 
 
 def drawn_mixture(members: list[Member], doubt: ModelDoubt, seed: int, *, with_curve: bool) -> Mixture:

@@ -1,10 +1,12 @@
 """Building the model for some data and settings, or for a stored run."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 
 from engine.autodiff import Array
+from engine.fitting import Objective
 from engine.inputs import MAX_FIT_SIZE
 from engine.messages import InputError, Notice
 from engine.models import Model, UnknownParameterError, build_model
@@ -29,7 +31,9 @@ def prepare(data: Data, settings: Settings) -> Prepared:
         settings = changed(settings, {"driver.column": driver.name})
     doubts = check_together(data, settings)
     model = build_model(data, settings)
-    return Prepared(model, data, settings, [*doubts, *data.warnings, *model.notices])
+    switched_off = {source.key for source in model.optional_sources if not source.used}
+    of_data = [notice for notice in data.warnings if switched_off.isdisjoint(notice.keys)]
+    return Prepared(model, data, settings, [*doubts, *of_data, *model.notices])
 
 
 def check_size(model: Model) -> None:
@@ -62,26 +66,33 @@ def rebuild(run: Run) -> tuple[Model, Array]:
 
 
 def _with_its_defaults(run: Run) -> Settings:
-    """Before version 0.3, a swept-area catchability was centred on 1, and the settings did not record that."""
-    row = run.parameters[run.parameters["name"] == "catchability"]
-    if not run.version.startswith(("0.1.", "0.2.")) or row.empty or not run.data.has("swept_fraction"):
+    """Before version 0.3, selectivity had no steps, and a swept-area catchability was centred on 1."""
+    if not run.version.startswith(("0.1.", "0.2.")):
         return run.settings
-    given = run.settings.parameters.get("catchability", ParameterSettings())
-    changes = {"parameters.catchability.value": 1.0 if given.value is None else given.value}
-    if given.prior_sd is None and np.isfinite(prior_sd := float(row["prior_sd"].iloc[0])):
-        changes["parameters.catchability.prior_sd"] = prior_sd
+    changes: dict[str, Any] = {"parameters.selectivity_step": {"value": 1.0, "fixed": True}}
+    row = run.parameters[run.parameters["name"] == "catchability"]
+    if len(row) and run.data.has("swept_fraction"):
+        given = run.settings.parameters.get("catchability", ParameterSettings())
+        changes["parameters.catchability.value"] = 1.0 if given.value is None else given.value
+        if given.prior_sd is None and np.isfinite(prior_sd := float(row["prior_sd"].iloc[0])):
+            changes["parameters.catchability.prior_sd"] = prior_sd
     return changed(run.settings, changes)
 
 
 def outdated(run: Run) -> str:
-    """A caution if this version's model does not give the run's stock from its estimates; otherwise empty."""
+    """A caution if this version's model does not give the run's stock and misfit from its estimates. Else empty."""
     if run.version == __version__:
         return ""
     if run.member_runs:
         return next(filter(None, map(outdated, run.member_runs.values())), "")
     model, values = rebuild(run)
     ssb = model.series(model.parameters.by_block(values))["ssb"].value
-    if ssb.size == len(run.summary) and np.allclose(ssb, run.summary["ssb"], rtol=1e-4, atol=0):
+    objective = Objective(model, values, model.parameters.free)
+    point = objective.at(objective.start, record=False)
+    # Some priors are centred on start values, which may move a little between versions.
+    misfit = (point.value - point.parts["priors"]) * model.objective_unit
+    same_stock = ssb.size == len(run.summary) and np.allclose(ssb, run.summary["ssb"], rtol=1e-4, atol=0)
+    if same_stock and np.isclose(misfit, run.objective - run.objective_parts["priors"], rtol=1e-4, atol=0.01):
         return ""
     return (
         f"This run was fitted by Lengthwise {run.version}, and the model has changed since, so refits and advice do "

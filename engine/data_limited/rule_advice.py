@@ -38,8 +38,9 @@ class Evidence:
 
     @property
     def discard_rate(self) -> float:
-        """The mean of the last three years in which it is known."""
+        """The mean of the last three years in which it is known. Those of a ban on landing are not typical."""
         rates = (self.discards / (self.landings + self.discards)).dropna()
+        rates = rates[rates < 1] if (rates < 1).any() else rates
         return float(rates.iloc[-3:].mean()) if len(rates) else 0.0
 
     def dead_catch(self, survival: float = 0.0) -> pd.Series:

@@ -10,7 +10,7 @@ import pandas as pd
 from engine.assessment import prepare
 from engine.data_limited.rule_advice import Evidence
 from engine.data_limited.rules import TREND_YEARS
-from engine.messages import InputError, Notice, year_list
+from engine.messages import InputError, Notice, some_of, year_list
 from engine.processes import tonnes_at_length
 from engine.stock import AREA, Data, IndexSettings, Settings, by_name, reconcile
 
@@ -47,6 +47,8 @@ def evidence_of(data: Data, settings: Settings, known: Iterable[Notice] = ()) ->
         )
         warnings.append(Notice("index_break", message))
     notes = [f"The index is {found.name}, {year_list(index.index)}."]
+    if counted := [name for name in by_name(data.indices, "index") if _is_in_numbers(data, settings, name)]:
+        notes.append(f"The rules need biomass, so they pass over what is given in numbers: {some_of(counted)}.")
     if settings.fit.years:
         notes.append("Only the years to fit are used.")
     landings, discards = (_tonnes(data, settings, part).loc[first:last] for part in ("landings", "discards"))
@@ -135,15 +137,19 @@ def _surveys(data: Data, settings: Settings, doubts: list[str]) -> list[_Index]:
     return _longest_first(found)
 
 
+def _is_in_numbers(data: Data, settings: Settings, name: str) -> bool:
+    rows, own = by_name(data.indices, "index")[name], settings.indices.get(name, IndexSettings())
+    return bool((own.unit or (rows["unit"].iloc[0] if "unit" in rows else None)) == "numbers")
+
+
 def _other_indices(data: Data, settings: Settings) -> list[_Index]:
     found = []
     for name, rows in by_name(data.indices, "index").items():
         own, survey = settings.indices.get(name, IndexSettings()), settings.surveys.get(name)
-        unit = own.unit or (rows["unit"].iloc[0] if "unit" in rows else None)
         breaks = own.breaks or ()
         if own.breaks is None and name in data.surveys:
             breaks = settings.survey.breaks if survey is None or survey.breaks is None else survey.breaks
-        if not (own.use is False or unit == "numbers" or own.follows == "recruiting"):
+        if not (own.use is False or _is_in_numbers(data, settings, name) or own.follows == "recruiting"):
             found.append(_Index(f'"{name}"', _column(rows, "value"), breaks))
     return _longest_first(found)
 

@@ -31,9 +31,8 @@ def _blind_to(refitter: Refitter, year: int) -> Trial:
     for table, column in {"survey": "number", "catch": "biomass_index", "indices": "value"}.items():
         data = with_rows_changed(data, table, partial(without, column))
     # The run's own estimates for that year have seen the survey, so they must not be the start.
-    start = {
-        m.name: refitter.estimates[m.name] for m in refitter.model.parameters if not m.fixed and (m.year or 0) < year
-    }
+    estimates = zip(refitter.model.parameters, refitter.values, strict=True)
+    start = {member.name: float(value) for member, value in estimates if not member.fixed and (member.year or 0) < year}
     return refitter.trial(f"to {year}", {"fit.years": [first, year]}, data=data, start=start)
 
 

@@ -13,7 +13,7 @@ from engine.autodiff import Array
 from engine.inputs.cells import column_roles
 from engine.inputs.cells.columns import Cell, Column, roles_in, text_of
 from engine.inputs.cells.headers import is_total, plain
-from engine.inputs.cells.lengths import Lengths, is_length, read_lengths
+from engine.inputs.cells.lengths import is_length, read_lengths
 from engine.inputs.cells.numerals import Numerals, is_numeric
 from engine.inputs.files import limits
 from engine.inputs.files.reading import Reading, Table
@@ -164,13 +164,14 @@ def _grid(sheet: Sheet, header: int, *, by_date: bool) -> Table:
     reading.note(f"Read as a grid, with {'dates across and lengths' if by_date else 'lengths across and dates'} down.")
     if np.isnan(numbers).any():
         reading.note("Took empty cells as zero.")
-    return _table(times, lengths, np.nan_to_num(numbers if by_date else numbers.T))
+    table = _table(times, lengths.values, np.nan_to_num(numbers if by_date else numbers.T))
+    return lengths.described(table, [*reading.prose, key.title])
 
 
-def _table(times: Array, lengths: Lengths, numbers: Array) -> Table:
+def _table(times: Array, lengths: Array, numbers: Array) -> Table:
     cells = {
-        "time": np.repeat(times, lengths.values.size),
-        "length": np.tile(lengths.values, times.size),
+        "time": np.repeat(times, lengths.size),
+        "length": np.tile(lengths, times.size),
         "number": numbers.ravel(),
     }
-    return Table(pd.DataFrame(cells), length_unit=lengths.unit, lower_edges=lengths.lower_edges)
+    return Table(pd.DataFrame(cells))

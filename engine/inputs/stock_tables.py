@@ -13,7 +13,7 @@ from engine.inputs.files.text import File
 from engine.inputs.readers import Kind, load_files, name_of, read_table
 from engine.inputs.series import read_covariates
 from engine.messages import InputError, Notice, year_list
-from engine.stock import AREA, SEX, Data, by_name, differs_by_area, keep_groups_apart, summed_over
+from engine.stock import AREA, SEX, Data, by_name, differs_by_area, keep_groups_apart, key_part, summed_over
 
 TableSource: TypeAlias = str | Path | pd.DataFrame | Sequence[str | Path]
 
@@ -189,5 +189,5 @@ def _not_abundance(data: Data, *, sampled: bool) -> list[Notice]:
                 f"The survey {why}, so its totals may be sample sizes. The model would take them as abundance and "
                 "give a false trend. Unless they are abundance, add a biomass_index column to the landings file."
             )
-        notices.append(Notice("not_abundance", message))
+        notices.append(Notice("not_abundance", message, (f"surveys.{key_part(name)}.use",) if several else ()))
     return notices

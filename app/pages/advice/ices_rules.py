@@ -7,17 +7,18 @@ from dash import ALL, Input, Output, State, ctx, dcc, html
 
 from app import components as ui
 from app.figures import rules as figures
+from app.figures.setting_names import ADVICE_NAMES
 from app.pages.advice import summary, trial
 from app.services import advice as advice_service
 from app.services.session import workspace
 from engine import AdviceOptions, InputError
 from engine.advice import StockRules
 
-_FIELDS = {
-    "previous_advice": ("Previous advice", "Recent catches"),
-    "index_trigger": ("Index trigger", "1.4 × the lowest"),
-    "lc": ("Length at first capture", "From the lengths"),
-    "harvest_rate": ("Harvest rate, for chr", "From the lengths"),
+_IF_EMPTY = {
+    "previous_advice": "Recent catches",
+    "index_trigger": "1.4 × the lowest",
+    "lc": "From the lengths",
+    "harvest_rate": "From the lengths",
 }
 
 
@@ -28,8 +29,8 @@ class Id(StrEnum):
 
 def section(rules: StockRules, options: AdviceOptions, lead: str, *, run: str = "", stock: str = "") -> html.Section:
     boxes = [
-        ui.number_box({"rule": key}, getattr(options, key), label=label, placeholder=empty, w=170)
-        for key, (label, empty) in _FIELDS.items()
+        ui.number_box({"rule": key}, getattr(options, key), label=ADVICE_NAMES[key], placeholder=empty, w=170)
+        for key, empty in _IF_EMPTY.items()
     ]
     hint = "The advice is in tonnes of catch. ICES sets the last three once and keeps them, so enter any earlier ones."
     if not run:
@@ -54,7 +55,7 @@ def change(_: Any, owner: dict[str, str]) -> list[Any]:
     space = workspace()
     try:
         typed = ui.values_by("rule", ctx.inputs_list[0])
-        given = {key: ui.typed_number(text, _FIELDS[key][0]) for key, text in typed.items()}
+        given = {key: ui.typed_number(text, ADVICE_NAMES[key]) for key, text in typed.items()}
         if not owner["run"]:
             return _result(advice_service.rules_of_stock(space, owner["stock"], given))
         advice = advice_service.choose(space, owner["run"], given)

@@ -12,6 +12,7 @@ from app.components.controls import lone_slider
 from app.figures import advice as figures
 from app.figures import text_tables
 from app.figures.rules import RULES_LEAD
+from app.figures.setting_names import ADVICE_NAMES
 from app.pages.advice import ices_rules, summary, trial
 from app.services import advice as advice_service
 from app.services.session import workspace
@@ -20,21 +21,6 @@ from engine.advice import HIGHEST_F, NAMES, SCENARIOS, rules_lead
 from engine.models import PROCESSES
 
 PATH, NAME = "/advice", "Advice"
-_LABELS = {
-    "f": "Your F",
-    "quota": "Your quota",
-    "limit": "SSB limit",
-    "target_f": "Target F",
-    "trigger": "Trigger biomass (tonnes)",
-    "years": "Years, up to 50",
-    "f_sd": "Error in F (log SD)",
-    "recruitment": "Recruitment (individuals)",
-    "recruitment_sd": "Its variation (log SD)",
-    "start_sd": "Error in the start (log SD)",
-    "driver": "Future value of the driver",
-    "fcrash": "Assumed Fcrash",
-    "half_ssb": "SSB for half the recruits",
-}
 _STARTS = {"fitted": "The fitted stock", "unfished": "An unfished stock"}
 
 
@@ -108,12 +94,14 @@ def show(_: str, run_id: str) -> list[Any]:
 def _target_fields(run: Run, advice: Advice) -> html.Div:
     boxes = {"target_f": NAMES.get(advice.basis or "", "")} | ({} if run.relative else {"trigger": "None"})
     fields = [
-        ui.number_box({"advice": key}, getattr(advice.options, key), label=_LABELS[key], placeholder=empty, w=170)
+        ui.number_box({"advice": key}, getattr(advice.options, key), label=ADVICE_NAMES[key], placeholder=empty, w=170)
         for key, empty in boxes.items()
     ]
     if run.settings.driver.acts_on in PROCESSES:
         value = advice.options.driver
-        fields.append(ui.number_box({"advice": "driver"}, value, label=_LABELS["driver"], placeholder="Recent", w=170))
+        fields.append(
+            ui.number_box({"advice": "driver"}, value, label=ADVICE_NAMES["driver"], placeholder="Recent", w=170)
+        )
     hint = "If the fishery has an agreed target, enter it. The status and the advised landings then follow it."
     hint += "" if run.relative else " Below the trigger, F is reduced in proportion to spawning biomass."
     return html.Div([*fields, html.P(hint, className="hint spacer")], className="card toolbar")
@@ -129,7 +117,7 @@ def _sliders(run: Run, advice: Advice) -> list[html.Div]:
         ("limit", unit, advice.limit, run.summary["ssb"].max(), "If empty, the lowest in the fit."),
     ]
     return [
-        lone_slider(key, _LABELS[key], units, text, value, high)
+        lone_slider(key, ADVICE_NAMES[key], units, text, value, high)
         for key, units, value, high, text in described
         if key != "quota" or not run.relative
     ]
@@ -144,7 +132,7 @@ def _projection_fields(run: Run, advice: Advice) -> html.Div:
     scenarios |= {key: text for key, text in SCENARIOS.items() if key in defined}
 
     def box(key: str, **more: Any) -> dmc.TextInput:
-        label = f"Recruitment ({run.units['recruits']})" if key == "recruitment" else _LABELS[key]
+        label = f"Recruitment ({run.units['recruits']})" if key == "recruitment" else ADVICE_NAMES[key]
         return ui.number_box({"advice": key}, getattr(options, key), label=label, w=170, **more)
 
     fields = [
@@ -194,7 +182,7 @@ def change(_: Any, __: Any, year: str, run_id: str) -> tuple[Any, Any]:
     scenario = given.pop("scenario")
     start = given.pop("start")
     try:
-        numbers = {key: ui.typed_number(text, _LABELS[key]) for key, text in given.items()}
+        numbers = {key: ui.typed_number(text, ADVICE_NAMES[key]) for key, text in given.items()}
         # The box shows the default limit. Taken as the user's own, it would stop scaling with each draw's stock.
         if numbers["limit"] == float(f"{space.run(run_id).summary['ssb'].min():.5g}"):
             numbers["limit"] = None

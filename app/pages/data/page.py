@@ -119,7 +119,9 @@ def _stock_bar(stock: Stock, stocks: list[Stock], data: Data) -> html.Div:
 
 
 def _import_account(account: dict[str, list[str]]) -> html.Details:
-    lists = [html.Div([html.Strong(heading), ui.bullets(sentences)]) for heading, sentences in account.items()]
+    lists = [
+        html.Div([html.Strong(heading), ui.bullets(map(ui.said, sentences))]) for heading, sentences in account.items()
+    ]
     return html.Details(
         [html.Summary("How the files were imported"), ui.columns(2, lists)], open=True, className="card"
     )

@@ -139,7 +139,10 @@ def rename(_: Any) -> None:
 def copy_to_sliders(_: Any) -> None:
     if button := ui.clicked():
         workspace().copy_to_sliders(button["run"])
-        ui.toast("The sliders now hold this run's estimates. Your guesses stay as the priors until you move them.")
+        said = "The sliders now hold this run's estimates. Your guesses stay as the priors until you move them."
+        if workspace().run(button["run"]).member_runs:
+            said = "The sliders now hold this run's settings. For estimates, open one of its members and copy that."
+        ui.toast(said)
         ui.go_to("/model")
 
 

@@ -1,6 +1,7 @@
 """Cells to lengths: plain, with a unit or prefix, ranges such as 10-12, and the open classes 60+ and <10."""
 
 import re
+from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import lru_cache
 from itertools import pairwise
@@ -11,6 +12,8 @@ from engine.autodiff import Array
 from engine.inputs.cells.columns import Cell, Column, text_of
 from engine.inputs.cells.numerals import Numerals
 from engine.inputs.cells.open_classes import is_bare_plus, with_signs
+from engine.inputs.cells.units import length_label_in
+from engine.inputs.files.reading import Table
 from engine.stock import Label
 
 _NUMBER = r"\d{1,6}(?:[.,]\d{1,17})?(?:e[-+]?\d{1,2})?"
@@ -30,9 +33,10 @@ class Lengths:
     unit: str | None
     label: Label | None  # which point of its class each is, if the file says
 
-    @property
-    def lower_edges(self) -> bool:
-        return self.label == "lower"
+    def described(self, table: Table, titles: Iterable[str]) -> Table:
+        """The table, with their unit and with the point of a class that they or its titles state."""
+        label = self.label or length_label_in(" | ".join(titles))
+        return replace(table, length_unit=self.unit, lower_edges=label == "lower", labels={"": label} if label else {})
 
 
 @lru_cache(maxsize=4096)

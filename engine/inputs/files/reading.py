@@ -48,8 +48,8 @@ class Reading:
         if text not in self.notes:
             self.notes.append(text)
 
-    def warn(self, code: str, text: str) -> None:
-        notice = Notice(code, f"{self.name}: {text}")
+    def warn(self, code: str, text: str, keys: tuple[str, ...] = ()) -> None:
+        notice = Notice(code, f"{self.name}: {text}", keys)
         if notice not in self.warnings:
             self.warnings.append(notice)
 
@@ -112,3 +112,8 @@ class Table:
     named: pd.DataFrame | None = None  # the rows by fleet, or with the name of the only survey
     groups: Mapping[str, pd.DataFrame] = field(default_factory=dict)  # the rows by "area", and by "sex"
     labels: Mapping[str, Label] = field(default_factory=dict)  # by survey: the point of a class that its file states
+
+    @property
+    def label(self) -> Label | None:
+        """The point of a class that the file states, for a table of one survey or sample."""
+        return "lower" if self.lower_edges else next(iter(self.labels.values()), None)

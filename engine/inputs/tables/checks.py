@@ -8,7 +8,7 @@ import pandas as pd
 from engine.inputs.files import limits
 from engine.inputs.files.reading import Reading, Table
 from engine.messages import some_of, year_list
-from engine.stock import by_name, length_table, odd_samples
+from engine.stock import by_name, key_part, length_table, odd_samples
 
 _JUMP = 200  # times the neighbouring years: more like a change of unit than of the fishery
 _INDEX_JUMP = 500  # an index of young fish swings more
@@ -30,7 +30,8 @@ def check_table(table: Table, reading: Reading, what: str) -> Table:
             if what == "survey" and not table.sampled:
                 _check_jumps(rows.groupby("year")["number"].sum(), "survey's numbers", own)
     for name, rows in by_name(frame, "index").items() if "index" in frame else ():
-        _check_jumps(rows.set_index("year")["value"], f"values of {name}", reading, _INDEX_JUMP)
+        switch = f"indices.{key_part(name)}.use"
+        _check_jumps(rows.set_index("year")["value"], f"values of {name}", reading, _INDEX_JUMP, (switch,))
     for column in frame.filter(
         ["landings", "discards", "landings_number", "discards_number", "biomass_index", "swept_fraction"]
     ):
@@ -112,7 +113,7 @@ def _check_classes(frame: pd.DataFrame, reading: Reading) -> None:
     )
 
 
-def _check_jumps(series: pd.Series, what: str, reading: Reading, most: int = _JUMP) -> None:
+def _check_jumps(series: pd.Series, what: str, reading: Reading, most: int = _JUMP, keys: tuple[str, ...] = ()) -> None:
     positive = series[series > 0]
     steps = np.diff(np.log(positive))
     places = np.flatnonzero(np.abs(steps) > np.log(most)).tolist()
@@ -122,4 +123,4 @@ def _check_jumps(series: pd.Series, what: str, reading: Reading, most: int = _JU
     odd = [p + 1 for p in places if not (p - 1 in places and steps[p] * steps[p - 1] < 0 and p - 2 not in places)]
     odd = [0] if odd == [1] and len(places) == 1 and steps.size > 1 else odd
     message = f"the {what} change more than {most}-fold in {year_list(positive.index[odd])}."
-    reading.warn("unit_jump", f"{message} Check that every year is in the same unit.")
+    reading.warn("unit_jump", f"{message} Check that every year is in the same unit.", keys)

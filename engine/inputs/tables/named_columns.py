@@ -97,7 +97,7 @@ def read_fields(sheet: Sheet, fields: Sequence[Field]) -> Table:
             )
             values[field.name] = np.full(endless.size, np.inf)
             values[field.name][~endless] = lengths.values
-            table = replace(table, length_unit=lengths.unit, lower_edges=lengths.lower_edges)
+            table = lengths.described(table, reading.prose)
         else:
             units = field.units or _UNITS.get(field.name)
             factor = _factor(column, units)

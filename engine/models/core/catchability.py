@@ -94,7 +94,8 @@ def index_parameters(
         median, sd = (known.median, known.sd) if survey.is_swept else (1.0, _RELATIVE_SD)
         level = around("catchability", "Catchability", "", median, _FREE_SD if survey in loosened else sd, 1e7)
         if survey is observed.index and not observed.has_landings:  # it cannot then be told from the stock's size
-            level = replace(level, fixed=True, hidden=True)
+            # Beside other surveys it keeps the usual value, since their priors are then measured against it.
+            level = replace(level, start=median if observed.surveys[1:] else 1.0, fixed=True, hidden=True)
         members += survey.parameters([level, *_steps(survey)], general=_is_first(survey, observed))
         if isinstance(source, NoisyIndex):
             sd = _ERROR_SD if survey is observed.index and survey.errors.sampling is None else _VAGUE_ERROR_SD

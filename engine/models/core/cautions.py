@@ -58,7 +58,7 @@ def what_is_sampled(observed: Observations, settings: Settings) -> list[str]:
 
 def scale_advice(observed: Observations) -> str:
     if not observed.has_landings:
-        return "For tonnes, add landings and choose the survey-landings model."
+        return "For the stock in tonnes, choose a model that uses landings, such as the ensemble."
     helps = [] if observed.has_survey_lengths else ["a survey"]
     if observed.has_survey_lengths and not observed.is_swept:
         helps.append("the survey's swept fraction (or a prior on its catchability)")

@@ -15,6 +15,7 @@ DRIFT = "driver_drift"  # a factor of 1 on the process in each year. The test of
 PROCESSES = {"growth": "growth rate", "mortality": "natural mortality", "recruitment": "recruitment"}
 _FEWEST_YEARS = 10
 _RECENT_YEARS = 3
+_FURTHEST_Z = 10.0  # SDs from its mean, for a value that the user assumes
 _MOST_YEARS_AHEAD = 3
 
 
@@ -61,7 +62,13 @@ class Driver:
             return float(self.z[-_RECENT_YEARS:].mean())
         if self.is_logged and scenario <= 0:
             raise InputError(f'"{self.name}" is used as its log, so its future value must be above zero.')
-        return float(self.scaled(np.array(scenario)))
+        z = float(self.scaled(np.array(scenario)))
+        if abs(z) > _FURTHEST_Z:
+            raise InputError(
+                f'A future value of {scenario:g} is far beyond any that "{self.name}" has had, {self.given.min():g} to '
+                f"{self.given.max():g}, so the fit says nothing of it. Check the value and its unit."
+            )
+        return z
 
     @property
     def effort(self) -> Array:

@@ -148,7 +148,7 @@ class SurveyOnly(SurveyLandings):
 
     def review(self, values: Values) -> list[Notice]:
         message = (
-            "The results are relative. Without landings nothing sets the stock's absolute size, so no tonnage can be "
-            f"advised. {self.scale_advice}"
+            "The results are relative. This model uses no landings, so nothing sets the stock's absolute size, and it "
+            f"gives no tonnes. Any that are advised come from an ICES rule. {self.scale_advice}"
         )
         return [Notice("scale", message), *super().review(values)]

@@ -98,7 +98,7 @@ def compute(
         raise InputError("A length is Inf. Name each class by its lower edge, the plus group too.")
     if frame["length"].nunique() < 5 or not frame["number"].any():
         raise InputError("This needs animals in a table of five or more length classes. Use finer classes.")
-    label = "lower" if table.lower_edges else next(iter(table.labels.values()), length_label)
+    label = table.label or length_label
     caught = length_table(frame, label)
     caught = caught.in_years(caught.numbers.sum(axis=1) > 0)
     if not means[0] / 3 < caught.quantile(0.5) < 1.5 * means[-1]:

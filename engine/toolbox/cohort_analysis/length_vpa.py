@@ -51,8 +51,9 @@ def compute(
         catch /= sampled.size
         notes.append(f"The catch is the mean of {year_list(sampled)}.")
     if len(catch) > 1 and not table.lower_edges:
-        catch = catch.set_axis(class_edges(catch.index.to_numpy(), length_label)[:-1])
-        notes.append(f"Each length is taken as the {LABEL.choices[length_label].lower()}; the table gives lower edges.")
+        label = table.label or length_label
+        catch = catch.set_axis(class_edges(catch.index.to_numpy(), label)[:-1])
+        notes.append(f"Each length is taken as the {LABEL.choices[label].lower()}; the table gives lower edges.")
     if np.unique(np.diff(catch.index).round(6)).size > 1:
         notes.append("The classes differ in width. If a gap is an empty class, add it with a 0.")
     held = catch[catch[::-1].cumsum()[::-1] > 0]

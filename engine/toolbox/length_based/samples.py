@@ -59,8 +59,7 @@ def classes_of(table: Table, label: str | None, width: float | None = None) -> t
         if label not in (None, "upper"):
             raise InputError("The last length is Inf, which only an upper edge can be. Say that they are upper edges.")
         frame.loc[endless, "length"], label = 2 * labels[-1] - labels[-2], "upper"
-    stated = "lower" if table.lower_edges else table.labels.get("")
-    label = stated or label or ("mid" if _look_like_middles(labels) else "lower")
+    label = table.label or label or ("mid" if _look_like_middles(labels) else "lower")
     notes = [f"Each length is taken as the {LABEL.choices[label].lower()}."]
     if frame.duplicated(["year", "length"]).any():
         notes.append("Rows of the same length are summed.")

@@ -51,7 +51,7 @@ def frequency(table: Table, label: str | None, year: int | None) -> tuple[Length
         if label not in (None, "upper"):
             raise InputError("The last length is Inf, which only an upper edge can be. Say that they are upper edges.")
         frame.loc[endless, "length"], label = 2 * finite[-1] - finite[-2], "upper"
-    label = "lower" if table.lower_edges else label or "lower"
+    label = table.label or label or "lower"
     notes.append(f"Each length is taken as the {LABEL.choices[label].lower()}.")
     if frame.duplicated(["year", "length"]).any():
         notes.append("Rows of the same length are summed.")

@@ -15,8 +15,9 @@ _OUTLIER = 6.0  # robust standard deviations
 
 def compute(table: Table) -> Result:
     lengths, weights = table.frame["length"].to_numpy(), table.frame["weight"].to_numpy()
-    if table.lower_edges and (edges := np.unique(lengths)).size > 1:  # ranges, which stand for their middles
-        lengths = lengths + np.diff(class_edges(edges, "lower"))[np.searchsorted(edges, lengths)] / 2
+    if table.label in ("lower", "upper") and (named := np.unique(lengths)).size > 1:  # classes, by their middles
+        edges = class_edges(named, table.label)
+        lengths = ((edges[:-1] + edges[1:]) / 2)[np.searchsorted(named, lengths)]
     x, y = np.log(lengths), np.log(weights)
     if not np.isfinite(x + y).all():
         place = int(np.argmin(np.isfinite(x + y)))

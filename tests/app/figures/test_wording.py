@@ -6,8 +6,10 @@ import re
 import pytest
 
 import engine
+from app.figures.comparison import differences_in_words
 from app.figures.setting_names import NAMES, setting_name
 from app.figures.wording import in_words
+from engine.advice import read_options
 from engine.assessment import edited, prepare
 from engine.messages import Notice, interval_text
 from engine.models import MODELS, Slider, lacking
@@ -83,3 +85,14 @@ def test_a_warning_gives_the_guess_beside_the_estimate_and_keeps_its_keys(tmp_pa
 def test_rounding_never_puts_an_estimate_outside_its_interval():
     assert interval_text(1230, 810, 1890) == "810 to 1,900"
     assert interval_text(1230, 1210, 1244) == "1,210 to 1,240"
+
+
+def test_an_option_of_the_advice_goes_by_its_label():
+    with pytest.raises(engine.InputError) as caught:
+        read_options({"target_f": -1})
+    assert in_words(str(caught.value)).text == '"Target F" = -1: should be greater than 0.'
+
+
+def test_a_table_of_m_is_summed_up_in_a_comparison():
+    rows = [["biology.natural_mortality", "[[10, 0.8], [20, 0.4], [40, 0.25]]", "0.2"]]
+    assert differences_in_words(rows, [])[0][1:] == ["3 values, from 0.8 to 0.25", "0.2"]

@@ -8,7 +8,7 @@ import pytest
 import engine
 from engine.advice import stock_rules
 from engine.advice.catch_record import CatchRecord
-from engine.advice.mixture import Member, members_of
+from engine.advice.mixture import Member, best_mixture, from_known_catch, members_of
 from tests.engine.models.test_sources import EXACT, SEVERAL, stock
 from tests.helpers import small_data, with_settings
 
@@ -34,7 +34,9 @@ def test_a_fleet_that_is_counted_is_weighed_and_added(fleets):
     run = fitted(catch, fishery__fleets=fleets)
     # Summed, the nets' animals take the mean weight of the whole catch, which is lower than their own.
     tolerance = 0.02 if fleets == "separate" else 0.3
-    np.testing.assert_allclose(CatchRecord.of(run, member_of(run)).landings, TRUE, rtol=tolerance)
+    record = CatchRecord.of(run, member_of(run))
+    np.testing.assert_allclose(record.landings, TRUE, rtol=tolerance)
+    assert "the estimated" in record.change(1.0)
 
 
 def test_a_year_that_lacks_one_fleet_is_no_yardstick():
@@ -53,6 +55,7 @@ def test_years_after_those_to_fit_are_no_yardstick():
 def test_a_member_that_is_made_ten_times_larger_still_lands_the_last_catch():
     run = engine.fit(small_data(), with_settings(model="ensemble"))
     larger = run.summary.assign(ssb=10 * run.summary["ssb"], recruits=10 * run.summary["recruits"])
-    for member in members_of(replace(run, summary=larger), None):
-        landed = member.best.last_year.catch(member.best.numbers, member.best.fbar[:, -1:])[0].item()
+    best = best_mixture(members_of(replace(run, summary=larger), None), with_curve=False)
+    for stocks in (part.stocks for part in from_known_catch(best).parts):
+        landed = stocks.last_year.catch(stocks.numbers, stocks.fbar[:, -1:])[0].item()
         assert landed == pytest.approx(run.data.catch["landings"].iloc[-1], rel=0.04)

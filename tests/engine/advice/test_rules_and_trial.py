@@ -65,6 +65,7 @@ def test_which_index_is_used():
         [pd.DataFrame({"year": YEARS, "index": name, "value": TREND**p}) for name, p in (("n", 0), ("w", 1))]
     )
     assert trend(Data(indices=indices, catch=CATCH), {"indices.n.unit": "numbers"}) == pytest.approx(1.2)
+    assert "in numbers: n." in rules_of(Data(indices=indices, catch=CATCH), {"indices.n.unit": "numbers"}).notes[1]
     samples = rules_of(Data(survey=lengths(TREND), catch=CATCH), (), [Notice("not_abundance", "")])
     assert "need an index of biomass" in samples.sentence
 
@@ -78,6 +79,13 @@ def test_a_survey_that_was_given_up_yields_to_its_successor():
 
     assert years(5) == (2022, False)
     assert years(4) == (2016, True)  # too short for a trend
+
+
+def test_a_ban_on_landing_does_not_set_the_discard_rate():
+    banned = YEARS > 2017
+    catch = CATCH.assign(landings=np.where(banned, 0, 80.0), discards=np.where(banned, 100, 20.0))
+    values = rules_of(Data(survey=lengths(TREND), catch=catch)).found["rb"].values
+    assert (values["previous_advice"], values["discard_rate"]) == pytest.approx((100, 0.2))
 
 
 def test_landings_in_numbers_are_weighed():

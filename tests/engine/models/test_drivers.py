@@ -231,6 +231,11 @@ def test_the_shrimp_example_offers_its_cod(shrimp):
     assert effect.p_value < 0.1
 
 
+def test_a_future_value_with_a_slipped_decimal_point_is_refused(mortality_run):
+    with pytest.raises(engine.InputError, match="far beyond any that"):
+        engine.advise(mortality_run, {"driver": 100 * WARMTH.max()})
+
+
 def test_the_workbook_holds_the_series_and_its_effect(mortality_run):
     files = report_files(mortality_run, "Driven", engine.advise(mortality_run, {"years": 1}), {}.get)
     book = load_workbook(io.BytesIO(files["report.xlsx"]))

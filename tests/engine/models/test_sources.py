@@ -10,7 +10,7 @@ import pytest
 from scipy.stats import norm
 
 import engine
-from engine.assessment import edited, prepare, rebuild
+from engine.assessment import edited, outdated, prepare, rebuild
 from engine.fitting import Objective
 from engine.models import MEMBERS, LengthSample, Switch
 from engine.models.observed.precision import Errors, Sample
@@ -361,3 +361,32 @@ def test_recruitment_does_not_copy_the_noise_of_its_index():
     run = engine.fit(given, with_settings(SEVERAL, indices={"young": {"follows": "recruiting", "unit": "numbers"}}))
     assert np.log(run.summary["recruits"].to_numpy() / truth["recruits"]).std() < 0.15  # half the index's error
     assert run.parameters.set_index("name").loc["index_error-young", "status"] == "estimated"
+
+
+def test_a_source_that_is_switched_off_takes_its_warnings_with_it():
+    survey, catch, _, _ = stock()
+    shares = survey["number"] / survey.groupby(["survey", "year"])["number"].transform("sum")
+    survey = survey.assign(number=survey["number"].mask(survey["survey"] == "autumn", shares))
+    index = index_of(eggs="ssb")
+    index.loc[5, "value"] *= 1000
+    given = engine.read_data(survey, catch.drop(columns="landings_number"), indices=index)
+    for use, expected in ((True, {"not_abundance", "unit_jump"}), (False, set())):
+        settings = changed(SEVERAL, {"surveys.autumn.use": use, "indices.eggs.use": use})
+        raised = {notice.code for notice in prepare(given, settings).warnings}
+        assert raised & {"not_abundance", "unit_jump"} == expected
+
+
+def test_a_run_from_before_the_steps_in_selectivity_is_refitted_without_them():
+    survey, catch, lengths, _ = stock()
+    given = engine.read_data(survey.query("survey == 'spring'"), catch.drop(columns="landings_number"), lengths)
+    run = engine.fit(given, with_settings(parameters={"selectivity_step": {"value": 1.0, "fixed": True}}))
+    known = run.parameters[~run.parameters["name"].str.startswith("selectivity_step")]
+    old = replace(run, version="0.2.0", settings=changed(run.settings, {"parameters": {}}), parameters=known)
+    assert not outdated(old)
+    assert engine.check(old, "retrospective").value == pytest.approx(engine.check(run, "retrospective").value)
+    assert "Fit it again" in outdated(replace(old, objective=old.objective - 5))  # as if other data had been fitted
+
+
+def test_a_lone_survey_without_landings_sets_the_scale_whatever_it_swept():
+    model = model_of(engine.read_data(tables()[0]), model="survey-only", survey__swept_fraction=0.5)
+    assert next(member.start for member in model.parameters if member.name == "catchability") == 1

@@ -78,7 +78,7 @@ def _catch(data: DataFile, amounts: ByFleet, account: Account) -> pd.DataFrame:
     if len(amounts) > 1:
         account.pooled.append(
             f"The fleets {named(data, amounts)} are kept apart in the files, but the fit adds them up. To give each "
-            'its own F and selectivity, set fleets = "separate" under [fishery].'
+            'its own F and selectivity, set [fishery] fleets = "separate".'
         )
     return catch.drop(columns=["fleet"] * (len(amounts) < 2) + ["landings_number"] * (not counted))
 

@@ -177,8 +177,8 @@ def _survey_settings(data: DataFile, measured: list[_Series], account: Account) 
         account.guessed.append(f"The selectivity of {named(data, young)} is domed, since large fish are missing there.")
     if spare:
         account.left_out.append(
-            f"To keep the fit small, some surveys are switched off: {named(data, spare)}. To use one, set "
-            "use = true under [surveys.NAME]."
+            f"To keep the fit small, some surveys are switched off: {named(data, spare)}. To use one, tick it on "
+            "the Model page (in the settings: use = true under [surveys.NAME])."
         )
     return {
         data.fleets[one.fleet].name: {
@@ -202,7 +202,8 @@ def _index_settings(data: DataFile, control: ControlFile, alone: list[_Series], 
     if unknown:
         account.left_out.append(
             f"The indices of {named(data, unknown)} are switched off, since the ages that they follow are not read. "
-            "To use one, set follows and use = true under [indices.NAME]."
+            "To use one, tick it on the Model page and say what it follows (in the settings: use = true and follows, "
+            "under [indices.NAME])."
         )
     return {
         data.fleets[one.fleet].name: {
