@@ -388,5 +388,5 @@ def test_a_run_from_before_the_steps_in_selectivity_is_refitted_without_them():
 
 
 def test_a_lone_survey_without_landings_sets_the_scale_whatever_it_swept():
-    model = model_of(engine.read_data(tables()[0]), model="survey-only", survey__swept_fraction=0.5)
+    model = model_of(engine.read_data(tables()[0]), SETTINGS, model="survey-only", survey__swept_fraction=0.5)
     assert next(member.start for member in model.parameters if member.name == "catchability") == 1
