@@ -22,13 +22,13 @@ class CatchRecord:
 
     @classmethod
     def of(cls, run: Run, member: Member) -> Self:
-        """Landings that were given in numbers take the fit's weight. A year that is only partly known is left out."""
+        """Landings that were given in numbers take the fit's weight. A year whose sum lacks much is left out."""
         if run.data.catch is None:
             return cls()
         catch = run.data.catch.set_index("year").reindex(columns=["landings", "landings_number"])
-        landings = catch["landings"].mask(catch["landings_number"] > 0, member.landings.reindex(catch.index))
+        landings = catch["landings"].mask(catch["landings_number"] > 0, member.landings["tonnes"].reindex(catch.index))
         _, last = run.settings.fit.years or (0, 9999)
-        landings = landings.drop(member.model.years_of_unknown_landings, errors="ignore").sort_index().loc[:last]
+        landings = landings.drop(member.landings.query("lacks_much").index, errors="ignore").sort_index().loc[:last]
         landings = landings[landings > 0].tail(_YEARS)
         return cls(landings, bool((catch["landings_number"][landings.index[-1:]] > 0).any()))
 

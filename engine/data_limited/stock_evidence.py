@@ -52,6 +52,8 @@ def evidence_of(data: Data, settings: Settings, known: Iterable[Notice] = ()) ->
     if settings.fit.years:
         notes.append("Only the years to fit are used.")
     landings, discards = (_tonnes(data, settings, part).loc[first:last] for part in ("landings", "discards"))
+    if len(partial := _column(data.catch, "landings").loc[first:last].index.difference(landings.index)):
+        notes.append(f"The catches of {year_list(partial)} are left out, since much of them is not known in tonnes.")
     if len(landings) and landings.index[-1] > index.index[-1] + 1:
         message = (
             f"The index ends in {index.index[-1]}, and the catches in {landings.index[-1]}, so this is out of date."
@@ -92,7 +94,8 @@ def _tonnes(data: Data, settings: Settings, part: str) -> pd.Series:
         with suppress(InputError):  # years in numbers then stay unknown
             model = prepare(data, settings).model
             tonnes = tonnes.combine_first(pd.Series(getattr(model.observed, part), model.years).dropna())
-            tonnes = tonnes.drop(model.years_of_unknown_landings, errors="ignore")
+            guessed = model.landed(model.parameters.by_block(model.parameters.start))
+            tonnes = tonnes.drop(guessed.query("lacks_much").index, errors="ignore")
     return tonnes
 
 

@@ -77,7 +77,7 @@ class Setup:
         values = {name: value for one in found.values() for name, value in one.values.items()}
         start = landed * values.get("previous_advice", self.options.previous_advice or np.nan)
         if np.isnan(start):
-            start = self.best.parts[0].member.landings.iloc[-3:].mean()
+            start = self.best.parts[0].member.landings["tonnes"].iloc[-3:].mean()
         if not start > 0:
             raise InputError("The trial has no recent catch to start from. Give the previous advice.")
         target_length = values.get("target_length", length_at_f_equal_m(biology.linf, self._lc))

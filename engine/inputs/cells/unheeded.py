@@ -30,8 +30,8 @@ _EAST_ASIAN_MULTIPLES = r"[千万萬億亿] ?(トン|吨|噸|尾|t\b)"
 _DOUBTFUL = re.compile(
     rf"(?<![^\W_])({_MULTIPLES}|{_UNITS}|{_TRANSFORMS})(?![^\W_])|{_FIGURES}|{_EAST_ASIAN_MULTIPLES}"
 )
-_BEFORE_TONNES = re.compile(r"(?:\(|\bin )([^\W\d_]+)\.? (?:of )?(?:t|tons?|tonnes?|tonn|tun)\b")
-_KINDS_OF_WEIGHT = ("whole", "gross", "net", "total", "fresh", "nominal", "landed", "metriska", "metrische", "en", "w")
+_BEFORE_TONNES = re.compile(r"(?:\(|\bin )([^\W\d_]{3,5})\.? (?:of )?(?:t|tons?|tonnes?|tonn|tun)\b")
+_KINDS_OF_WEIGHT = ("whole", "gross", "net", "total", "fresh")
 _RAISING = re.compile(r"sub[ _.-]?(sampl|factor)|rais(ing|ed)|multiplier|expansion")
 _AT_AGE = re.compile(r"\b(numbers?|catch|abundance|indices|index)[ -](at|by)[ -]age\b")
 _FEW_LABELS = 3
@@ -60,8 +60,9 @@ def warn_of_unheeded(used: Sequence[Column], unused: Sequence[Column]) -> None:
     for column in unused:
         if said := _side_note(column, used):
             reading.warn("unused_column", f'column {column.label} says "{said[:60]}", {advice}')
-    for where, text in reading.asides:
-        if _names_another_unit(text, used):
+    has_unit = any(column.header.units for column in used)
+    for where, text in () if has_unit else reading.asides:
+        if _names_another_unit(text, used) and "mesh" not in plain(text):
             reading.warn("title_unit", f'{where} says "{text[:60]}", {advice}')
     _warn_of_other_years(used, unused)
 
@@ -102,7 +103,7 @@ def _side_note(column: Column, used: Sequence[Column]) -> str:
     texts = [text_of(cell) for cell in column.cells[:2000] if not is_missing(cell)]
     if _RAISING.search(plain(column.title)) and not all(map(is_numeric, texts)):
         return texts[0]
-    return next((text for text in notes_in(column) if _names_another_unit(text, used)), "")
+    return next((text for text in notes_in(column) if doubtful_in(text) or _names_another_unit(text, used)), "")
 
 
 def _names_another_unit(text: str, used: Sequence[Column]) -> bool:
@@ -111,4 +112,4 @@ def _names_another_unit(text: str, used: Sequence[Column]) -> bool:
     measures = [measure for measure in measures_in(text).values() if not (of_lengths and measure.kind == "weight")]
     factors = {measure.factor for measure in measures} - {1, *(measure_of(column.title).factor for column in used)}
     lengths = length_units_in(text) - {"cm", *(unit for column in used for unit in column.header.units)}
-    return bool(doubtful_in(text) or factors or (of_lengths and lengths))
+    return bool(factors or (of_lengths and lengths))

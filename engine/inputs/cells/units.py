@@ -18,11 +18,13 @@ _PER = re.compile(r"/|(?<![^\W_])(?:per|par|por|pro)(?![^\W_])", re.IGNORECASE)
 _YEARLY = {"year", "yr", "y", "a", "an", "annum", "ano", "jahr"}
 _MIDPOINTS = re.compile(
     r"\bmid[ -]?(points?|lengths?|class|values?)\b|\b(class|bin) (centres?|centers?|marks?)"
-    r"|\b(centres?|centers?|centros?|milieux?|middles?) (of|des?|della) ([\w.,-]+ ){0,4}(class|clase|bin\b|interval)"
-    r"|\b(by|at) (their|its|the) (centres?|centers?|middles?)\b(?! (of|for)\b)"
+    r"|\b(centres?|centers?|centros?|milieux?|middles?) (of|des?|della) "
+    r"((the|each|la|chaque|cada|length|size|[\d.,]+ ?[cm]m) )*(class|clase|bin\b|interval)"
+    r"|\b(by|at) (their|its) (centres?|centers?|middles?)\b"
     r"|\bklassen?mi(tte|dden)|\bmi(dt|tt|ttel)punkt|\bp[uo]ntos? medios?|\bmarcas? de clase"
 )
 _EDGES = re.compile(r"\b(lower|upper) (class )?(edge|bound|limit)")
+_OF_CLASSES = re.compile(r"\b(length|class|bins?\b|interval|label|year)")
 
 
 @dataclass(frozen=True)
@@ -102,7 +104,8 @@ def length_units_in(prose: str) -> set[str]:
 
 def length_label_in(prose: str) -> Label | None:
     text = plain(prose)
-    edge = _EDGES.search(text)
+    about_classes = [line for line in text.split(" | ") if _OF_CLASSES.search(line) or len(line.split()) <= 3]
+    edge = _EDGES.search(" | ".join(about_classes))  # and not the upper limit of a sorter
     if _MIDPOINTS.search(text):
         return None if edge else "mid"
     return None if not edge else "lower" if edge[1] == "lower" else "upper"

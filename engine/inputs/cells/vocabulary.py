@@ -98,7 +98,7 @@ UNITS = {
     "g": "g grams gram grammes gramos",
     "lb": "lb lbs pounds",
     "thousands": "000 000s 1000 1000s x1000 thousand thousands millier milliers miles milhares tausend tsd tusen "
-    "tusind tusental þusund þus migliaia duizend тыс thous thou ths thsd tys tis tuhat tuhatta ezer ribu",
+    "tusind tusental þusund þus migliaia duizend тыс thous thsd tys tuhat tuhatta",
     "millions": "million millions millones milhoes millionen millioner milioni miljoen mio млн",
     "%": "% pct",
 }

@@ -69,7 +69,8 @@ def as_shown(value: float, number_format: str) -> float:
         return Percent(value / 100)
     if "%" in re.sub(r'"[^"]*"|\\.', "", number_format):
         return Percent(value)
-    return labelled(value, words)
+    is_scaled = re.search(r"[0#],+(?![0#?,])", number_format)  # its words are of 12.5 kt, and the cell holds 12500
+    return value if is_scaled else labelled(value, words)
 
 
 def labelled(value: float, words: str) -> float:

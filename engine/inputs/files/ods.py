@@ -65,8 +65,14 @@ def _value(cell: ElementTree.Element) -> str | float:
         value, words = float(cell.attrib[f"{_OFFICE}value"]), re.sub(r"^[-+\d\s.,']*", "", text)
         if kind == "percentage" or words == "%":
             return Percent(value if kind == "percentage" else value / 100)
-        return labelled(value, words)
+        return labelled(value, words) if words and _shows(text.removesuffix(words), value) else value
     if kind == "date":
         return cell.attrib[f"{_OFFICE}date-value"][:10]
     formula = cell.get(f"{_TABLE}formula")
     return UNCALCULATED if formula and not (kind or text or '""' in formula) else text
+
+
+def _shows(figure: str, value: float) -> bool:
+    """Not if 12500 is shown as 12.5, beside a word such as kt. Either mark may be the decimal one."""
+    wholes = (re.sub(r"\D", "", part) for part in (figure, re.sub(r"[.,]\d*\s*$", "", figure)))
+    return any(whole and abs(float(whole) - abs(value)) <= 1 for whole in wholes)

@@ -103,7 +103,7 @@ class Sheet:
 
     def _with_units(self, titles: list[str], row: int) -> list[str]:
         self.reading.note(f"Took row {row} as the columns' units.")
-        units = self.rows[row] + [""] * len(titles)
+        units = [text_of(cell).strip("()") for cell in self.rows[row]] + [""] * len(titles)
         return [f"{title} ({unit})" if unit else title for title, unit in zip(titles, units, strict=False)]
 
     def _aligned(self, titles: list[str], body: dict[int, list[Cell]]) -> list[str]:

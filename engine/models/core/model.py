@@ -27,6 +27,7 @@ from engine.models.observed.switches import optional_sources
 from engine.stock import Data, Settings
 
 _SHORT_LIVED_M = 0.4
+_MUCH = 0.1  # of a year's landings
 
 
 class Model(Projectable, Previewable):
@@ -118,19 +119,14 @@ class Model(Projectable, Previewable):
         """One for each fleet or area that is kept apart."""
         return [one for one in self.sources if isinstance(one, AnnualTotal) and one.name.startswith(LANDINGS)]
 
-    @property
-    def years_of_unknown_landings(self) -> Array:
-        """Those in which the landings of any fleet or area are unknown, so that the recorded sum is too low."""
-        unknown = np.full(self.years.size, False)
+    def landed(self, values: Values) -> pd.DataFrame:
+        """By year: the fitted `tonnes`, and whether the recorded sum `lacks_much`, where a fleet or area is unknown."""
+        stock, tonnes, unknown = self.stock(values), np.zeros(self.years.size), np.zeros(self.years.size)
         for source in self._landings:
-            unknown |= ~(source.known | source.known_zero)
-        return self.years[unknown]
-
-    def landed(self, values: Values) -> pd.Series:
-        """The fitted tonnes by year, whether the landings were given in tonnes or in numbers."""
-        stock = self.stock(values)
-        tonnes = (source.gear.sample(stock, values).tonnes().value for source in self._landings)
-        return pd.Series(sum(tonnes, np.zeros(self.years.size)), self.years)
+            own = source.gear.sample(stock, values).tonnes().value
+            tonnes += own
+            unknown += np.where(source.known | source.known_zero, 0, own)
+        return pd.DataFrame({"tonnes": tonnes, "lacks_much": unknown > _MUCH * tonnes}, self.years)
 
     @property
     def short_lived(self) -> bool:

@@ -3,6 +3,7 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 import pytest
 
 import engine
@@ -45,6 +46,14 @@ def test_a_year_that_lacks_one_fleet_is_no_yardstick():
     assert CatchRecord.of(run, member_of(run)).change(TRUE[2013]).endswith("landed in 2013")
     previous = stock_rules(run.data, run.settings, engine.AdviceOptions()).found["rb"].values["previous_advice"]
     assert previous == pytest.approx(TRUE.loc[2011:2013].mean())
+
+
+def test_blanks_in_a_tiny_fleet_leave_the_record_whole():
+    catch = stock().catch.drop(columns="landings_number")
+    tiny = pd.DataFrame({"year": TRUE.index, "fleet": "Pots", "landings": (0.02 * TRUE).where(TRUE.index < 2008).array})
+    data = engine.read_data(stock().survey, pd.concat([catch, tiny]))
+    evidence = stock_rules(data, with_settings(SEVERAL, indices=None), engine.AdviceOptions()).evidence
+    np.testing.assert_allclose(evidence.landings, TRUE, rtol=0.03)
 
 
 def test_years_after_those_to_fit_are_no_yardstick():

@@ -68,11 +68,15 @@ SEXES = "2001,10,5|2001,12,7|2001,14,9"
         ("Av (bin ton)|Year,Landings|2001,12", "2001,12", ["title_unit"]),
         ("漁獲量(千トン)|Year,Landings|2001,12", "2001,12", ["title_unit"]),
         ("Landings (metric tons) in whole tonnes|Year,Landings|2001,12", "2001,12", []),
+        (",,,(kg)|Year,Trawl,Longline,Total|2001,5000,1000,6000", "2001,6", ["title_unit", "summed"]),
+        ("year,landings,number,number unit|2001,100,5,thousands", "2001,100", ["unused_column", "unused_column"]),
+        ("Landings (estimated tonnes). Source: TIS database|Year,Landings|2001,12", "2001,12", []),
+        ("year,length,catch,unit|2001,10,5,t|2001,12,6,t", "2001,11", ["summed"]),
         # Categories
         ("Discards of cod|year,tonnes|2001,12", "2001,12", ["catch_as_landings"]),
         ("year,OTB_L,OTB_D,GNS_L,GNS_D|2001,60,6,40,4", "2001,100,10", ["summed"]),
         ("year,LAN_OTB,DIS_OTB|2001,60,6", "2001,60,6", []),
-        ("year,Fleet C,Fleet D|2001,60,6", "2001,66", ["summed"]),
+        ("year,Fleet L,Fleet D|2001,60,6", "2001,66", ["summed"]),
         ("Year,Wanted catch,Unwanted catch|2001,100,4", "2001,100,4", []),
         ("Year,Type,Tonnes|2001,Kept,100|2001,Released,40", "2001,100,40", ["released_catch"]),
         ("Fleet,2001,2002|Landings|Trawl,1,2|Net,3,4|Discards|Trawl,5,6|Net,7,8", "2001,4,12|2002,6,14", ["summed"]),
@@ -91,6 +95,7 @@ SEXES = "2001,10,5|2001,12,7|2001,14,9"
         ("period,landings|2001 Q1,60|2001 Q2,40|2001,100|2002,110", "2001,100|2002,110", ["summed"]),
         ("year,landings|2001,60|2001.5,40", "2001,100", ["summed"]),
         # Fleets and seasons in columns
+        ("Year,Trawl,Longline,High seas,Total|2001,60,40,10,110", "2001,110", ["summed"]),
         ("year,trawl,longline,TAC,trawl effort|2001,60,40,150,9", "2001,100", ["summed", "unused_column"]),
         ("Year,Fleet1,Fleet2,Fleet3|2001,100,30,2", "2001,132", ["summed"]),
         ("Year,Commercial,Recreational,Discard|2001,100,20,5|2002,110,30,6", "2001,120,5|2002,140,6", ["summed"]),
@@ -439,7 +444,10 @@ def test_midpoints_of_a_grid(header):
         ("year,length,number,,Lengths are midpoints|2001,11,1,,|2001,13,2,,", {"": "mid"}),
         ("year,length,number,class label|2001,11,1,midpoint|2001,13,2,midpoint", {"": "mid"}),
         ("year,length,number,midpoint|2001,10,1,11|2001,12,2,13", {}),
-        ("Measured at the Centre for Fisheries in length classes|year,length,number|2001,10,1|2001,12,2", {}),
+        ("Centre de Boulogne - effectifs par classe de taille|year,length,number|2001,10,1|2001,12,2", {}),
+        ("year,length,number,comment|2001,10,1,|2001,12,2,upper limit of sorter", {}),
+        ("Lengths are upper limits|year,length,number|2001,10,1|2001,12,2", {"": "upper"}),
+        ("Measured at the Centre in Vigo|year,length,number|2001,10,1|2001,12,2", {}),
     ],
 )
 def test_midpoints_in_a_corner_or_a_note_beside_the_table(text, labels):

@@ -17,7 +17,7 @@ from engine import InputError, ReadOptions, read_catch, read_survey
 
 ROWS = [["Year", "Landings", "Swept fraction (%)"], [2001, 5.5, ("percent", 0.05)], [datetime.date(2002, 6, 1), 6, 4]]
 EXPECTED = {"year": [2001, 2002], "landings": [5.5, 6], "swept_fraction": [0.05, 0.04]}
-FORMATS = {"percent": "0.0%", "%": '0.0"%"', "kg": '#,##0 "kg"', "t": "0\\ \\t"}
+FORMATS = {"kt": '#,##0.0,"kt"', "percent": "0.0%", "%": '0.0"%"', "kg": '#,##0 "kg"', "t": "0\\ \\t"}
 OLD = [["Year", "Landings"], [2001, 1], [2002, 2]]
 
 
@@ -82,7 +82,8 @@ def ods(sheets, end='<table:table-row table:number-rows-repeated="1048570"><tabl
         if isinstance(value, datetime.date):
             return f'<table:table-cell office:value-type="date" office:date-value="{value}"/>'
         label, number = value if isinstance(value, tuple) else ("", value)
-        kind, shown = ("percentage", f"{number:%}") if label == "percent" else ("float", f"{number} {label}")
+        figure = number / 1000 if label == "kt" else number
+        kind, shown = ("percentage", f"{number:%}") if label == "percent" else ("float", f"{figure} {label}")
         attributes = f'office:value-type="{kind}" office:value="{number}"'
         return f"<table:table-cell {attributes}><text:p>{shown}</text:p></table:table-cell>"
 
@@ -115,6 +116,12 @@ def test_units_in_the_format_of_the_cells(write, save):
     assert 'formatted with "kg" and "t"' in mixed.warnings[0].message
 
 
+@pytest.mark.parametrize("save", [xlsx, xls, ods])
+def test_a_format_that_only_scales_what_is_shown_changes_nothing(write, save):
+    table = read_catch(write(save([("A", [["Year", "Landings"], [2001, ("kt", 12500)]], False)])))
+    assert table.frame["landings"].tolist() == [12500]
+
+
 def test_a_unit_in_a_comment_or_a_sheet_of_notes_is_pointed_out(write):
     def comment(sheet):
         sheet["B1"].comment = Comment("Weighed in kg", "")
@@ -124,7 +131,8 @@ def test_a_unit_in_a_comment_or_a_sheet_of_notes_is_pointed_out(write):
     notes = ("About", [["All catches are in kg"]], False)
     (warning,) = read_catch(write(xlsx([notes, ("A", OLD, False)]))).warnings
     assert 'the sheet "About" says' in warning.message
-    assert not read_catch(write(xlsx([notes, ("A", [["Year", "Landings (kg)"], *OLD[1:]], False)]))).warnings
+    assert not read_catch(write(xlsx([("About", [["Change log"]], False), ("A", OLD, False)]))).warnings
+    assert not read_catch(write(xlsx([notes, ("A", [["Year", "Landings (t)"], *OLD[1:]], False)]))).warnings
 
 
 @pytest.mark.parametrize("save", [xlsx, ods])

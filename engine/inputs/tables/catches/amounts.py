@@ -73,7 +73,8 @@ def with_codes_spelt_out(columns: list[Column]) -> list[Column]:
 
     def spelt_out(column: Column) -> Column:
         code, fleet = said[column.number]
-        if len(code) == 1 and not {("landings", fleet), ("discards", fleet)} <= meant:
+        is_paired = {("landings", fleet), ("discards", fleet)} <= meant and fleet.lower() not in ("fleet", "gear")
+        if len(code) == 1 and not is_paired:
             return column  # "Fleet D" may just follow "Fleet C"
         title = f"{fleet} {_HEADER_CODES[code.lower()]}{column.title.removeprefix(_bare(column.title))}"
         column.reading.note(f'Took column {column.label} as "{title}".')
@@ -156,6 +157,8 @@ def _unnamed(spare: list[Column], sheet: Sheet) -> list[Amount]:
     totals = [column for column in numeric if is_total(column.title)]
     parts = [c for c in numeric if c not in totals and c.title and not column_roles.numbers_rows(c)]
     parts = [c for c in parts if c.header.role in (None, "landings") or is_season(c.title) or len(c.title) == 2]
+    if len(parts) > 1 and totals and _add_up(parts, totals[0]):
+        return [Amount(column, "landings", _bare(column.title)) for column in parts]
     parts = [c for c in parts if NOT_CATCH.isdisjoint(words_of(c.title))]
     known = [c for c in parts if is_fleet(c.title) or is_season(_bare(c.title))]
     unknown = [c for c in parts if c not in known and not re.match(r"(?i)other|autre|otr[oa]|andre|unknown", c.title)]

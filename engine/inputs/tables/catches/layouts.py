@@ -74,8 +74,10 @@ def _refuse_lengths(columns: list[Column], years: Column, landings: Column) -> N
     """A catch at each length, in no stated weight, is most likely a count."""
     reading = landings.reading
     by_length = any(c.header.role == "length" and not c.header.tier and is_length(c.cells[0]) for c in columns)
-    is_weight = measure_of(landings.title).kind == "weight" or reading.options.landings_unit or reading.options.columns
-    if by_length and not is_weight and len(set(years.cells)) < len(years.cells):
+    texts = [landings.title, *reading.prose, *(text_of(c.cells[0]) for c in columns if c.header.role == "unit")]
+    is_weight = landings.header.tier == 0 or any(measure_of(text).kind == "weight" for text in texts)
+    is_answered = reading.options.landings_unit or reading.options.columns
+    if by_length and len(set(years.cells)) < len(years.cells) and not (is_weight or is_answered):
         raise WrongTableError(
             f"{reading.name}: this looks like numbers at length. Give it as the survey or the catch lengths. If column "
             f"{landings.label} holds weights to be added up, give their unit (--landings-unit on the command line).",
@@ -148,20 +150,16 @@ def _stacked(sheet: Sheet, header: int, labels: list[Column], years: list[Column
     sheet.reading.note("Read with the years across, and every cell as a catch.")
     rows = list(years[0].rows) * len(years)
     places = [column.number for column in years for _ in column.cells]
-    # Official statistics mark a catch as confidential, estimated or too small to show.
     cells = [cell for column in years for cell in column.cells]
-    flagged = {
-        c: m
-        for c in set(cells)
-        if isinstance(c, str) and (m := re.fullmatch(r"([\d.,]+) ?[cFEep]|(<0[.,]5|0 0)|\.\.\.|:", c))
-    }
+    flagged = {cell: figure for cell in set(cells) if (figure := _without_flag(cell)) is not None}
     if flagged:
+        listed = some_of(sorted(map(text_of, flagged)), 4)
         message = (
-            f"some catches are flagged ({some_of(sorted(flagged), 4)}), and were taken as their figure, or as missing "
+            f"some catches are flagged ({listed}), and were taken as their figure, or as missing "
             "if they have none. Confidential catches are often shown as 0, so check the totals."
         )
         sheet.reading.warn("flagged_catch", message)
-        cells = [(flagged[cell][1] or ("0" if flagged[cell][2] else "")) if cell in flagged else cell for cell in cells]
+        cells = [flagged.get(cell, cell) for cell in cells]
     unit = next((c.title.partition("(")[2] for c in labels if measure_of(c.title.partition("(")[2]).stated), "")
     titles = [column.title for column in years for _ in column.cells]
     return [
@@ -169,3 +167,9 @@ def _stacked(sheet: Sheet, header: int, labels: list[Column], years: list[Column
         Column(sheet.reading, "year", -1, titles, rows, places=places),
         Column(sheet.reading, f"landings ({unit}" if unit else "landings", -2, cells, rows, places=places),
     ]
+
+
+def _without_flag(cell: Cell) -> str | None:
+    """The figure in a cell that official statistics mark as confidential, estimated or too small to show."""
+    found = re.fullmatch(r"(?P<figure>[\d.,]+) ?[cFEep]|(?P<tiny><0[.,]5|0 0)|\.\.\.|:", text_of(cell))
+    return found and (found["figure"] or ("0" if found["tiny"] else ""))

@@ -1,5 +1,6 @@
 """Which column gives the unit of each column of catches, row by row."""
 
+import re
 from dataclasses import replace
 
 from engine.inputs.cells.columns import Column, is_missing, text_of
@@ -12,7 +13,7 @@ def with_unit_columns(amounts: list[Amount], columns: list[Column]) -> list[Amou
     """A column such as "discards_unit" serves only the catches that it names. One that names none serves the rest."""
     owned = [units for units in columns if any(_is_unit_of(units, amount) for amount in amounts)]
     free = [column for column in columns if column not in owned]
-    general = [c for c in free if c.header.role == "unit" and "length" not in c.title.lower()]
+    general = [c for c in free if c.header.role == "unit" and not re.search("(?i)length|number|count", c.title)]
     general = general or list(filter(_holds_units, free))
 
     def column_for(amount: Amount) -> Column | None:
