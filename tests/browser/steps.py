@@ -34,7 +34,10 @@ def stalled_server(page):
     waiting, released = [], []
     page.route("**/_dash-update-component*", lambda route: route.continue_() if released else waiting.append(route))
     yield
-    assert waiting, "nothing was asked of the server"
+    for _ in range(800):
+        if not waiting:
+            page.wait_for_timeout(50)
+    assert waiting, "no request was held back"
     released.append(True)
     for route in waiting:
         route.continue_()
