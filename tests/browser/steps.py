@@ -4,6 +4,7 @@ from contextlib import contextmanager
 
 from playwright.sync_api import expect
 
+FIT_TIMEOUT = 150_000  # fits run at a low priority, so other tests can starve them
 _STILL = """async () => {
   for (let quiet = 0; quiet < 15; quiet++) {
     await new Promise((resolve) => setTimeout(resolve, 20));
@@ -89,11 +90,11 @@ def type_value(page, label, value):
 
 def fit(page, runs=1):
     button(page, "Fit").click()
-    expect(page.get_by_role("link", name="Open results")).to_have_count(runs)
+    expect(page.get_by_role("link", name="Open results")).to_have_count(runs, timeout=FIT_TIMEOUT)
 
 
 def open_results(page):
-    page.get_by_role("link", name="Open results").first.click()
+    page.get_by_role("link", name="Open results").first.click(timeout=FIT_TIMEOUT)
     expect(page.get_by_role("heading", name="Results by year")).to_be_visible()
 
 

@@ -8,7 +8,7 @@ def test_the_checklist_an_analysis_and_an_overlay(browser, start_server, visit, 
     page = visit(start_server(checks=True))
     steps.open_example(page, "Húnaflói shrimp")
     steps.fit(page)
-    expect(page.locator(".run .badge")).to_contain_text("failed", timeout=120_000)
+    expect(page.locator(".run .badge")).to_contain_text("failed", timeout=steps.FIT_TIMEOUT)
     expect(page.locator(".run .badge")).not_to_contain_text("being checked")
     steps.open_results(page)
     expect(page.locator(".check-line").first).to_contain_text("The search ended at a minimum")
