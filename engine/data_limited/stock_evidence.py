@@ -51,7 +51,7 @@ def evidence_of(data: Data, settings: Settings, known: Iterable[Notice] = ()) ->
         notes.append(f"The rules need biomass, so they pass over what is given in numbers: {some_of(counted)}.")
     if settings.fit.years:
         notes.append("Only the years to fit are used.")
-    landings, discards = (_tonnes(data, settings, part).loc[first:last] for part in ("landings", "discards"))
+    landings, discards = (series.loc[first:last] for series in _tonnes(data, settings))
     if len(partial := _column(data.catch, "landings").loc[first:last].index.difference(landings.index)):
         notes.append(f"The catches of {year_list(partial)} are left out, since much of them is not known in tonnes.")
     if len(landings) and landings.index[-1] > index.index[-1] + 1:
@@ -85,18 +85,23 @@ def _column(table: pd.DataFrame | None, name: str) -> pd.Series:
     return table.groupby("year")[name].first().dropna().astype(float)
 
 
-def _tonnes(data: Data, settings: Settings, part: str) -> pd.Series:
-    """The landings or the discards. Only a model can weigh those given in numbers, or tell which sums lack a part."""
-    tonnes, counted = _column(data.catch, part), _column(data.catch, f"{part}_number")
-    counted = counted[counted > 0]
-    tonnes = tonnes.drop(counted.index, errors="ignore")
-    if len(counted) or settings.fit.groups == AREA or settings.fishery.fleets == "separate":
+def _tonnes(data: Data, settings: Settings) -> list[pd.Series]:
+    """The landings and the discards. Only a model can weigh those given in numbers, or tell which sums lack a part."""
+    tonnes, need_model = {}, []
+    for part in ("landings", "discards"):
+        counted = _column(data.catch, f"{part}_number")
+        counted = counted[counted > 0]
+        tonnes[part] = _column(data.catch, part).drop(counted.index, errors="ignore")
+        if len(counted) or settings.fit.groups == AREA or settings.fishery.fleets == "separate":
+            need_model.append(part)
+    if need_model:
         with suppress(InputError):  # years in numbers then stay unknown
             model = prepare(data, settings).model
-            tonnes = tonnes.combine_first(pd.Series(getattr(model.observed, part), model.years).dropna())
-            guessed = model.landed(model.parameters.by_block(model.parameters.start))
-            tonnes = tonnes.drop(guessed.query("lacks_much").index, errors="ignore")
-    return tonnes
+            partial = model.landed(model.parameters.by_block(model.parameters.start)).query("lacks_much").index
+            for part in need_model:
+                weighed = pd.Series(getattr(model.observed, part), model.years).dropna()
+                tonnes[part] = tonnes[part].combine_first(weighed).drop(partial, errors="ignore")
+    return list(tonnes.values())
 
 
 def _per_area(values: pd.Series, swept: pd.Series, usual: float | str | None) -> pd.Series:

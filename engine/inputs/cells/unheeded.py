@@ -88,9 +88,13 @@ def _warn_of_other_years(used: Sequence[Column], unused: Sequence[Column]) -> No
                 years.reading.warn("unused_column", f"{message} Line up the rows, so that each is of one year.")
 
 
+def _texts(column: Column) -> list[str]:
+    return [text_of(cell) for cell in dict.fromkeys(column.cells[:2000]) if not is_missing(cell)]
+
+
 def notes_in(column: Column) -> list[str]:
     """The texts of a column that may be a note beside the table."""
-    texts = [text_of(cell) for cell in dict.fromkeys(column.cells[:2000]) if not is_missing(cell)]
+    texts = _texts(column)
     if not texts:  # a header with nothing beneath it, unless it is that of an empty column such as "Discards (kg)"
         only_units = all(word in UNIT_OF or word == "in" for word in words_of(column.title))
         return [column.title] if column.header.role is None or only_units else []
@@ -100,9 +104,10 @@ def notes_in(column: Column) -> list[str]:
 
 def _side_note(column: Column, used: Sequence[Column]) -> str:
     """What an unused column of text says about the units of the others."""
-    texts = [text_of(cell) for cell in column.cells[:2000] if not is_missing(cell)]
-    if _RAISING.search(plain(column.title)) and not all(map(is_numeric, texts)):
-        return texts[0]
+    if _RAISING.search(plain(column.title)):
+        texts = _texts(column)
+        if not all(map(is_numeric, texts)):
+            return texts[0]
     return next((text for text in notes_in(column) if doubtful_in(text) or _names_another_unit(text, used)), "")
 
 

@@ -4,6 +4,7 @@ import datetime
 import re
 from collections.abc import Callable
 from dataclasses import dataclass
+from functools import lru_cache
 from typing import Any
 
 from engine.inputs.files import limits
@@ -58,6 +59,7 @@ def changes_meaning(number_format: str) -> bool:
     return "%" in number_format or bool(_words_in(number_format))
 
 
+@lru_cache(maxsize=256)  # a sheet has few formats, and many cells
 def _words_in(number_format: str) -> str:
     texts = re.findall(r'"([^"]*)"|\\(.)', number_format.partition(";")[0])
     return "".join(quoted or escaped for quoted, escaped in texts).strip(" -()/.,:")
